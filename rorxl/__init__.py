@@ -1,0 +1,1 @@
+"""What would it cost to run this dam so that the river flows naturally?"""

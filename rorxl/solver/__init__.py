@@ -1,0 +1,1 @@
+"""From a problem to a verified plan with a proven bound."""

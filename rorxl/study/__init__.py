@@ -1,0 +1,1 @@
+"""What a planner states, and the rules that a valid study obeys."""

@@ -1,0 +1,262 @@
+"""The power system and the river, as valid, frozen values with every default filled in.
+
+Volumes are in the study's water unit. Names are spelt as on the sheet that defines them.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Kind = Literal["thermal", "turbine", "spillway", "line", "distributed", "wind", "solar"]
+Product = Literal["firm", "non-firm", "capacity"]
+PRODUCTS: tuple[Product, ...] = ("firm", "non-firm", "capacity")
+SolverName = Literal["CBC", "HiGHS"]
+ExceptionItem = Literal[
+    "demand",
+    "peak",
+    "firm buy",
+    "firm sell",
+    "non-firm buy",
+    "non-firm sell",
+    "capacity buy",
+    "capacity sell",
+    "forward buy",
+    "spot buy",
+    "spot sell",
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    water_unit: str
+    capital_recovery_factor: float
+    reserve_margin: float = 0.0
+    unmet_cost_per_mwh: float = 1000.0
+    wheeling_allowed: bool = False
+    hydro_credit_by_water: bool = False
+    co2_price_per_tonne: float = 0.0
+    solver: SolverName = "CBC"
+    gap: float = 1e-4
+    time_limit_s: float = 600.0
+
+
+@dataclass(frozen=True)
+class Block:
+    """The hours of a period that have a like load. Each share sums to 1 over the period."""
+
+    name: str
+    share_of_hours: float
+    share_of_demand: float
+    price_factor: float = 1.0  # on non-firm prices
+
+
+WHOLE_PERIOD = (Block("", 1.0, 1.0),)
+
+
+@dataclass(frozen=True)
+class Period:
+    name: str
+    season: str
+    hours: float
+    demand_gwh: float
+    peak_mw: float
+    blocks: tuple[Block, ...] = WHOLE_PERIOD
+
+
+@dataclass(frozen=True)
+class OutlookState:
+    uncertainty: str
+    name: str
+    probability: float
+    demand_factor: float = 1.0
+    price_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class WeatherState:
+    period: str
+    name: str
+    probability: float
+    after: str | None = None
+    demand_factor: float = 1.0
+    price_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Inflow:
+    reservoir: str
+    period: str
+    volume: float
+    weather: str | None = None
+    after: str | None = None
+
+
+@dataclass(frozen=True)
+class Reservoir:
+    """A site on the river. One with capacity 0 stores nothing, and all its volumes are 0."""
+
+    name: str
+    capacity: float
+    minimum: float
+    volume_now: float
+    lowest_opening: float
+    highest_opening: float
+    spill_level: float
+    flows_into: str | None = None
+    fill_cost_million: float = 0.0  # per water unit
+    spillway_bays: int | None = None
+    tunnel_m3s: float = 0.0
+    curve: tuple[tuple[float, float], ...] = ()  # (volume, water use), by rising volume
+
+    @property
+    def stores(self) -> bool:
+        return self.capacity > 0
+
+    def water_use_at(self, volume: float) -> float:
+        """Linear between the curve's points, flat beyond its ends."""
+        volumes, uses = zip(*self.curve, strict=True)
+        return float(np.interp(volume, volumes, uses))
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    kind: Kind
+    size_mw: float
+    existing: int = 0
+    most_new: int = 0
+    availability: float = 1.0
+    build_cost_per_kw: float = 0.0
+    running_cost_per_mwh: float = 0.0
+    reservoir: str | None = None
+    fuel: str | None = None
+    heat_rate_btu_per_kwh: float = 0.0
+    water_use: float | None = None  # None on a hydro unit: from its reservoir's curve
+    reserve_credit: float | None = None  # None: by kind
+
+    @property
+    def is_hydro(self) -> bool:
+        return self.kind in ("turbine", "spillway")
+
+    @property
+    def usable_mw_each(self) -> float:
+        return self.size_mw * self.availability
+
+    @property
+    def credit(self) -> float:
+        """The share of usable MW that counts toward the reserve."""
+        if self.reserve_credit is not None:
+            return self.reserve_credit
+        return 1.0 if self.kind == "thermal" or self.is_hydro else 0.0
+
+
+@dataclass(frozen=True)
+class CapacityFactor:
+    """For a wind or solar unit. A blank matches all; weather outranks period, which outranks block."""
+
+    unit: str
+    factor: float
+    period: str | None = None
+    block: str | None = None
+    weather: str | None = None
+
+
+@dataclass(frozen=True)
+class Fuel:
+    """One fuel in one season. Prices are per MMBtu, and None closes that trade."""
+
+    name: str
+    season: str
+    forward_price: float | None = None
+    spot_buy_price: float | None = None
+    spot_sell_price: float | None = None
+    delivery_limit_tbtu: float | None = None
+    co2_kg_per_mmbtu: float = 0.0
+
+
+@dataclass(frozen=True)
+class Market:
+    """Prices are per MWh, or per kW-year for capacity, which has no season. None closes that trade."""
+
+    product: Product
+    season: str | None
+    buy_price: float | None = None
+    sell_price: float | None = None
+    limit_mw: float | None = None  # on purchases, and on sales
+
+
+@dataclass(frozen=True)
+class ExceptionRow:
+    """A demand, peak or price given outright for some scenarios.
+
+    At most one of `period` and `season` is set. A season's demand is spread over its periods in
+    proportion to their own demands.
+    """
+
+    item: ExceptionItem
+    value: float
+    fuel: str | None = None
+    period: str | None = None
+    season: str | None = None
+    outlook: tuple[tuple[str, str], ...] = ()  # (uncertainty, state): all must hold
+    weather: str | None = None
+    after: str | None = None
+
+
+@dataclass(frozen=True)
+class System:
+    settings: Settings
+    periods: tuple[Period, ...]
+    units: tuple[Unit, ...]
+    reservoirs: tuple[Reservoir, ...] = ()
+    inflows: tuple[Inflow, ...] = ()
+    outlook_states: tuple[OutlookState, ...] = ()
+    weather: tuple[WeatherState, ...] = ()
+    fuels: tuple[Fuel, ...] = ()
+    markets: tuple[Market, ...] = ()
+    capacity_factors: tuple[CapacityFactor, ...] = ()
+    exceptions: tuple[ExceptionRow, ...] = ()
+
+    @property
+    def seasons(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(period.season for period in self.periods))
+
+    @property
+    def lakes(self) -> tuple[Reservoir, ...]:
+        """The reservoirs that store."""
+        return tuple(site for site in self.reservoirs if site.stores)
+
+    @property
+    def fuels_in_use(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(unit.fuel for unit in self.units if unit.fuel is not None))
+
+    @property
+    def sites_downstream(self) -> tuple[Reservoir, ...]:
+        """Every site, each after all those above it."""
+        ordered: list[Reservoir] = []
+
+        def visit(site: Reservoir) -> None:
+            for above in self.upstream_of(site):
+                visit(above)
+            ordered.append(site)
+
+        for mouth in self.reservoirs:
+            if mouth.flows_into is None:
+                visit(mouth)
+        return tuple(ordered)
+
+    def upstream_of(self, site: Reservoir) -> tuple[Reservoir, ...]:
+        """The sites that release straight into this one."""
+        return tuple(above for above in self.reservoirs if above.flows_into == site.name)
+
+    def units_at(self, site: Reservoir) -> tuple[Unit, ...]:
+        return tuple(unit for unit in self.units if unit.is_hydro and unit.reservoir == site.name)
+
+    def fuel(self, name: str, season: str) -> Fuel:
+        return next(row for row in self.fuels if (row.name, row.season) == (name, season))
+
+    def market(self, product: Product, season: str | None) -> Market:
+        """A missing row is a closed market."""
+        rows = (row for row in self.markets if (row.product, row.season) == (product, season))
+        return next(rows, Market(product, season))

@@ -1,0 +1,21 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+PROGRAMS = {"office": ("soffice", "Xvfb", "xdotool"), "wine": ("wine",)}
+
+
+def pytest_runtest_setup(item):
+    for marker, programs in PROGRAMS.items():
+        missing = [name for name in programs if item.get_closest_marker(marker) and not shutil.which(name)]
+        if missing and os.environ.get("CI"):
+            pytest.fail(f"CI must have {', '.join(missing)}")
+        if missing:
+            pytest.skip(f"needs {', '.join(missing)}")
