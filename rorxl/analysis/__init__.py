@@ -1,0 +1,1 @@
+"""From solutions to tables: expectations, penalties and flow measures."""

@@ -1,0 +1,104 @@
+"""What commands share: messages, JSON, the progress bar, and a report shown as text."""
+
+import json
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from rorxl.report.parts import Part, Row, Table, Text, shown
+
+jobs_option = click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Solve on N processes at once.  [default: one for each core]",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the results as one JSON object.")
+
+
+def say(message: str) -> None:
+    """On standard error, and as it is: no markup is read into a user's names."""
+    click.echo(message, err=True)
+
+
+def print_json(content: object) -> None:
+    click.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(label: str = "Solving") -> Iterator[Callable[[int, int, str], None]]:
+    """Gives a function of (finished, in all, latest word). Away from a terminal it prints a line now and then."""
+    if not sys.stderr.isatty():
+        yield _progress_lines(label)
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn(label, markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    # Refreshing by itself takes a thread, and a process with threads cannot fork its workers.
+    with progress.Progress(
+        *columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, text: bar.update(
+            task, completed=done, total=total, description=text, refresh=True
+        )
+
+
+def _progress_lines(label: str) -> Callable[[int, int, str], None]:
+    due = 0.0
+
+    def show(done: int, total: int, text: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 10
+            say(f"{label}: {done} of {total} done. {text}".rstrip())
+
+    return show
+
+
+def print_parts(parts: Iterable[Part], *, err: bool = False) -> None:
+    """The text and tables of a report. Charts and long lists are left to the workbook."""
+    width = min(shutil.get_terminal_size((110, 24)).columns, 110)
+    for part in parts:
+        if isinstance(part, Text):
+            strong = part.style in ("heading", "lead")
+            # Away from a terminal a paragraph stays on one line, where a search can find it.
+            wrap = (sys.stderr if err else sys.stdout).isatty()
+            text = textwrap.fill(part.text, width) if wrap else part.text
+            click.secho(f"\n{text}" if strong else text, bold=strong, err=err)
+        elif isinstance(part, Table) and not part.filterable:
+            click.secho(f"\n{part.title}\n" if part.title else "\n", bold=True, err=err, nl=False)
+            click.echo("\n".join(_table_lines(part)), err=err)
+
+
+def _table_lines(table: Table) -> list[str]:
+    rows = [row if isinstance(row, Row) else Row(row) for row in table.rows]
+    headers, bodies = [], []
+    for index, column in enumerate(table.columns):
+        values = [row.values[index] if index < len(row.values) else None for row in rows]
+        cells = [
+            shown(value, row.number_format or column.number_format)
+            for value, row in zip(values, rows, strict=True)
+        ]
+        width = max(len(column.header) // 3 + 2, *map(len, [*column.header.split(), *cells, " "]))
+        pad = str.rjust if any(isinstance(value, int | float) for value in values) else str.ljust
+        headers.append([pad(line, width) for line in textwrap.wrap(column.header, width) or [""]])
+        bodies.append(["-" * width, *(pad(cell, width) for cell in cells)])
+    depth = max(map(len, headers))
+    columns = [
+        [" " * len(body[0])] * (depth - len(header)) + header + body
+        for header, body in zip(headers, bodies, strict=True)
+    ]
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]

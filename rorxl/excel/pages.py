@@ -1,0 +1,132 @@
+"""Laid-out pages, written into a new workbook with XlsxWriter."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from rorxl.excel.charts import add_chart
+from rorxl.excel.save import RESULTS_PROPERTY
+from rorxl.report import styles
+from rorxl.report.layout import Page, Region, lay_out
+from rorxl.report.parts import Sheet
+from rorxl.report.styles import Style
+
+_BORDERS = {
+    "none": {},
+    "below": {"bottom": 1, "bottom_color": styles.RULE},
+    "above": {"top": 1, "top_color": styles.GREY},
+    "box": {"border": 2},
+}
+_STREAMED_FROM_ROWS = 5000
+_A4 = 9
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    """A workbook in which text stays text. A failure to write is an OSError, and leaves no temporary file."""
+    options: dict[str, Any] = {"strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
+    with ExitStack() as stack:
+        # Beside the target, since the temp folder's disk may be the one that is full.
+        scratch = tempfile.TemporaryDirectory(prefix=".rorxl-", dir=path.parent, ignore_cleanup_errors=True)
+        options["tmpdir"] = stack.enter_context(scratch)
+        workbook = xlsxwriter.Workbook(stack.enter_context(path.open("wb")), options)
+        stack.callback(_close_streams, workbook)
+        yield workbook
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _close_streams(workbook: Any) -> None:
+    """Windows cannot remove a file that is still open."""
+    for worksheet in workbook.worksheets():
+        if worksheet.row_data_fh is not None:
+            with suppress(OSError):
+                worksheet.row_data_fh.close()
+
+
+def add_report(workbook: Any, sheets: Iterable[Sheet], *, is_results: bool = True) -> None:
+    """Add the sheets to an XlsxWriter workbook. `is_results` marks the file as one that a batch passes over."""
+    if is_results:
+        workbook.set_custom_property(RESULTS_PROPERTY, True)
+    formats = _Formats(workbook)
+    for sheet in sheets:
+        _add_page(workbook, lay_out(sheet), formats)
+
+
+class _Formats(dict[Style, Any]):
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+
+    def __missing__(self, style: Style) -> Any:
+        properties = {
+            "num_format": style.number_format,
+            "font_name": styles.FONT,
+            "font_size": style.size,
+            "bold": style.bold,
+            "font_color": style.colour,
+            "align": style.align,
+            "valign": "vcenter",
+            "text_wrap": style.wrap,
+        }
+        fill = {"bg_color": style.fill} if style.fill else {}
+        self[style] = self.workbook.add_format(properties | fill | _BORDERS[style.border])
+        return self[style]
+
+
+def _add_page(workbook: Any, page: Page, formats: _Formats) -> None:
+    # A long sheet goes to disk row by row. The option is read as each sheet is added.
+    usual = workbook.constant_memory
+    workbook.constant_memory = page.printed_rows > _STREAMED_FROM_ROWS and not page.charts
+    worksheet = workbook.add_worksheet(page.name)
+    workbook.constant_memory = usual
+    for column, width in enumerate(page.widths):
+        worksheet.set_column(column, column, width)
+    for row, height in page.heights.items():
+        worksheet.set_row(row, height)
+    for region in page.regions:
+        _write_region(worksheet, region, [formats[style] for style in region.styles])
+    for area in page.heat:
+        scale = {"type": "2_color_scale", "min_color": styles.HEAT_LOW, "max_color": styles.HEAT_HIGH}
+        worksheet.conditional_format(*area, scale)
+    for chart in page.charts:
+        add_chart(workbook, worksheet, chart)
+    if page.filter:
+        worksheet.autofilter(*page.filter)
+        worksheet.freeze_panes(page.filter.first_row + 1, 0)
+        worksheet.repeat_rows(page.filter.first_row)
+    _set_up_printing(worksheet, page)
+
+
+def _write_region(worksheet: Any, region: Region, formats: list[Any]) -> None:
+    top, left, _, right = region.area
+    if region.merged:
+        worksheet.merge_range(*region.area, "", formats[0])
+    write_string, write_number = worksheet.write_string, worksheet.write_number
+    columns = range(left, right + 1)
+    for row, values in enumerate(region.rows, top):
+        for column, value, cell_format in zip(columns, values, formats, strict=False):
+            if isinstance(value, str) and value:
+                write_string(row, column, value, cell_format)
+            elif value is not None and not isinstance(value, str) and isfinite(value):
+                write_number(row, column, value, cell_format)
+            else:
+                worksheet.write_blank(row, column, None, cell_format)
+
+
+def _set_up_printing(worksheet: Any, page: Page) -> None:
+    worksheet.hide_gridlines(1 if page.filter else 2)
+    worksheet.set_paper(_A4)
+    if page.printed_width > 150:
+        worksheet.set_landscape()
+    worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
+    worksheet.set_footer("&L&A&RPage &P of &N")
+    worksheet.print_area(0, 0, page.printed_rows - 1, page.printed_columns - 1)
+    worksheet.fit_to_pages(1, 0)
