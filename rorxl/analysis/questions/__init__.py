@@ -1,0 +1,1 @@
+"""The calculations behind the further questions: why, what if, how sure, and the curve."""

@@ -1,0 +1,54 @@
+"""The further questions, as the command line and the workbook both offer them."""
+
+import importlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rorxl.analysis.questions.inquiry import Inquiry
+    from rorxl.analysis.solving import Progress
+    from rorxl.executor import Executor
+    from rorxl.report.parts import Sheet
+    from rorxl.report.questions.answer import Answer
+    from rorxl.study.study import Study
+
+
+@dataclass(frozen=True)
+class Question:
+    """Its module here, named after the key, is loaded only when the question is asked."""
+
+    key: str
+    label: str  # on its button
+    about: str
+
+    def answer(self, inquiry: "Inquiry") -> "Answer":
+        """Raises InputError if the study or the case does not allow the question."""
+        module = importlib.import_module(f"{__name__}.{self.key.replace('-', '_')}")
+        answer: Answer = module.answer(inquiry)
+        return answer
+
+    def sheets(
+        self,
+        study: "Study",
+        case: str | None = None,
+        executor: "Executor | None" = None,
+        progress: "Progress | None" = None,
+    ) -> "tuple[Sheet, ...]":
+        from rorxl.analysis.questions.inquiry import Inquiry
+
+        return tuple(self.answer(Inquiry(study, case, executor, progress)).sheets)
+
+
+QUESTIONS = {
+    question.key: question
+    for question in (
+        Question("why", "Why?", "The parts of the penalty: plant, lake, fuel, markets, shortage."),
+        Question("markets", "Worth of markets", "The penalty with each set of markets open."),
+        Question("tornado", "What matters most?", "The main inputs, ranked by how far they move the penalty."),
+        Question("sweeps", "What if?", "The penalty over the values on the Sweeps sheet."),
+        Question("bad-year", "A bad year", "The spread of cost and penalty, and unmet demand."),
+        Question("margins", "At the margin", "The worth of one more unit of energy, water or capacity."),
+        Question("plan", "Our own plan", "Your plan and the average year's, and the worth of foresight."),
+        Question("curve", "The curve", "The penalty against how natural the river is."),
+    )
+}
