@@ -1,0 +1,1 @@
+"""Workbooks: reading studies from them, and writing studies and reports to them."""

@@ -1,0 +1,119 @@
+"""A sheet of raw cells: the same whether it comes from a saved file or from the open workbook."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from rorxl.errors import Finding, InputError
+from rorxl.study.names import tidy
+
+MOST_ROWS = 100_000  # that hold something, on one input sheet
+MOST_CELLS = 1_000_000
+_EXCEL_DAY_ZERO = dt.datetime(1899, 12, 30)
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A number that is shown as a date or a time."""
+
+    serial: float
+
+    def __str__(self) -> str:
+        if not 61 <= self.serial < 2_958_466:
+            return f"{self.serial:.15g}"
+        moment = _EXCEL_DAY_ZERO + dt.timedelta(seconds=round(self.serial * 86_400))
+        return moment.isoformat(" ").removesuffix(" 00:00:00")
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A formula that has no saved value."""
+
+    def __str__(self) -> str:
+        return "a formula"
+
+
+# An error value is its text, such as "#DIV/0!".
+Raw = str | float | bool | Dated | Uncalculated
+Area = tuple[int, int, int, int]  # first row, first column, last row, last column; counted from 1
+
+
+@dataclass
+class Grid:
+    """Only cells that hold something are kept, by row and then by column, counted from 1."""
+
+    name: str
+    rows: dict[int, dict[int, Raw]] = field(default_factory=dict)
+    separator: str = ""  # of a CSV file
+    widths: dict[int, int] = field(default_factory=dict)  # the fields on each line of a CSV file
+    size: int = 0
+
+    def put(self, row: int, column: int, value: object) -> None:
+        cell = raw(value)
+        if cell is None:
+            return
+        self.rows.setdefault(row, {})[column] = cell
+        self.size += 1
+        if len(self.rows) > MOST_ROWS or self.size > MOST_CELLS:
+            message = (
+                f"This sheet is too large: an input sheet may fill {MOST_ROWS:,} rows and {MOST_CELLS:,} "
+                "cells. Move other data to a sheet of its own."
+            )
+            raise InputError([Finding(message, (self.address(row, column),))])
+
+    def merge(self, area: Area) -> None:
+        """A cell merged down several rows belongs to each of them that holds something else."""
+        top, left, bottom, _ = area
+        value = self.rows.get(top, {}).get(left)
+        below = range(top + 1, bottom + 1)
+        for row in below if len(below) < len(self.rows) else [row for row in self.rows if row in below]:
+            if value is not None and row in self.rows:
+                self.rows[row][left] = value
+
+    def address(self, row: int, column: int) -> str:
+        letters = ""
+        while column:
+            column, rest = divmod(column - 1, 26)
+            letters = chr(ord("A") + rest) + letters
+        sheet = self.name if self.name.isalnum() else "'" + self.name.replace("'", "''") + "'"
+        return f"{sheet}!{letters}{row}"
+
+
+def raw(value: object) -> Raw | None:
+    """One form for each of the ways in which libraries hand over a cell. None is a blank."""
+    if value is None or isinstance(value, bool | Dated | Uncalculated):
+        return value
+    if isinstance(value, int | float | Decimal):
+        return float(Decimal(value))
+    if isinstance(value, dt.date | dt.time | dt.timedelta):
+        return Dated(_serial(value))
+    return tidy(str(value)) or None
+
+
+def _serial(value: dt.date | dt.time | dt.timedelta) -> float:
+    if isinstance(value, dt.timedelta):
+        return value / dt.timedelta(days=1)
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(_EXCEL_DAY_ZERO, value)
+    elif not isinstance(value, dt.datetime):
+        value = dt.datetime.combine(value, dt.time())
+    return (value.replace(tzinfo=None) - _EXCEL_DAY_ZERO) / dt.timedelta(days=1)
+
+
+def grid_from_rows(
+    name: str,
+    rows: Iterable[Sequence[object]],
+    first_row: int = 1,
+    first_column: int = 1,
+    merged: Iterable[Area] = (),
+) -> Grid:
+    """From a block of values, such as a used range. Give error values as their text."""
+    grid = Grid(name)
+    for row, values in enumerate(rows, first_row):
+        for column, value in enumerate(values, first_column):
+            if value is not None:
+                grid.put(row, column, value)
+    for area in merged:
+        grid.merge(area)
+    return grid

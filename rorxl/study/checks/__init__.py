@@ -1,0 +1,1 @@
+"""The rules that a valid study obeys, one file a topic."""

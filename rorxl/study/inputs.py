@@ -1,0 +1,127 @@
+"""The input sheets once parsed: typed values in the format's own units, each with the cell it came from."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from rorxl.study.fields import SETTING, SETTINGS, SHEETS
+from rorxl.study.names import number_text
+from rorxl.study.schema import Field, Value, find_field
+
+
+@dataclass(frozen=True)
+class Row:
+    """Columns go by their field's name, without the unit. A blank cell has no entry in `values`."""
+
+    sheet: str
+    values: Mapping[str, Value]
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)
+    unread: frozenset[str] = frozenset()  # columns already reported as faulty
+
+    def field(self, column: str) -> Field:
+        if (self.sheet, column) == ("Settings", "Value") and self.text("Setting") in SETTING:
+            return SETTING[self.text("Setting")]
+        return SHEETS[self.sheet].by_name[column]
+
+    def cell(self, column: str) -> str:
+        """Such as `Units!E7`. For a column that the sheet lacks, the row's first cell."""
+        return self.cells.get(column) or next(iter(self.cells.values()), self.sheet)
+
+    def filled(self, column: str) -> bool:
+        return column in self.values or column in self.unread
+
+    def get(self, column: str) -> Value | None:
+        """The value, or the default of a blank."""
+        if column in self.values:
+            return self.values[column]
+        return None if column in self.unread else self.field(column).default
+
+    def text(self, column: str) -> str:
+        value = self.get(column)
+        return number_text(value) if isinstance(value, float) else str(value or "")
+
+    def name(self, column: str) -> str | None:
+        return self.text(column) or None
+
+    def maybe(self, column: str) -> float | None:
+        value = self.get(column)
+        return value if isinstance(value, float) else None
+
+    def number(self, column: str, blank: float = 0.0) -> float:
+        value = self.maybe(column)
+        return blank if value is None else value
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return tuple(self.text(key.name) for key in SHEETS[self.sheet].keys)
+
+    @property
+    def label(self) -> str:
+        """How `Changes` and `Sweeps` name this row."""
+        parts = list(self.key)
+        while parts and not parts[-1]:
+            parts.pop()
+        return " ".join(" / ".join(parts).split())
+
+    def with_value(self, column: str, value: Value | None, cell: str = "") -> "Row":
+        values = {name: held for name, held in {**self.values, column: value}.items() if held is not None}
+        cells = {**self.cells, column: cell} if cell else self.cells
+        return Row(self.sheet, values, cells, self.unread - {column})
+
+    def spoilt(self, column: str) -> "Row":
+        return replace(self.with_value(column, None), unread=self.unread | {column})
+
+
+def make_row(sheet: str, values: Mapping[str, Value | None]) -> Row:
+    """A row that came from no cell. Columns go by header or by name, and None is a blank."""
+    named: dict[str, Value] = {}
+    for column, value in values.items():
+        found = SHEETS[sheet].find(column)
+        if found is None:
+            raise KeyError(f"{sheet} has no column {column}")
+        if value is not None and value != "":
+            named[found.name] = value if isinstance(value, str | tuple) else float(number_text(value))
+    if sheet == "Settings" and (setting := find_field(SETTINGS, str(named.get("Setting")))):
+        named["Setting"] = setting.header
+    return Row(sheet, named)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Rows by sheet name. A sheet with no rows has no entry."""
+
+    tables: Mapping[str, tuple[Row, ...]] = field(default_factory=dict)
+    unread: frozenset[str] = frozenset()  # sheets already reported as unreadable
+
+    def __getitem__(self, sheet: str) -> tuple[Row, ...]:
+        return self.tables.get(sheet, ())
+
+    def with_rows(self, sheet: str, rows: Iterable[Row]) -> "Inputs":
+        tables = {**self.tables, sheet: tuple(rows)}
+        return Inputs({name: table for name, table in tables.items() if table}, self.unread)
+
+    def setting(self, name: str) -> Row:
+        """A setting's row, whose `Value` falls back on the default."""
+        header = next(setting.header for setting in SETTINGS if name in (setting.name, setting.header))
+        rows = (row for row in self["Settings"] if row.values.get("Setting") == header)
+        return next(rows, Row("Settings", {"Setting": header}))
+
+    def names(self, sheet: str, column: str) -> list[str]:
+        return list(dict.fromkeys(row.text(column) for row in self[sheet] if column in row.values))
+
+    def fingerprint(self) -> str:
+        """Changes when a value does, and not with layout, row order or the kind of file."""
+        content = {}
+        for sheet, rows in self.tables.items():
+            lines = [json.dumps(dict(row.values), sort_keys=True) for row in rows]
+            content[sheet] = lines if sheet == "Periods" else sorted(lines)
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def make_inputs(tables: Mapping[str, Iterable[Mapping[str, Value | None]]]) -> Inputs:
+    """Inputs from plain rows, as `make_row` takes them."""
+    inputs = Inputs()
+    for sheet, rows in tables.items():
+        inputs = inputs.with_rows(sheet, (make_row(sheet, row) for row in rows))
+    return inputs

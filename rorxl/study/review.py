@@ -1,0 +1,50 @@
+"""Collects faults and warnings, so that a user sees them all at once."""
+
+from collections.abc import Iterable
+
+from rorxl.errors import Finding, InputError
+from rorxl.study.inputs import Row
+
+MOST_FINDINGS = 500
+
+
+class Review:
+    def __init__(self) -> None:
+        self.faults: dict[Finding, None] = {}
+        self.warnings: dict[Finding, None] = {}
+        self.faulty_sheets: set[str] = set()
+
+    def add(self, sheet: str, message: str, cells: Iterable[str] = ()) -> None:
+        self.faulty_sheets.add(sheet)
+        self.faults[Finding(message, tuple(dict.fromkeys(cells)))] = None
+        if len(self.faults) >= MOST_FINDINGS:
+            self.faults[Finding(f"Checking stopped at {MOST_FINDINGS} faults. Mend these first.")] = None
+            self.finish()
+
+    def fault(self, row: Row, column: str, message: str, also: Iterable[str] = ()) -> None:
+        self.add(row.sheet, message, (row.cell(column), *also))
+
+    def warn(self, message: str, cells: Iterable[str] = ()) -> None:
+        if len(self.warnings) < MOST_FINDINGS:
+            self.warnings[Finding(message, tuple(dict.fromkeys(cells)))] = None
+
+    def sound(self, *sheets: str) -> bool:
+        """Whether checks can rest on these sheets without echoing a fault already listed."""
+        return self.faulty_sheets.isdisjoint(sheets)
+
+    def finish(self) -> tuple[Finding, ...]:
+        """The warnings, unless there are faults to raise."""
+        if self.faults:
+            raise InputError(self.faults, self.warnings)
+        return tuple(self.warnings)
+
+
+def cells_of(rows: Iterable[Row], column: str, most: int = 12) -> list[str]:
+    return [row.cell(column) for row in rows][:most]
+
+
+def grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[str, ...], list[Row]]:
+    groups: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row.text(column) for column in columns), []).append(row)
+    return groups

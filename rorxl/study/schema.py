@@ -1,0 +1,97 @@
+"""What the table of fields is made of."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from rorxl.study.names import number_text, squash
+
+Scalar = float | str
+Value = Scalar | tuple[Scalar, ...]
+
+# "names" is a list in one cell. "value" and "values" take the type of the cell that their row points to.
+FieldType = Literal["name", "names", "text", "choice", "number", "share", "whole", "value", "values"]
+LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of an input sheet, or one setting."""
+
+    name: str
+    type: FieldType
+    hint: str
+    unit: str = ""  # in the header's brackets
+    measure: str = ""  # a unit that the header leaves unsaid
+    key: bool = False  # one of the cells that name a row
+    required: bool = False
+    default: Scalar | None = None
+    blank: str = ""  # what a blank means, where no default value says it
+    low: float = 0.0
+    high: float = LARGEST
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    refers: tuple[str, str] | None = None  # the sheet and column that define the name
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in ("number", "share", "whole")
+
+    @property
+    def when_blank(self) -> str:
+        if self.default is None or self.blank:
+            return self.blank
+        return self.default if isinstance(self.default, str) else self.show(self.default)
+
+    @property
+    def allowed(self) -> str:
+        """The range of a numeric field, in words."""
+        kind = {"whole": "a whole number", "share": "a share"}.get(self.type, "a number")
+        low, high = self.show(self.low), self.show(self.high)
+        if self.high < LARGEST:
+            return f"{kind} above 0, up to {high}" if self.positive else f"{kind} from {low} to {high}"
+        if self.positive:
+            return f"{kind} above 0"
+        return f"{kind}, {low} or more" if self.low > -LARGEST else kind
+
+    def show(self, number: float) -> str:
+        return f"{number * 100:.10g}%" if self.type == "share" else number_text(number)
+
+    def admits(self, number: float) -> bool:
+        return (
+            math.isfinite(number)
+            and self.low <= number <= self.high
+            and (number > 0 or not self.positive)
+            and (self.type != "whole" or number == round(number))
+        )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    purpose: str
+    fields: tuple[Field, ...]
+    required: bool = False
+    notes: str = ""
+
+    @cached_property
+    def keys(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if field.key)
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        return {field.name: field for field in self.fields}
+
+    def find(self, column: str) -> Field | None:
+        return find_field(self.fields, column)
+
+
+def find_field(fields: tuple[Field, ...], text: str) -> Field | None:
+    """By its header, with or without the unit."""
+    wanted = squash(text)
+    return next((field for field in fields if wanted in (squash(field.name), squash(field.header))), None)
