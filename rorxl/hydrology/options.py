@@ -22,6 +22,7 @@ class Options:
     years: str | None = None  # "1991-2020": the water years to make scenarios from
 
     states: str | None = None  # a count, or names from driest to wettest
+    shares: str | None = None  # of the years, by state: "10, 80, 10"
     periods: Literal["seasonal", "monthly"] | None = None
     year_start: str | None = None  # a month, by name or number
     wet_months: int | None = None

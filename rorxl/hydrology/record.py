@@ -1,0 +1,74 @@
+"""A flow record once it is read: mean rates by day or by month, with the gaps left empty."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+
+# A month of daily values stands on the days that it has, if it has this share of them.
+LEAST_SHARE_OF_DAYS = 0.8
+
+
+@dataclass(frozen=True)
+class Gap:
+    first: date
+    last: date
+    steps: int
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`flows_m3s` has every step from the first date to the last; a month is dated by its first day."""
+
+    flows_m3s: "pd.Series[float]"
+    step: Literal["day", "month"]
+    layout: str = ""
+    column: str | None = None
+    unit: str = "m3/s"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.flows_m3s.index)
+
+    @property
+    def first(self) -> date:
+        return self.dates[0].date()
+
+    @property
+    def last(self) -> date:
+        return self.dates[-1].date()
+
+    @property
+    def values(self) -> int:
+        return int(self.flows_m3s.count())
+
+    @property
+    def missing(self) -> int:
+        return len(self.flows_m3s) - self.values
+
+    @property
+    def mean_flow_m3s(self) -> float:
+        """Weighted by time, over the values present."""
+        days = self.flows_m3s.notna() * (self.dates.days_in_month.to_numpy() if self.step == "month" else 1)
+        return float((self.flows_m3s * days).sum() / days.sum())
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        absent = self.flows_m3s.isna()
+        runs = self.dates.to_series()[absent].groupby((~absent).cumsum()[absent])
+        return tuple(Gap(run.iloc[0].date(), run.iloc[-1].date(), len(run)) for _, run in runs)
+
+    def by_month(self) -> pd.DataFrame:
+        """Mean flows: a row a year, columns 1 to 12. A month with too few days is empty."""
+        months = self.flows_m3s.resample("MS")
+        means = months.mean()
+        index = pd.DatetimeIndex(means.index)
+        if self.step == "day":
+            means = means.where(months.count() >= LEAST_SHARE_OF_DAYS * index.days_in_month.to_numpy())
+        frame = pd.DataFrame({"year": index.year, "month": index.month, "flow": means.to_numpy()})
+        return frame.pivot(index="year", columns="month", values="flow").reindex(columns=range(1, 13))
+
+    def show(self, day: date) -> str:
+        return day.isoformat()[: 7 if self.step == "month" else 10]

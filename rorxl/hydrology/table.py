@@ -1,0 +1,122 @@
+"""A record as rows of cells, whether it came from a sheet or from text with any usual separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from rorxl.hydrology.dates import is_date, year_label
+
+Value = str | float | date  # "" is a blank
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SAMPLE_LINES = 400
+_WORD = re.compile(r"\S+(?: *[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*)?")
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    cells: tuple[Value, ...]
+
+    def at(self, column: int) -> Value:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        return text_of(self.at(column))
+
+    @property
+    def line(self) -> str:
+        return " ".join(text_of(cell) for cell in self.cells if cell != "")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Blank rows are left out. `sheet` is None for a text file, and `separator` for cells."""
+
+    rows: tuple[Row, ...]
+    sheet: str | None = None
+    separator: str | None = None
+
+    def place(self, row: Row, column: int) -> str:
+        if self.sheet is None:
+            return f"line {row.number}"
+        return f"{self.sheet}!{'A' if self.separator else column_letters(column)}{row.number}"
+
+
+def text_of(cell: Value) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return cell if isinstance(cell, str) else cell.isoformat()
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def table_of_cells(rows: Iterable[tuple[int, Sequence[Value]]], sheet: str) -> Table:
+    """Text that was pasted whole into one column is split as a file would be."""
+    kept = _rows(rows)
+    if kept and all(len(row.cells) == 1 for row in kept):
+        lines = {row.number: row.text(0).replace("\n", " ") for row in kept}
+        return table_of_text("\n".join(lines.get(number + 1, "") for number in range(kept[-1].number)), sheet)
+    return Table(kept, sheet)
+
+
+def table_of_text(text: str, sheet: str | None = None) -> Table:
+    """The separator is the one under which the most lines hold a date or a year and something else."""
+    lines = re.split(r"\r\n|\r|\n", text.replace("\x00", "").replace("\x1a", ""))
+    sample = [line for line in lines if line.strip() and not line.startswith("#")][:_SAMPLE_LINES]
+
+    def dated_lines(separator: str) -> float:
+        split = (_split(line, separator) for line in sample)
+        count = sum(len(cells) > 1 and any(map(_dates_a_row, cells)) for cells in split)
+        # Titles and footnotes have spaces and years in them too.
+        return count / 2 if separator == " " else count
+
+    separator = max(_SEPARATORS, key=dated_lines)
+    return Table(_rows(_split_all(lines, separator)), sheet, separator)
+
+
+def _dates_a_row(cell: str) -> bool:
+    return (
+        is_date(cell.strip()) or year_label(cell.strip()) is not None or bool(re.fullmatch(r" *\d\d *", cell))
+    )
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return _WORD.findall(line.lstrip("# "))
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _split_all(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
+    if separator != " ":
+        # A quoted heading may run over two lines, but a stray quote in a note must not swallow the data.
+        reader = csv.reader(
+            io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        try:
+            rows = [(reader.line_num, cells) for cells in reader]
+            if len(lines) - len(rows) < 30:
+                return rows
+        except csv.Error:
+            pass
+    return [(number, _split(line, separator)) for number, line in enumerate(lines, 1)]
+
+
+def _rows(rows: Iterable[tuple[int, Sequence[Value]]]) -> tuple[Row, ...]:
+    kept = []
+    for number, raw in rows:
+        cells = [
+            " ".join(cell.replace("\u200b", "").split()) if isinstance(cell, str) else cell for cell in raw
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept.append(Row(number, tuple(cells)))
+    return tuple(kept)

@@ -1,0 +1,93 @@
+"""A column of flows: its decimal mark, and its marks for a missing value."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from rorxl.hydrology.options import Options, Question
+from rorxl.hydrology.table import Value
+from rorxl.hydrology.units import plain
+
+DECIMALS = ("point", "comma")
+_NO_VALUE = re.compile(r"[-–—_.*?]*|#?n\.?/?[ad]\.?|nan|null|none|m|missing|no ?data|s/d|gap")
+# The USGS writes its reason in place of the value. Its "Dry" and "ZFl" are not gaps, so they are not here.
+_USGS_REASONS = frozenset(("ice", "eqp", "ssn", "dis", "bkw", "rat", "mnt", "fld", "tst", "pr"))
+_ALWAYS_A_MARK = re.compile(r"-9{3,}(\.9+)?")
+_NINES = re.compile(r"9{3,}(\.9+)?")
+_ESTIMATED = re.compile(r"(?<=\d) ?(?:[*†]+|[eE])$")
+
+
+def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+"
+    return re.compile(rf"[-+]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d{{1,2}})?")
+
+
+_SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+
+
+def number_in(cell: Value, decimal: str) -> float | None:
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, float) and math.isfinite(cell) else None
+    text = _ESTIMATED.sub("", cell.replace("−", "-"))
+    if len(text) > 40 or not _SPELLINGS[decimal].fullmatch(text):
+        return None
+    return float(re.sub(r"[, '’]" if decimal == "point" else r"[. '’]", "", text).replace(",", "."))
+
+
+def is_number(cell: Value) -> bool:
+    return any(number_in(cell, decimal) is not None for decimal in DECIMALS)
+
+
+def is_missing(cell: Value, options: Options) -> bool:
+    if not isinstance(cell, str):
+        return False
+    word = plain(cell)
+    return bool(_NO_VALUE.fullmatch(word)) or word in _USGS_REASONS or word in map(plain, options.missing)
+
+
+def decimal_mark(cells: Sequence[Value], others: Sequence[Value], usual: str | None) -> str:
+    """The mark that the flows show, or failing that the `others` of their table, or the `usual` one."""
+    shown = _shown(cells)
+    unclear = next((cell for cell in cells if _is_unclear(cell)), None)
+    if shown or unclear is None:
+        return shown or "point"
+    settled = _shown(others) or (usual if "." in str(unclear) else None)
+    if settled:
+        return settled
+    point, comma = (number_in(unclear, decimal) for decimal in DECIMALS)
+    raise Question(
+        f'"{unclear}" could be {point:g} or {comma:g}. Which is the decimal mark?', "decimal", DECIMALS
+    )
+
+
+def _shown(cells: Sequence[Value]) -> str | None:
+    point, comma = (sum(number_in(cell, decimal) is not None for cell in cells) for decimal in DECIMALS)
+    return None if point == comma else "point" if point > comma else "comma"
+
+
+def _is_unclear(cell: Value) -> bool:
+    readings = {number_in(cell, decimal) for decimal in DECIMALS}
+    return len(readings) == 2 and None not in readings
+
+
+def numeric_marks(numbers: Sequence[float], options: Options) -> set[float]:
+    """The numbers that stand for "missing". One that only looks like such a mark is asked about."""
+    told = {number_in(mark, decimal) for mark in options.missing for decimal in DECIMALS}
+    marks = {
+        number for number in set(numbers) if number in told or _ALWAYS_A_MARK.fullmatch(f"{number:.10g}")
+    }
+    rest = sorted(set(numbers) - marks)
+    if len(rest) < 2 or "none" in options.missing:
+        return marks
+    lone_negative = rest[0] < 0 <= rest[1]
+    if lone_negative and rest[0] in (-99, -99.9, -99.99):
+        return {*marks, rest[0]}
+    odd = None
+    if lone_negative and (numbers.count(rest[0]) > 1 or -rest[0] > rest[-1]):
+        odd = rest[0]
+    elif _NINES.fullmatch(f"{rest[-1]:.10g}") and rest[-1] > 2 * rest[-2]:
+        odd = rest[-1]
+    if odd is not None:
+        question = f"The value {odd:.10g} stands apart from all the others. Which value marks a gap?"
+        raise Question(question, "missing", (f"{odd:.10g}", "none"))
+    return marks
