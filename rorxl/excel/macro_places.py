@@ -1,0 +1,61 @@
+"""The sheets, cells and names that a macro workbook and the buttons agree on. None of them may move."""
+
+from dataclasses import dataclass
+
+START, ASK, IMPORT, PASTED = "Start", "Ask", "Import", "Pasted record"
+CONFIG = "xlwings.conf"
+STATE = "rorxl.state"
+SEEN = "rorxl.seen"  # the input cells as the latest click read them
+WORK = "rorxl.work"  # where Excel works out formulas for us
+OWN_SHEETS = (START, ASK, IMPORT, PASTED, CONFIG, STATE, SEEN, WORK)
+
+# Cells of the state sheet. A fingerprint stands for one set of input values.
+CURRENT = "$A$1"  # the fingerprint of the inputs, which turns blank when one of their cells changes
+SOLVED = "$A$2"  # the fingerprint of the inputs that Solve last used
+LAST_IMPORT = "$A$3"
+# Its columns, counted from 0.
+CHANGES_COLUMN = 1
+REGISTER_COLUMN = 3
+CHOICES_COLUMN = 10  # and on, one for each of ANSWERS
+MOST_CHOICES = 200
+
+CASE_NAME = "rorxl_case"
+RECORD_NAME = "rorxl_record"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A cell of the Import sheet, which sets one field of the import's options."""
+
+    option: str
+    label: str
+    hint: str
+    choices: tuple[str, ...] = ()
+    about_reading: bool = False  # it holds for one record only
+
+    @property
+    def name(self) -> str:
+        return f"rorxl_import_{self.option}"
+
+
+# Add new ones at the end: the place in this list gives the column of its choices.
+ANSWERS = (
+    Answer("reservoir", "Reservoir", "The reservoir that this river flows into."),
+    Answer("periods", "Periods", "Two seasons, or twelve months.", ("seasonal", "monthly")),
+    Answer("states", "Weather states", "How many, or their names from driest to wettest."),
+    Answer("shares", "Shares of the years", "One for each state, such as 10; 80; 10."),
+    Answer("years", "Years to use", "Such as 1991-2020."),
+    Answer("year_start", "Water year starts in", "A month."),
+    Answer("wet_months", "Months in the wet season", "A whole number."),
+    Answer("draw", "Weather is drawn each", "Once a year, or once a season.", ("year", "season")),
+    Answer("conditional", "Depends on the season before", "Conditional probabilities.", ("yes", "no")),
+    Answer("water_unit", "Water unit", "Only for a study that has none yet."),
+    Answer("unit", "Unit of the record", "Such as m3/s, cfs or acre-ft.", about_reading=True),
+    Answer("column", "Flow column", "Its header.", about_reading=True),
+    Answer("sheet", "Sheet in the file", "For an .xlsx file with several.", about_reading=True),
+    Answer("dates", "Order in dates", "How to read 01/02/2020.", ("day-first", "month-first", "year-first"), True),
+    Answer("decimal", "Decimal mark", "How to read 1,234.", ("point", "comma"), True),
+    Answer("last_year", "Last year of the record", "Settles two-digit years.", about_reading=True),
+    Answer("table_year", "A row's year is where it", "For a year-by-month table.", ("starts", "ends"), True),
+    Answer("missing", "Marks of a missing value", "Any unusual ones, parted by ;", about_reading=True),
+)
