@@ -32,7 +32,7 @@ def print_json(content: object) -> None:
 
 @contextmanager
 def progress_bar(label: str = "Solving") -> Iterator[Callable[[int, int, str], None]]:
-    """Gives a function of (finished, in all, latest word). Away from a terminal it prints a line now and then."""
+    """Gives a function of (finished, in all, latest word). With no terminal, prints a line at times."""
     if not sys.stderr.isatty():
         yield _progress_lines(label)
         return

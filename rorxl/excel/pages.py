@@ -17,7 +17,7 @@ from rorxl.report.layout import Page, Region, lay_out
 from rorxl.report.parts import Sheet
 from rorxl.report.styles import Style
 
-_BORDERS = {
+_BORDERS: dict[str, dict[str, object]] = {
     "none": {},
     "below": {"bottom": 1, "bottom_color": styles.RULE},
     "above": {"top": 1, "top_color": styles.GREY},
@@ -53,7 +53,7 @@ def _close_streams(workbook: Any) -> None:
 
 
 def add_report(workbook: Any, sheets: Iterable[Sheet], *, is_results: bool = True) -> None:
-    """Add the sheets to an XlsxWriter workbook. `is_results` marks the file as one that a batch passes over."""
+    """Add the sheets to an XlsxWriter workbook. `is_results` marks a file for a batch to pass over."""
     if is_results:
         workbook.set_custom_property(RESULTS_PROPERTY, True)
     formats = _Formats(workbook)
@@ -100,8 +100,9 @@ def _add_page(workbook: Any, page: Page, formats: _Formats) -> None:
         add_chart(workbook, worksheet, chart)
     if page.filter:
         worksheet.autofilter(*page.filter)
-        worksheet.freeze_panes(page.filter.first_row + 1, 0)
-        worksheet.repeat_rows(page.filter.first_row)
+    if page.frozen_rows:
+        worksheet.freeze_panes(page.frozen_rows, page.frozen_columns)
+        worksheet.repeat_rows(page.frozen_rows - 1)
     _set_up_printing(worksheet, page)
 
 

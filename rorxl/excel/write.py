@@ -3,8 +3,10 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from rorxl.analysis.results import Results
 from rorxl.excel.pages import add_report, new_workbook
 from rorxl.excel.save import Saved, save
+from rorxl.report.main import report_sheets
 from rorxl.report.parts import Sheet
 
 
@@ -14,5 +16,21 @@ def write_report(sheets: Sequence[Sheet], path: Path, inputs: Collection[Path] =
     def write(draft: Path) -> None:
         with new_workbook(draft) as workbook:
             add_report(workbook, sheets)
+
+    return save(path, write, inputs)
+
+
+def write_results(
+    results: Results, path: Path, extra_sheets: Sequence[Sheet] = (), inputs: Collection[Path] = ()
+) -> Saved:
+    """The results, `extra_sheets` after the Summary, and the study's input sheets, so the file can be run."""
+    from rorxl.excel.template import write_input_sheets
+
+    summary, *details = report_sheets(results)
+
+    def write(draft: Path) -> None:
+        with new_workbook(draft) as workbook:
+            add_report(workbook, [summary, *extra_sheets, *details])
+            write_input_sheets(workbook, results.study.inputs)
 
     return save(path, write, inputs)

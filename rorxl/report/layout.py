@@ -19,7 +19,9 @@ WIDEST_COLUMN = 52
 ROW_HEIGHT = 15.0
 TALLEST_ROW = 409.0
 POINTS_PER_CHARACTER = 5.25
+NOTICE_ROW = 1  # always empty: the open workbook says here when results are out of date
 _SAMPLE_ROWS = 300
+_MOST_FROZEN_ROWS = 8
 
 
 class Area(NamedTuple):
@@ -67,7 +69,9 @@ class Page:
     heights: dict[int, float] = field(default_factory=dict)  # where not ROW_HEIGHT
     charts: list[PlacedChart] = field(default_factory=list)
     heat: list[Area] = field(default_factory=list)  # to shade from styles.HEAT_LOW to HEAT_HIGH
-    filter: Area | None = None  # its first row is the header, which stays in view
+    filter: Area | None = None  # with its header
+    frozen_rows: int = 0
+    frozen_columns: int = 0
 
     @property
     def printed_width(self) -> float:
@@ -78,8 +82,9 @@ def lay_out(sheet: Sheet) -> Page:
     widths = _column_widths([part for part in sheet.parts if isinstance(part, Table)])
     page = Page(sheet.name, widths, len(widths))
     _place_text(page, sheet.title, styles.TITLE)
+    page.printed_rows = NOTICE_ROW + 1
     for before, part in zip([None, *sheet.parts], sheet.parts, strict=False):
-        if _starts_a_section(before, part):
+        if before is not None and _starts_a_section(before, part):
             page.printed_rows += 1
         if isinstance(part, Text):
             _place_text(page, part.text, styles.TEXT[part.style])
@@ -95,7 +100,7 @@ def _starts_a_section(before: object, part: object) -> bool:
         return not (isinstance(before, Text) and before.style == "heading")
     if isinstance(before, Text):
         return part.style == "heading" or (part.style == "lead" and before.style != "heading")
-    return part.style != "note" and before is not None
+    return part.style != "note"
 
 
 def _length(text: str) -> int:
@@ -195,6 +200,8 @@ def _place_table(page: Page, table: Table) -> None:
         page.filter = Area(top, 0, page.printed_rows - 1, count - 1)
     else:
         _place_body(page, table, sample, numeric)
+    if (table.filterable or table.frozen) and top < _MOST_FROZEN_ROWS:
+        page.frozen_rows, page.frozen_columns = top + 1, 1
     if table.heat:
         page.heat.append(Area(top + 1, 1, page.printed_rows - 1, count - 1))
 

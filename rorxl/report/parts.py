@@ -66,7 +66,8 @@ class Table:
 
     `heat` shades the numbers right of the first column from low to high. `marked` cells, as (row, column)
     counted from 0 below the header, are bold and boxed. A `filterable` table comes last on its sheet, has
-    plain rows only, and gets a filter and a frozen header; its rows may be made on demand.
+    plain rows only, and gets a filter; its rows may be made on demand. If it is that or `frozen`, and starts
+    near the top of the sheet, its header and first column stay in view.
     """
 
     columns: Sequence[Column]
@@ -75,6 +76,7 @@ class Table:
     heat: bool = False
     marked: frozenset[tuple[int, int]] = frozenset()
     filterable: bool = False
+    frozen: bool = False
 
 
 @dataclass(frozen=True)

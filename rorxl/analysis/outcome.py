@@ -1,0 +1,127 @@
+"""A solved case, and what it costs over the case that it is compared with."""
+
+from dataclasses import dataclass, fields, replace
+
+from rorxl.analysis.expected import tidy, yearly
+from rorxl.solver.ledger import cost_parts
+from rorxl.solver.solution import Solution
+from rorxl.study.problem import Case, Problem
+from rorxl.study.system import PRODUCTS, Settings, System
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """In millions a year. The true penalty is proven to lie from `low` to `high`; None is no limit."""
+
+    value: float  # between the best plans found
+    low: float | None
+    high: float | None
+    percent: float | None  # 8.2, not 0.082; None where the base costs nothing or less
+    per_mwh: float | None  # of expected demand
+    optimal: bool  # both solves closed their gaps
+
+    @property
+    def certain(self) -> bool:
+        """Whether the figure can stand alone: the gaps are closed, and too small to account for it."""
+        if not self.optimal or self.low is None or self.high is None:
+            return False
+        return self.low > 0 or self.high < 0 or self.low == self.high
+
+
+def _floor(solution: Solution) -> float | None:
+    if solution.bound is None or solution.cost is None or solution.bound == float("-inf"):
+        return None
+    return min(solution.bound, solution.cost)
+
+
+def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
+    """None unless both have a plan."""
+    if solution.cost is None or base.cost is None:
+        return None
+    value = tidy(solution.cost - base.cost)
+    floor, base_floor = _floor(solution), _floor(base)
+    low = None if floor is None else tidy(floor - base.cost)
+    high = None if base_floor is None else tidy(solution.cost - base_floor)
+    if solution.problem == base.problem:
+        low = high = value
+    demand_gwh = yearly(solution.tree, solution.tree.demand_gwh)
+    return Penalty(
+        value,
+        low,
+        high,
+        percent=100 * value / base.cost if tidy(base.cost) > 0 else None,
+        per_mwh=1e3 * value / demand_gwh if demand_gwh > 0 else None,
+        optimal=solution.status == base.status == "optimal",
+    )
+
+
+def cost_by_part(solution: Solution) -> dict[str, float]:
+    """Expected millions a year, net of sales. They sum to the cost. Empty where there is no plan."""
+    if solution.operation is None:
+        return {}
+    tree = solution.tree
+    parts = cost_parts(solution.problem.system, tree, solution.operation)
+    return {name: tidy(tree.expected(part)) for name, part in parts.items()}
+
+
+_SHEET_OF = {
+    "periods": "Periods or Blocks",
+    "units": "Units",
+    "reservoirs": "Reservoirs or Curves",
+    "inflows": "Inflows",
+    "outlook_states": "Outlooks",
+    "weather": "Weather",
+    "fuels": "Fuels",
+    "markets": "Markets",
+    "capacity_factors": "Capacity factors",
+    "exceptions": "Exceptions",
+}
+
+
+def open_markets(problem: Problem) -> str:
+    products = [product for product in PRODUCTS if product in problem.markets]
+    return "all" if len(products) == len(PRODUCTS) else ", ".join(products) or "none"
+
+
+def differences(problem: Problem, base: Problem) -> tuple[str, ...]:
+    """What sets two problems apart, besides the flow rule and how they are solved."""
+    found = []
+    if problem.markets != base.markets:
+        found.append(f"the open markets ({open_markets(problem)}, against {open_markets(base)})")
+    if {*problem.fixed_builds} != {*base.fixed_builds} or {*problem.fixed_openings} != {*base.fixed_openings}:
+        found.append("the builds or opening volumes fixed on Plans")
+    if _economics(problem.system.settings) != _economics(base.system.settings):
+        found.append("its Settings")
+    for table in (field.name for field in fields(System) if field.name != "settings"):
+        changed = set(getattr(problem.system, table)) ^ set(getattr(base.system, table))
+        if changed:
+            names = ", ".join(sorted({row.name for row in changed if hasattr(row, "name")}))
+            found.append(f"its {_SHEET_OF.get(table, table)}" + (f" ({names})" if names else ""))
+    return tuple(found)
+
+
+def _economics(settings: Settings) -> Settings:
+    return replace(settings, solver="CBC", gap=0.0, time_limit_s=0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    case: Case
+    solution: Solution
+    base: Solution | None = None  # of its `Compare with`
+
+    @property
+    def name(self) -> str:
+        return self.case.name
+
+    @property
+    def system(self) -> System:
+        return self.solution.problem.system
+
+    @property
+    def penalty(self) -> Penalty | None:
+        return None if self.base is None else penalty_of(self.solution, self.base)
+
+    @property
+    def differences(self) -> tuple[str, ...]:
+        return () if self.base is None else differences(self.solution.problem, self.base.problem)

@@ -1,0 +1,93 @@
+"""How a plan copes, read from its numbers."""
+
+from dataclasses import dataclass
+
+from rorxl.analysis.energy import supply_gwh
+from rorxl.analysis.expected import yearly
+from rorxl.solver.solution import Solution
+from rorxl.study.system import Unit
+
+# Less than this share of the year's water, or of its demand, is not worth a word.
+_WATER_WORTH_NAMING = 1e-4
+_ENERGY_WORTH_NAMING = 5e-3
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """Water that passes a lake other than through its main turbines, as an expected yearly volume."""
+
+    lake: str
+    volume: float
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """What a plan does that its base does not. With no base, all that it does."""
+
+    builds: dict[Unit, int]  # new units over the base's; negative for fewer
+    fill_and_spill: tuple[Outlet, ...]  # lakes that open at spill level and spill
+    spill: tuple[Outlet, ...]  # lakes that open lower, and spill once they have risen
+    tunnel: tuple[Outlet, ...]
+    supply_gwh: dict[str, float]  # change by source; sales count as positive
+
+
+def strategy_of(solution: Solution, base: Solution | None = None) -> Strategy | None:
+    operation = solution.operation
+    if operation is None:
+        return None
+    before = base.operation if base else None
+    system, tree = solution.problem.system, solution.tree
+    builds = {
+        unit: operation.builds.get(unit.name, 0) - (before.builds.get(unit.name, 0) if before else 0)
+        for unit in system.units
+    }
+    full, rising, tunnel = [], [], []
+    for lake in system.lakes:
+        least = _WATER_WORTH_NAMING * abs(float(tree.node_probability @ tree.natural_flow[lake.name]))
+        spilt, tunnelled = _outflows(solution, lake.name)
+        spilt_before, tunnelled_before = _outflows(base, lake.name)
+        if spilt - spilt_before > least:
+            opens_full = operation.opening_volume[lake.name] >= lake.spill_level - 1e-6 * lake.capacity
+            (full if opens_full else rising).append(Outlet(lake.name, spilt))
+        if tunnelled - tunnelled_before > least:
+            tunnel.append(Outlet(lake.name, tunnelled))
+    return Strategy(
+        {unit: count for unit, count in builds.items() if count},
+        tuple(full),
+        tuple(rising),
+        tuple(tunnel),
+        _supply_changes(solution, base) if base and before else {},
+    )
+
+
+def _outflows(solution: Solution | None, lake: str) -> tuple[float, float]:
+    """Over the spillway, through its units or not; and through the tunnel."""
+    if solution is None or solution.operation is None or lake not in solution.operation.spill:
+        return 0.0, 0.0
+    operation, system = solution.operation, solution.problem.system
+    spilt = operation.spill[lake]
+    for site in (site for site in system.lakes if site.name == lake):
+        for unit in (unit for unit in system.units_at(site) if unit.kind == "spillway"):
+            use = unit.water_use or site.water_use_at(operation.opening_volume[lake])
+            spilt = spilt + use * operation.generation_gwh[unit.name]
+    return yearly(solution.tree, spilt), yearly(solution.tree, operation.tunnel[lake])
+
+
+def expected_supply(solution: Solution) -> dict[str, float]:
+    """GWh a year by source, with sales negative. Empty where there is no plan."""
+    if solution.operation is None:
+        return {}
+    supply = supply_gwh(solution.problem.system, solution.tree, solution.operation)
+    return {source: yearly(solution.tree, gwh) for source, gwh in supply.items()}
+
+
+def _supply_changes(solution: Solution, base: Solution) -> dict[str, float]:
+    after, before = expected_supply(solution), expected_supply(base)
+    least = _ENERGY_WORTH_NAMING * sum(after.values())
+    changes = {source: abs(after[source]) - abs(before[source]) for source in after}
+    # A little unmet demand matters far more than a little of anything else.
+    return {
+        source: change
+        for source, change in changes.items()
+        if abs(change) > least * (1e-3 if source == "Unmet demand" else 1)
+    }

@@ -1,0 +1,43 @@
+"""`rorxl demo`: the Akosombo study, beside the paper's figures."""
+
+from pathlib import Path
+
+import click
+
+from rorxl.cli.run import case_option, deliver, solve_book, solver_option
+from rorxl.cli.terminal import jobs_option, json_option
+from rorxl.excel.save import check_target
+from rorxl.shipped import shipped
+
+EXAMPLE = "akosombo"
+DEFAULT_OUTPUT = Path(f"{EXAMPLE} results.xlsx")
+
+
+@click.command()
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="OUT.xlsx",
+    help=f'Where to write the results.  [default: "{DEFAULT_OUTPUT}"]',
+)
+@case_option
+@solver_option
+@jobs_option
+@json_option
+def command(
+    output: Path | None, cases: tuple[str, ...], solver: str | None, jobs: int | None, as_json: bool
+) -> int:
+    """Solve a reconstruction of the Akosombo study, print the penalties beside the paper's, and write the
+    results workbook."""
+    from rorxl.report.paper import paper_sheet
+    from rorxl.report.parts import Text
+    from rorxl.report.summary import cautions, headline
+
+    if output is not None:
+        check_target(output)
+    book = shipped("data") / EXAMPLE
+    results = solve_book(book, cases, solver, jobs)
+    paper = paper_sheet(results, shipped("data") / f"{EXAMPLE}-paper.csv")
+    shown = [Text(results.study.name, "heading"), *paper.parts, *headline(results), *cautions(results)]
+    return deliver(results, shown, output or DEFAULT_OUTPUT, book, as_json, [paper])

@@ -1,0 +1,146 @@
+"""`rorxl run`: solve a study and write its results."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rorxl.cli import BAD_INPUT, OUR_FAULT
+from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.errors import InputError
+from rorxl.excel.save import check_target
+from rorxl.report.parts import Part, Sheet
+
+if TYPE_CHECKING:
+    from rorxl.analysis.outcome import Outcome
+    from rorxl.analysis.results import Results
+
+case_option = click.option(
+    "--case",
+    "cases",
+    multiple=True,
+    metavar="NAME",
+    help="Solve only this case and its comparison. Repeatable.",
+)
+solver_option = click.option(
+    "--solver", metavar="NAME", help="CBC or HiGHS, in place of the study's setting."
+)
+
+
+def default_output(book: Path, word: str = "results") -> Path:
+    """Beside the input, which may be a folder."""
+    book = Path(os.path.abspath(book)) if book.name in ("", "..") else book  # noqa: PTH100 (keeps links)
+    return book.with_name(f"{book.name if book.is_dir() else book.stem} {word}.xlsx")
+
+
+@click.command()
+@click.argument("book", type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="OUT.xlsx",
+    help='Where to write the results.  [default: "BOOK results.xlsx", beside BOOK]',
+)
+@case_option
+@solver_option
+@jobs_option
+@json_option
+def command(
+    book: Path,
+    output: Path | None,
+    cases: tuple[str, ...],
+    solver: str | None,
+    jobs: int | None,
+    as_json: bool,
+) -> int:
+    """Solve the study in BOOK, a workbook or a folder of CSV files, and write a results workbook."""
+    from rorxl.report.summary import brief
+
+    if output is not None:
+        check_target(output, [book])
+    results = solve_book(book, cases, solver, jobs)
+    return deliver(results, brief(results), output or default_output(book), book, as_json)
+
+
+def solve_book(book: Path, cases: Sequence[str], solver: str | None, jobs: int | None) -> "Results":
+    from rorxl.analysis.results import solve_study
+    from rorxl.excel.read import read_study
+    from rorxl.executor import LocalExecutor
+
+    study = read_study(book)
+    for warning in study.warnings:
+        say(f"Warning: {warning}")
+    with progress_bar() as progress:
+        return solve_study(study, cases, solver, LocalExecutor(jobs), progress)
+
+
+def deliver(
+    results: "Results",
+    shown: Sequence[Part],
+    output: Path,
+    book: Path,
+    as_json: bool,
+    extra: Sequence[Sheet] = (),
+) -> int:
+    """Print the results and save them. Returns the exit status."""
+    from rorxl.excel.write import write_results
+    from rorxl.report.summary import remarks
+
+    status, path = results.exit_status, None
+    if not as_json and status != OUR_FAULT:
+        print_parts(shown)
+    elif results.study.note:
+        say(results.study.note)
+    print_parts(remarks(results), err=True)
+    try:
+        if status == OUR_FAULT:  # an empty report must not replace an earlier, good one
+            say("\nNothing was solved, so no results were written. `rorxl doctor` checks the solver.")
+        else:
+            saved = write_results(results, output, extra, [book])
+            path = saved.path.absolute()
+            say(f"\n{saved.diverted or f'Results are in {saved.path}'}")
+    except InputError as error:
+        say(f"\nError: {error}")
+        status = BAD_INPUT
+    if as_json:
+        print_json(_as_json(results, path))
+    return status
+
+
+def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
+    study = results.study
+    return {
+        "study": study.name,
+        "note": study.note or None,
+        "currency": study.currency,
+        "water_unit": results.outcomes[0].system.settings.water_unit,
+        "results_file": None if path is None else str(path),
+        "warnings": [str(warning) for warning in study.warnings],
+        "cases": [_case_as_json(outcome) for outcome in results.outcomes],
+    }
+
+
+def _case_as_json(outcome: "Outcome") -> dict[str, object]:
+    from rorxl.analysis import tables
+    from rorxl.analysis.river import alteration
+    from rorxl.report.words import strategy
+
+    solution, operation = outcome.solution, outcome.solution.operation
+    figures = tables.summary(outcome)
+    lakes = tables.records([outcome], tables.lakes)
+    return {
+        "name": figures.pop("case"),
+        **figures,
+        "differs_in": outcome.differences,
+        "strategy": strategy(solution, outcome.base) or None,
+        "builds": operation and {unit: int(count) for unit, count in operation.builds.items()},
+        "opening_volume": operation and {lake["site"]: lake["opening_volume"] for lake in lakes},
+        "aapfd": operation and {site: one.aapfd for site, one in alteration(solution).items()},
+        "co2_kt": tables.co2_kt(solution),
+        "solver": solution.solver,
+        "explanation": solution.explanation,
+        "notes": solution.notes,
+    }
