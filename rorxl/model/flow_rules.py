@@ -1,0 +1,58 @@
+"""Run of river, a minimum flow, and a band around natural flow."""
+
+from collections.abc import Sequence
+
+from pulp import lpSum
+
+from rorxl.model.core import Breach, Model, Term
+from rorxl.model.water import Flows
+from rorxl.study.branching import Node, Slot
+from rorxl.study.measures import volume_per_hour
+from rorxl.study.system import Reservoir
+
+
+def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
+    ruled = [node for node in m.tree.nodes if m.rule.applies(site.name, node.period.season, node.weather)]
+    if m.rule.kind == "run of river":
+        if site.stores:
+            run_of_river(m, ruled, flows)
+        return
+    for node in ruled:
+        slots = [m.tree.slots[index] for index in node.slots]
+        together = m.rule.kind == "band" and m.rule.daily_pondage
+        for group in [slots] if together else [[slot] for slot in slots]:
+            _keep_near_natural(m, site, group, flows)
+
+
+def run_of_river(m: Model, ruled: Sequence[Node], flows: Flows) -> None:
+    """Over each unbroken run, the lake holds what it started with, and at most the allowance more."""
+    start_of_run: dict[int | None, Term] = {}
+    for node in ruled:
+        start = start_of_run[node.index] = start_of_run.get(node.parent, flows.volume[node.parent])
+        stored = flows.volume[node.index] - start
+        if m.rule.storage_allowance:
+            m.require(stored >= 0)
+            m.require(stored <= m.rule.storage_allowance * flows.volume[None])
+        else:
+            m.require(stored == 0)
+        if not m.rule.daily_pondage:
+            gained = flows.volume[node.index] - flows.volume[node.parent]
+            # The water balance settles the first block.
+            for slot, block in zip(node.slots[1:], node.period.blocks[1:], strict=True):
+                m.require(flows.arrival[slot] - flows.release[slot] == gained * block.share_of_hours)
+
+
+def _keep_near_natural(m: Model, site: Reservoir, slots: Sequence[Slot], flows: Flows) -> None:
+    rule, node = m.rule, slots[0].node
+    hours = sum(slot.hours for slot in slots)
+    natural = max(0.0, float(m.tree.natural_flow[site.name][node.index])) * hours / node.period.hours
+    release = lpSum(flows.release[slot.index] for slot in slots)
+    if rule.kind == "band":
+        least = (1 - rule.band) * natural
+        over = m.breach(Breach("above rule", node.index, site.name))
+        m.require(release - over <= (1 + rule.band) * natural / m.water_scale)
+    else:
+        absolute = volume_per_hour(rule.minimum_m3s, m.system.settings.water_unit) * hours
+        least = max(absolute, rule.minimum_share * natural)
+    if least > 0:
+        m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least / m.water_scale)

@@ -1,0 +1,24 @@
+"""The whole model of a year's operation, put together from its topics."""
+
+from rorxl.model.core import Model
+from rorxl.model.flow_rules import add_flow_rule
+from rorxl.model.fuel import add_fuel
+from rorxl.model.markets import add_trade
+from rorxl.model.power import add_energy_balance, add_generation, add_reserve
+from rorxl.model.water import add_cascade
+from rorxl.study.populate import build_tree
+from rorxl.study.problem import Problem
+
+
+def formulate(problem: Problem) -> Model:
+    m = Model(problem, build_tree(problem))
+    generation = add_generation(m)
+    trade = add_trade(m)
+    add_energy_balance(m, generation, trade)
+    add_reserve(m, generation, trade)
+    for fuel in m.system.fuels_in_use:
+        add_fuel(m, generation, fuel)
+    cascade = add_cascade(m, generation)
+    for site in m.system.reservoirs:
+        add_flow_rule(m, site, cascade[site.name])
+    return m

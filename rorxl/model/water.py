@@ -1,0 +1,102 @@
+"""The water balance of the cascade, the year's return to the opening volume, and spill."""
+
+from dataclasses import dataclass
+
+from pulp import LpConstraint, lpSum
+
+from rorxl.model.core import Breach, Model, Term
+from rorxl.model.head import water_through_units
+from rorxl.model.power import Generation
+from rorxl.model.reach import Reach, reaches
+from rorxl.study.branching import Node
+from rorxl.study.measures import volume_per_hour
+from rorxl.study.system import Reservoir
+
+
+@dataclass(frozen=True)
+class Flows:
+    """One site's water, in the model's unit."""
+
+    arrival: list[Term]  # by slot
+    release: list[Term]  # by slot
+    volume: dict[int | None, Term]  # at the end of each node; None is the start of the year
+
+
+def add_cascade(m: Model, generation: Generation) -> dict[str, Flows]:
+    reach = reaches(m.system, m.rule, m.tree)
+    cascade: dict[str, Flows] = {}
+    for site in m.system.sites_downstream:
+        turbined, on_spillway = water_through_units(m, generation, site, reach[site.name])
+        spill = [m.decide(("spill", site.name), slot.index) for slot in m.tree.slots]
+        release = [
+            a + b + c + d for a, b, c, d in zip(turbined, on_spillway, spill, _outlets(m, site), strict=True)
+        ]
+        flows = cascade[site.name] = Flows(_arrivals(m, site, cascade), release, _volumes(m, site))
+        for node in m.tree.nodes:
+            if site.stores:
+                m.report_dual(("water", site.name), node.index, m.require(water_balance(node, flows)))
+                over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
+                _spill_only_when_full(m, site, node, over, flows.volume[node.index], reach[site.name])
+                continue
+            for slot, block in zip(node.slots, node.period.blocks, strict=True):
+                row = m.require(release[slot] == flows.arrival[slot])
+                m.report_dual(("water", site.name), node.index, row, block.share_of_hours)
+    return cascade
+
+
+def water_balance(node: Node, flows: Flows) -> LpConstraint:
+    """What a lake gains and what it releases are together what arrived."""
+    released = lpSum(flows.release[slot] for slot in node.slots)
+    arrived = lpSum(flows.arrival[slot] for slot in node.slots)
+    return flows.volume[node.index] - flows.volume[node.parent] + released == arrived
+
+
+def _arrivals(m: Model, site: Reservoir, cascade: dict[str, Flows]) -> list[Term]:
+    above = [cascade[up.name].release for up in m.system.upstream_of(site)]
+    arrivals = []
+    for slot in m.tree.slots:
+        own = float(m.tree.inflow[site.name][slot.node.index]) * slot.block.share_of_hours / m.water_scale
+        missing = m.breach(Breach("dry", slot.node.index, site.name)) if own < 0 else 0.0
+        arrivals.append(lpSum([own, missing, *(release[slot.index] for release in above)]))
+    return arrivals
+
+
+def _outlets(m: Model, site: Reservoir) -> list[Term]:
+    """The tunnel, and the flood that has no way out."""
+    if not site.stores:
+        return [0.0] * len(m.tree.slots)
+    per_hour = volume_per_hour(site.tunnel_m3s, m.system.settings.water_unit) / m.water_scale
+    return [
+        m.breach(Breach("flood", slot.node.index, site.name))
+        + (m.decide(("tunnel", site.name), slot.index, per_hour * slot.hours) if per_hour else 0.0)
+        for slot in m.tree.slots
+    ]
+
+
+def _volumes(m: Model, site: Reservoir) -> dict[int | None, Term]:
+    """Sustainability: in the last period the volume is the opening volume itself."""
+    if not site.stores:
+        return {}
+    volumes: dict[int | None, Term] = {None: m.opening[site.name]}
+    for node in m.tree.nodes:
+        if node.period == m.tree.nodes[-1].period:
+            volumes[node.index] = volumes[None]
+        else:
+            usable = m.decide(
+                ("usable", site.name), node.index, (site.capacity - site.minimum) / m.water_scale
+            )
+            volumes[node.index] = usable + site.minimum / m.water_scale
+    return volumes
+
+
+def _spill_only_when_full(m: Model, site: Reservoir, node: Node, over: Term, end: Term, reach: Reach) -> None:
+    lowest = max(site.minimum, site.lowest_opening - float(reach.fall[node.index])) / m.water_scale
+    level = site.spill_level / m.water_scale
+    if lowest >= level:
+        return
+    least_opening = (site.spill_level - float(reach.rise[node.index])) / m.water_scale
+    m.gated += [(column, site.name, least_opening) for column in lpSum(over)]
+    full = m.switch()
+    # A little above the most that can pass, so that this row never binds and takes the water's dual.
+    most = 1.001 * float(reach.release[node.index]) / m.water_scale + 1e-3
+    m.require_if_needed(full, [over <= most * full, end >= lowest + (level - lowest) * full])

@@ -1,0 +1,82 @@
+"""The small whole-number program over plans alone, with the cuts standing in for operation."""
+
+import numpy as np
+
+from rorxl.model.plan import FirstStage
+from rorxl.solver.linear import AT_LEAST, AT_MOST, EQUAL, Frame, Matrix, Program
+from rorxl.solver.recourse import Cuts, Recourse
+from rorxl.solver.regions import Box, Region, Span, curve_points, yields
+from rorxl.study.tree import Array
+
+
+def cuts_for(recourse: Recourse, region: Region) -> list[Cuts]:
+    return [cuts for cuts in recourse.cuts if all(map(Span.holds, cuts.region, region))]
+
+
+def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
+    """Its columns are the plan, each outlook's cost, and weights on the corners of each curve's envelope.
+
+    Its objective leaves out the fixed cost, and counts in `recourse.money`.
+    """
+    width, outlooks = len(stage.cost), len(recourse.tree.outlooks)
+    pairs = yields(stage, box.region)
+    blocks, sense, rhs = [(0, 0, Matrix.of(stage.bays))], [AT_MOST] * len(stage.bays), list(stage.free_bays)
+    each_outlook = Matrix.of(np.eye(outlooks))
+    for cuts in cuts_for(recourse, box.region):
+        constant, slope = _restated(cuts, stage, pairs)
+        if cuts.of_breach:
+            useful = np.abs(slope).sum(axis=1) + np.abs(constant) > 0
+            constant, slope = constant[useful], slope[useful]
+        else:
+            constant, slope = constant / recourse.money, slope / recourse.money
+            blocks.append((len(rhs), width, each_outlook))
+        blocks.append((len(rhs), 0, Matrix.of(-np.where(np.abs(slope) > 1e-13, slope, 0.0))))
+        sense += [AT_LEAST] * len(constant)
+        rhs += constant.tolist()
+
+    columns = width + outlooks
+    for index, lake in enumerate(stage.head_lakes):
+        least, most = pairs[index]
+        if most > least:
+            volumes, gwh_per_unit = _envelope(*curve_points(stage, box.region, lake))
+            tied = np.zeros((3, width))
+            tied[1, stage.openings.start + lake] = tied[2, stage.shares.start + index] = -1
+            corners = np.array(
+                [np.ones(len(volumes)), volumes - volumes[0], (gwh_per_unit - least) / (most - least)]
+            )
+            blocks += [(len(rhs), 0, Matrix.of(tied)), (len(rhs), columns, Matrix.of(corners))]
+            sense += [EQUAL] * 3
+            rhs += [1.0, -volumes[0], 0.0]
+            columns += len(volumes)
+
+    weights = columns - width - outlooks
+    cost = np.concatenate([stage.cost / recourse.money, recourse.tree.outlook_probability, np.zeros(weights)])
+    lowest, highest = box.limits(stage)
+    return Program(
+        Frame(
+            Matrix.placed((len(rhs), columns), blocks),
+            np.array(sense),
+            cost,
+            np.arange(columns) < len(stage.units),
+        ),
+        np.array(rhs, dtype=float),
+        np.concatenate([lowest, np.full(outlooks, -np.inf), np.zeros(weights)]),
+        np.concatenate([highest, np.full(outlooks, np.inf), np.ones(weights)]),
+    )
+
+
+def _restated(cuts: Cuts, stage: FirstStage, pairs: Array) -> tuple[Array, Array]:
+    """A wider region's cuts, with its shares put in terms of this region's."""
+    theirs = cuts.yields[:, 1] - cuts.yields[:, 0]
+    per_yield = np.divide(1.0, theirs, out=np.zeros(len(theirs)), where=theirs > 0)
+    slope = cuts.slope.copy()
+    constant = cuts.constant + slope[:, stage.shares] @ ((pairs[:, 0] - cuts.yields[:, 0]) * per_yield)
+    slope[:, stage.shares] *= (pairs[:, 1] - pairs[:, 0]) * per_yield
+    return constant, slope
+
+
+def _envelope(volumes: Array, uses: Array) -> tuple[Array, Array]:
+    """Yield is 1 / use, convex on each piece: it lies in the triangle of the chord and the end tangents."""
+    sums = uses[:-1] + uses[1:]
+    meeting = volumes[:-1] + np.diff(volumes) * uses[:-1] / sums
+    return np.concatenate([volumes, meeting]), np.concatenate([1 / uses, 2 / sums])

@@ -1,0 +1,222 @@
+"""The cost of running the system under a plan, outlook by outlook, with the either-or rows left out.
+
+Each solve gives a cut: a linear function of the plan that the true cost is never below, anywhere in
+the region that it was made for. Build and fill costs play no part, so problems that differ only in
+those share one `Recourse`.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rorxl.errors import SolverError
+from rorxl.model.formulation import formulate
+from rorxl.model.plan import first_stage
+from rorxl.solver.compiled import TOLERANCE, compile_model
+from rorxl.solver.linear import EQUAL, Answer, Engine, Frame, Mask, Matrix, OutOfTime, Program
+from rorxl.solver.regions import Region, plan_map, yields
+from rorxl.study.problem import Problem
+from rorxl.study.tree import Array
+
+# Small outlooks go to the solver together, to spare its start-up; simplex slows on more than this.
+_COLUMNS_A_CALL = 8000
+# On the edge of a region the duals are not unique, and those from just inside give the strongest cut.
+_STEP_INSIDE = 1e-4
+
+
+class Unbounded(Exception):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """By outlook, constant + slope @ plan: at most the cost, or with `of_breach` at most 0."""
+
+    region: Region
+    yields: Array
+    constant: Array
+    slope: Array
+    of_breach: bool = False
+
+    def at(self, plan: Array) -> Array:
+        return self.constant + self.slope @ plan
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The solved operation of every outlook."""
+
+    x: Array  # outlook, column
+    duals: Array  # outlook, row
+    broken: Mask  # outlook, switch
+    cuts: Cuts
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What the search keeps of a run."""
+
+    plan: Array
+    cost: float
+    cuts: Cuts
+    breached: bool
+    broken: Mask  # by switch, in any outlook
+    spills: Mask  # by gated column, in any outlook
+
+
+class Recourse:
+    def __init__(self, problem: Problem, engine: Engine, least_breach: bool = False) -> None:
+        """With `least_breach` the aim is to break the rules as little as possible, whatever it costs."""
+        model = formulate(problem)
+        self.tree, self.stage = model.tree, first_stage(problem)
+        self.program = program = compile_model(model)
+        self.engine, self.least_breach = engine, least_breach
+        self._deadline = np.inf
+        self.cuts: list[Cuts] = []
+        self.trials: dict[Region, list[Trial]] = {}
+
+        self._breach_cost = np.zeros_like(program.cost)
+        self._breach_cost[:, program.breach_columns] = 1.0
+        self.cost = self._breach_cost if least_breach else program.cost
+        # Probabilities make costs tiny in a large tree, which a solver's fixed tolerances would blur.
+        priced = np.abs(self.cost[self.cost != 0])
+        typical = float(np.median(priced)) if len(priced) else 1.0
+        self.cost_scale = 10 / typical
+        paths = len(self.tree.paths)
+        flows = np.abs(program.rhs[:, program.sense == EQUAL]).sum(axis=1).max() / paths
+        self.money = typical * (1 if least_breach else paths) * max(float(flows), 1.0) / 100
+        self._penalty = 0.0 if least_breach else max(float(priced.max(initial=0.0)), 10 * typical * paths)
+        self._penalty_raises = 0
+
+        self._plain = program.plain_rows
+        outlooks = len(program.rhs)
+        together = max(1, _COLUMNS_A_CALL // program.matrix.shape[1])
+        self._groups = [range(i, min(i + together, outlooks)) for i in range(0, outlooks, together)]
+        self._bases: dict[tuple[range, bool], object] = {}
+        self._frame = lru_cache(maxsize=3 * len(self._groups))(self._build_frame)
+
+    @contextmanager
+    def until(self, deadline: float) -> Iterator[None]:
+        """Solves raise OutOfTime past this moment on the monotonic clock."""
+        self._deadline = deadline
+        try:
+            yield
+        finally:
+            self._deadline = np.inf
+
+    def solve(self, program: Program, gap: float = 0.0, basis: object = None, share: float = 1.0) -> Answer:
+        """Within a share of the time that is left."""
+        seconds = min(self._deadline - time.monotonic(), 1e6)
+        if seconds <= 0:
+            raise OutOfTime
+        answer = self.engine.solve(program, seconds * share, gap, basis)
+        if answer.status == "unbounded":
+            raise Unbounded
+        return answer
+
+    def try_plan(self, region: Region, plan: Array) -> None:
+        run = self._run_elastic(region, plan, of_breach=False)
+        program = self.program
+        self.cuts.append(run.cuts)
+        self.trials.setdefault(region, []).append(
+            Trial(
+                plan=plan,
+                cost=float(self.tree.outlook_probability @ run.cuts.at(plan)),
+                cuts=run.cuts,
+                breached=not self.least_breach and bool((run.x[:, program.breach_columns] > TOLERANCE).any()),
+                broken=run.broken.any(axis=0),
+                spills=(run.x[:, program.gated_columns] > TOLERANCE).any(axis=0),
+            )
+        )
+
+    def rule_out(self, region: Region, trial: Trial) -> bool:
+        """Cut off a plan that breaks a rule, or raise the price of a breach that it only chose."""
+        cuts = self._run_elastic(region, trial.plan, of_breach=True).cuts
+        if cuts.at(trial.plan).max() > 10 * TOLERANCE:
+            self.cuts.append(cuts)
+        elif self._penalty_raises < 3:
+            self._penalty, self._penalty_raises = 30 * self._penalty, self._penalty_raises + 1
+        else:
+            return False
+        self.trials[region].remove(trial)
+        return True
+
+    def upper(self, region: Region, strict: bool) -> Array:
+        """Of each column. `strict` allows no breach."""
+        program, upper = self.program, self.program.upper.copy()
+        for lake, span in enumerate(region):
+            upper[
+                program.gated_columns[(program.gated_lake == lake) & ~span.reaches(program.gated_opening)]
+            ] = 0
+        if strict and not self.least_breach:
+            upper[program.breach_columns] = 0
+        return upper
+
+    def _run_elastic(self, region: Region, plan: Array, of_breach: bool) -> Run:
+        inside = plan.copy()
+        inside[self.stage.shares] += _STEP_INSIDE * (0.5 - plan[self.stage.shares])
+        run = self.run(region, inside, strict=False, of_breach=of_breach)
+        if run is None:
+            raise SolverError(f"{self.engine.name} found no answer to a program that always has one.")
+        return run
+
+    def run(self, region: Region, plan: Array, strict: bool, of_breach: bool = False) -> Run | None:
+        """None if some outlook cannot be run."""
+        program, pairs = self.program, yields(self.stage, region)
+        to_model, offset = plan_map(self.stage, pairs)
+        model_plan = to_model @ plan + offset
+        rhs = program.rhs - program.plan_matrix.times(model_plan)
+        fixed_upper = self.upper(region, strict)
+        upper = np.tile(fixed_upper, (len(rhs), 1))
+        free = np.isinf(fixed_upper[program.ceiling_columns])
+        rows, columns = program.ceiling_rows[free], program.ceiling_columns[free]
+        upper[:, columns] = np.maximum(rhs[:, rows], 0.0)
+
+        scale = 1.0 if of_breach else self.cost_scale
+        x, duals, cost = np.zeros_like(upper), np.zeros_like(rhs), np.zeros_like(upper)
+        basis = None
+        for group in self._groups:
+            frame = self._frame(tuple(pairs.ravel().tolist()), group, None if of_breach else self._penalty)
+            limits = upper[group].ravel()
+            # Outlooks share their shape, so one's basis is a good start for the next.
+            basis = self._bases.get((group, of_breach), basis if len(group) == len(self._groups[0]) else None)
+            lp = Program(frame, rhs[group][:, self._plain].ravel(), np.zeros_like(limits), limits)
+            answer = self.solve(lp, basis=basis)
+            if answer.status == "infeasible":
+                return None
+            basis = self._bases[group, of_breach] = answer.basis
+            x[group] = answer.values.reshape(len(group), -1)
+            cost[group] = frame.cost.reshape(len(group), -1) / scale
+            duals[np.ix_(group, self._plain)] = answer.duals.reshape(len(group), -1) / scale
+
+        # The cut is the dual's own objective, so it holds even if the solver stopped short of the optimum.
+        duals[duals * program.sense < 0] = 0
+        matrix = program.with_yields(pairs)
+        gain = np.minimum(cost - [matrix.transposed_times(row) for row in duals], 0.0)
+        duals[:, rows] = gain[:, columns]
+        slope = -np.array([program.plan_matrix.transposed_times(row) for row in duals])
+        constant = (duals * program.rhs).sum(axis=1) + gain @ np.nan_to_num(fixed_upper, posinf=0.0)
+        cuts = Cuts(region, pairs, constant + slope @ offset, slope @ to_model, of_breach)
+        primal = (cost * x).sum(axis=1)
+        if (np.abs(cuts.at(plan) - primal) > 1e-6 * (np.abs(cost * x).sum(axis=1) + 100 * self.money)).any():
+            raise SolverError(f"{self.engine.name} gave an answer whose duals do not prove its cost.")
+        broken = np.array([program.broken_switches(row, index, model_plan) for index, row in enumerate(x)])
+        return Run(x, duals, broken, cuts)
+
+    def _build_frame(self, pairs: tuple[float, ...], group: range, penalty: float | None) -> Frame:
+        """With no penalty, only breaches have a cost."""
+        one = self.program.with_yields(np.reshape(pairs, (-1, 2))).take(self._plain)
+        height, width = one.shape
+        count = len(group)
+        matrix = Matrix.placed(
+            (count * height, count * width), [(i * height, i * width, one) for i in range(count)]
+        )
+        cost = self._breach_cost[group]
+        if penalty is not None:
+            cost = (self.cost[group] + penalty * cost) * self.cost_scale
+        sense = np.tile(self.program.sense[self._plain], count)
+        return Frame(matrix, sense, cost.ravel(), np.zeros(count * width, dtype=bool))

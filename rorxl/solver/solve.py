@@ -1,0 +1,168 @@
+"""Solves problems: search, check the answer, and explain a failure."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rorxl.errors import SolverError
+from rorxl.model.plan import FirstStage, first_stage
+from rorxl.solver import notes
+from rorxl.solver.diagnosis import explain, plan_faults
+from rorxl.solver.engines import start_engine
+from rorxl.solver.linear import Engine, OutOfTime
+from rorxl.solver.readout import read_margins, read_operation
+from rorxl.solver.recourse import Recourse, Unbounded
+from rorxl.solver.search import Search
+from rorxl.solver.solution import Solution, Status
+from rorxl.solver.switches import Dispatch, Switches
+from rorxl.solver.verify import broken_rules
+from rorxl.study.problem import Problem
+
+Progress = Callable[[str], None]
+
+
+def _operating_part(problem: Problem) -> Problem:
+    """The problem without what only the first stage sees."""
+    system = problem.system
+    system = replace(
+        system,
+        settings=replace(system.settings, capital_recovery_factor=0.0),
+        units=tuple(replace(unit, build_cost_per_kw=0.0) for unit in system.units),
+        reservoirs=tuple(replace(site, fill_cost_million=0.0, volume_now=0.0) for site in system.reservoirs),
+    )
+    return replace(problem, system=system, fixed_builds=(), fixed_openings=())
+
+
+def families(problems: Iterable[Problem]) -> list[tuple[Problem, ...]]:
+    """The distinct problems, grouped so that those which can share their cuts are together."""
+    grouped: dict[Problem, list[Problem]] = {}
+    for problem in dict.fromkeys(problems):
+        grouped.setdefault(_operating_part(problem), []).append(problem)
+    return [tuple(members) for members in grouped.values()]
+
+
+def solve_problem(problem: Problem, progress: Progress | None = None) -> Solution:
+    (solution,) = solve_family([problem], progress)
+    return solution
+
+
+def solve_family(problems: Iterable[Problem], progress: Progress | None = None) -> Iterator[Solution]:
+    """One solution for each problem, in order. A solve that fails is a solution that says so."""
+    family: _Family | None = None
+    try:
+        for problem in problems:
+            start = time.monotonic()
+            try:
+                if family is None or family.shared != _operating_part(problem):
+                    if family:
+                        family.engine.close()
+                    family = _Family(_operating_part(problem))
+                solution = family.solve(problem, start, progress)
+            except SolverError as error:
+                solver = family.engine.name if family else problem.system.settings.solver
+                solution = Solution(problem, "stopped", solver, 0.0, explanation=(str(error),), failed=True)
+            yield replace(solution, seconds=time.monotonic() - start)
+    finally:
+        if family:
+            family.engine.close()
+
+
+class _Family:
+    def __init__(self, shared: Problem) -> None:
+        self.shared = shared
+        self.engine: Engine
+        self.engine, self._engine_notes = start_engine(shared.system.settings.solver)
+
+    @cached_property
+    def _switches(self) -> Switches:
+        return Switches(Recourse(self.shared, self.engine))
+
+    @cached_property
+    def _least_breach(self) -> Switches:
+        return Switches(Recourse(self.shared, self.engine, least_breach=True))
+
+    def solve(self, problem: Problem, start: float, progress: Progress | None) -> Solution:
+        settings, stage = problem.system.settings, first_stage(problem)
+        if faults := plan_faults(problem, stage):
+            return self._without_plan(problem, "infeasible", faults)
+        search, deadline = Search(self._switches, stage, settings.gap), start + settings.time_limit_s
+        try:
+            search.run(deadline - time.monotonic(), progress and (lambda: progress(_state_of(search))))
+        except Unbounded:
+            return self._without_plan(problem, "stopped", (_UNBOUNDED,))
+        if search.best:
+            return self._with_plan(problem, stage, search, search.best, deadline)
+        if search.out_of_time:
+            why = f"The time limit of {settings.time_limit_s:g} s came before any plan was found. Raise it."
+            return replace(self._without_plan(problem, "stopped", (why,)), bound=_millions(search.bound))
+        if search.proven and (
+            causes := explain(problem, stage, self._least_breach, deadline - time.monotonic())
+        ):
+            return self._without_plan(problem, "infeasible", causes)
+        raise SolverError(
+            f"{self.engine.name} found no plan, but could not prove that there is none: the case is on the very "
+            "edge of what is possible. Give it a little more room, or try the other Solver."
+        )
+
+    def _without_plan(self, problem: Problem, status: Status, why: tuple[str, ...]) -> Solution:
+        return Solution(problem, status, self.engine.name, 0.0, explanation=why, notes=self._engine_notes)
+
+    def _with_plan(
+        self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
+    ) -> Solution:
+        system, recourse, cost = problem.system, self._switches.recourse, search.cost / 1e3
+        operation = read_operation(system, recourse, best)
+        if broken := broken_rules(problem, operation, cost):
+            raise SolverError(
+                f"The answer from {self.engine.name} failed our own check, so it is not reported: "
+                f"{'; '.join(broken)}. Try the other Solver, and look for inputs of extreme size."
+            )
+        why: tuple[str, ...] = ()
+        if not search.proven:
+            limit = f"The time limit of {system.settings.time_limit_s:g} s came"
+            cause = limit if search.out_of_time else "The solver's precision ran out"
+            why = (f"{cause} before this plan was proven best. Raise the Time limit or the Optimality gap.",)
+        return Solution(
+            problem,
+            "optimal" if search.proven else "stopped",
+            self.engine.name,
+            0.0,
+            cost=cost,
+            bound=_millions(search.bound),
+            operation=operation,
+            margins=read_margins(system, recourse, self._switches.duals(best)),
+            explanation=why,
+            notes=(
+                *self._engine_notes,
+                *notes.openings_on_a_limit(problem, operation),
+                *self._forced_builds(stage, best, deadline),
+            ),
+        )
+
+    def _forced_builds(self, stage: FirstStage, best: Dispatch, deadline: float) -> list[str]:
+        found: list[str] = []
+        if rare := notes.rare_states(self._switches.recourse.tree):
+            with suppress(OutOfTime), self._switches.recourse.until(deadline):
+                for unit, plan in notes.builds_that_cannot_be_spared(self._switches, stage, best).items():
+                    with self._least_breach.recourse.until(deadline):
+                        found += notes.forced_by_a_rare_state(unit, plan, rare, self._least_breach)
+        return found
+
+
+_UNBOUNDED = (
+    "A trade profits without limit, so there is no least cost: fuel can be bought forward and sold dearer "
+    "with no Delivery limit, or capacity sold above its purchase price."
+)
+
+
+def _millions(thousands: float) -> float | None:
+    return thousands / 1e3 if np.isfinite(thousands) else None
+
+
+def _state_of(search: Search) -> str:
+    known = (("best", _millions(search.cost)), ("at least", _millions(search.bound)))
+    return ", ".join(f"{words} {value:,.2f}" for words, value in known if value is not None)
