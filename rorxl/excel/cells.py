@@ -17,6 +17,7 @@ _ERROR = re.compile(
 )
 _DIGITS = re.compile(r"([0-9][0-9.,' ]*|[.,][0-9]+)(e[+-]?[0-9]{1,3})?")
 _UNCLEAR = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_YES_NO = {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no"}
 _LONGEST_NUMBER = 60
 _LONGEST_NAME = 250
 _LONGEST_TEXT = 4000
@@ -36,11 +37,12 @@ class Spelling:
 
 def _bare(text: str, currency: str) -> tuple[str, str, float] | None:
     """The digits, the exponent and the factor that a sign or a percent mark stands for."""
-    if len(text) > _LONGEST_NUMBER:
+    # Folding would turn a footnote mark, as in 12², into a digit.
+    if len(text) > _LONGEST_NUMBER or any(unicodedata.category(char) == "No" for char in text):
         return None
     text = fold(text).replace("\u2019", "'").removeprefix("'")
     found = _DIGITS.search(text)
-    if found is None or any(unicodedata.category(char) == "No" for char in text):
+    if found is None:
         return None
     before, after = text[: found.start()], text[found.end() :]
     marks = f"{before}|{after}".replace(" ", "")
@@ -106,21 +108,18 @@ def parse_number(cell: Raw, spelling: Spelling, factor: float = 1.0) -> float:
 def _text_number(text: str, spelling: Spelling) -> float:
     digits, exponent, factor = _bare(text, spelling.currency) or ("x", "", 1.0)
     readings = {mark: plain for mark in ".," if (plain := _with_decimal(digits, mark))}
-    # NFKC would turn a footnote mark, as in 12², into a digit.
-    if not readings or any(unicodedata.category(char) == "No" for char in text):
+    if not readings:
         raise CellError(f"{quoted(text)} is not a number. Type the number alone, with no unit or remark.")
-    if _UNCLEAR.fullmatch(digits) and not exponent:
-        if not spelling.decimal:
-            small, large = sorted(map(float, readings.values()))
-            raise CellError(
-                f"{quoted(text)} could be {large:.0f} or {small:g}, and nothing else in the workbook settles "
-                "which. Type it as a number, with no thousands separator."
-            )
-        return float(readings[spelling.decimal]) * factor
-    return (
-        float(readings.get(digits[-4:-3] if exponent else "", next(iter(readings.values()))) + exponent)
-        * factor
-    )
+    if exponent or not _UNCLEAR.fullmatch(digits):
+        # Before an exponent, a lone mark is the decimal one.
+        return float(min(readings.values(), key=float) + exponent) * factor
+    if not spelling.decimal:
+        small, large = sorted(map(float, readings.values()))
+        raise CellError(
+            f"{quoted(text)} could be {large:.0f} or {small:g}, and nothing else in the workbook settles "
+            "which. Type it as a number, with no thousands separator."
+        )
+    return float(readings[spelling.decimal]) * factor
 
 
 def parse_text(cell: Raw, longest: int = _LONGEST_NAME) -> str:
@@ -139,10 +138,8 @@ def parse(cell: Raw, field: Field, spelling: Spelling, factor: float = 1.0) -> S
         return parse_number(cell, spelling, factor)
     text = parse_text(cell, _LONGEST_NAME if field.type in ("name", "choice") else _LONGEST_TEXT)
     if field.choices == ("yes", "no"):
-        return {"true": "yes", "y": "yes", "1": "yes", "false": "no", "n": "no", "0": "no"}.get(
-            fold(text), text
-        )
-    return text
+        text = _YES_NO.get(fold(text), text)
+    return (field.choice(text) or text) if field.type == "choice" else text
 
 
 def parse_list(cell: Raw, field: Field, spelling: Spelling, factor: float = 1.0) -> tuple[Scalar, ...]:

@@ -8,8 +8,8 @@ from decimal import Decimal
 from rorxl.errors import Finding, InputError
 from rorxl.study.names import tidy
 
-MOST_ROWS = 100_000  # that hold something, on one input sheet
-MOST_CELLS = 1_000_000
+MOST_ROWS = 50_000  # that hold something, on one input sheet
+MOST_CELLS = 500_000
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 30)
 
 
@@ -56,11 +56,7 @@ class Grid:
         self.rows.setdefault(row, {})[column] = cell
         self.size += 1
         if len(self.rows) > MOST_ROWS or self.size > MOST_CELLS:
-            message = (
-                f"This sheet is too large: an input sheet may fill {MOST_ROWS:,} rows and {MOST_CELLS:,} "
-                "cells. Move other data to a sheet of its own."
-            )
-            raise InputError([Finding(message, (self.address(row, column),))])
+            raise InputError([Finding(too_large(), (self.address(row, column),))])
 
     def merge(self, area: Area) -> None:
         """A cell merged down several rows belongs to each of them that holds something else."""
@@ -78,6 +74,13 @@ class Grid:
             letters = chr(ord("A") + rest) + letters
         sheet = self.name if self.name.isalnum() else "'" + self.name.replace("'", "''") + "'"
         return f"{sheet}!{letters}{row}"
+
+
+def too_large() -> str:
+    return (
+        f"This sheet is too large: an input sheet may fill {MOST_ROWS:,} rows and {MOST_CELLS:,} cells. "
+        "Move other data to a sheet of its own."
+    )
 
 
 def raw(value: object) -> Raw | None:

@@ -66,7 +66,7 @@ _SETTINGS = Sheet("Settings", "Choices that hold for the whole study.", (
     Field("Value", "value", "Its value.", blank="the default"),
 ), required=True)
 
-_PERIODS = Sheet("Periods", "One year, cut into periods, in order. Start with the season that fills the lake.", (
+_PERIODS = Sheet("Periods", "The periods of one year, in order. Start with the season that fills the lake.", (
     _key("Period", "A name, such as wet or January."),
     Field("Season", "name", "Contracts are made by season. Keep a season's periods together.",
           required=True, refers=SEASON),
@@ -93,7 +93,7 @@ _OUTLOOKS = Sheet("Outlooks", "Long-run unknowns, such as growth, that are settl
 ), notes="An outlook takes one state from each uncertainty, and their probabilities and factors multiply. "
          "With no rows the future is certain.")
 
-_WEATHER = Sheet("Weather", "The weather that a period may bring. It lasts until the next period listed here.", (
+_WEATHER = Sheet("Weather", "The weather a period may bring. It lasts until the next period listed here.", (
     _key("Period", "The period in which the weather is drawn.", PERIOD),
     _key("State", "A name, such as flood or drought.", STATE),
     _key("After", "Use this row only after this state.", STATE, "after any other state"),
@@ -125,7 +125,7 @@ _INFLOWS = Sheet("Inflows", "Water that reaches each site, apart from what the s
     _key("After", "The state before the latest draw.", STATE, "any"),
     Field("Inflow", "number", "The volume over the whole period. It may be negative.",
           measure=VOLUME, required=True, low=-LARGEST),
-), notes="A row with Weather and After outranks one with Weather, then one with After, then one with neither. "
+), notes="A row with Weather and After comes first, then one with Weather, with After, with neither. "
          "A site with no rows has no inflow of its own. One with rows needs them for every period and state.")
 
 _CURVES = Sheet("Curves", "How a fuller lake makes a GWh from less water.", (
@@ -195,10 +195,11 @@ _EXCEPTIONS = Sheet("Exceptions", "A demand, peak or price stated outright for s
     Field("Outlook", "names", "Outlook states, all of which must hold.", key=True, blank="any"),
     _key("Weather", "Only in this state.", STATE, "any"),
     _key("After", "Only after this state.", STATE, "any"),
-    Field("Value", "number", "Used as it is, with no outlook or weather factor.", measure="as on the item's sheet",
-          required=True, low=-LARGEST),
-), notes="The items are demand, peak, a product followed by buy or sell, and a fuel followed by forward buy, "
-         "spot buy or spot sell. Firm prices, forward prices and peaks are settled before a season's weather, "
+    Field("Value", "number", "Used as it is, with no outlook or weather factor.",
+          measure="GWh, MW or the price's unit", required=True, low=-LARGEST),
+), notes="The items are demand, peak, a product followed by buy or sell, and a fuel followed by "
+         "forward buy, spot buy or spot sell. "
+         "Firm prices, forward prices and peaks are settled before a season's weather, "
          "so they take no Weather, and their After is the state that holds as the season starts. "
          "Capacity prices take only an Outlook. Where two uncertainties share a state's name, "
          "write it as growth: low. Two rows that fit one scenario equally well are a fault.")
@@ -242,7 +243,8 @@ _CHANGES = Sheet("Changes", "Single cells that differ in one case.", (
     _ROW,
     _COLUMN,
     Field("Value", "value", "What the cell holds in that case.", blank="the column's default"),
-), notes="In Row, leave out blank naming cells at the end. For a setting, Row is its name and Column is Value. "
+), notes="In Row, leave out blank naming cells at the end. "
+         "For a setting, Row is its name and Column is Value. "
          "The changed study must pass the same checks as the study itself.")
 
 _SWEEPS = Sheet("Sweeps", "What-if runs that vary one input, or two.", (
@@ -254,7 +256,8 @@ _SWEEPS = Sheet("Sweeps", "What-if runs that vary one input, or two.", (
     Field("From", "number", "The first value.", low=-LARGEST),
     Field("To", "number", "The last value.", low=-LARGEST),
     Field("Steps", "whole", "How many values, both ends included.", low=2, high=200),
-    Field("Case", "name", "The case whose penalty is followed.", blank="the first compared case", refers=CASE),
+    Field("Case", "name", "The case whose penalty is followed.",
+          blank="the first compared case", refers=CASE),
 ), notes="Each value goes into the case and into the one it is compared with, after their Changes.")
 # fmt: on
 
@@ -262,6 +265,13 @@ SHEETS = {sheet.name: sheet for sheet in (*_DATA, _CHANGES, _SWEEPS)}
 SETTING = {field.header: field for field in SETTINGS}
 # A case or a sweep cannot vary these: they say how to read the rest, or only label it.
 FIXED_SETTINGS = ("Format version", "Study name", "Study note", "Currency", "Water unit")
+
+
+# Far above any real study. Checking time grows faster than these sheets do.
+MOST_ROWS_OF = {
+    **{"Periods": 1000, "Outlooks": 1000, "Weather": 10_000, "Reservoirs": 100, "Units": 1000},
+    **{"Fuels": 2000, "Exceptions": 10_000, "Cases": 500, "Plans": 5000, "Changes": 5000, "Sweeps": 200},
+}
 
 
 def find_sheet(name: str) -> Sheet | None:

@@ -111,10 +111,14 @@ class Inputs:
         return list(dict.fromkeys(row.text(column) for row in self[sheet] if column in row.values))
 
     def fingerprint(self) -> str:
-        """Changes when a value does, and not with layout, row order or the kind of file."""
+        """Follows the values: not layout, row order, a default spelt out or the kind of file."""
         content = {}
         for sheet, rows in self.tables.items():
-            lines = [json.dumps(dict(row.values), sort_keys=True) for row in rows]
+            stated = [
+                {name: value for name, value in row.values.items() if value != row.field(name).default}
+                for row in rows
+            ]
+            lines = [json.dumps(row, sort_keys=True) for row in stated if list(row) != ["Setting"]]
             content[sheet] = lines if sheet == "Periods" else sorted(lines)
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 

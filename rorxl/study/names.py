@@ -22,6 +22,7 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFKC", tidy(text)).casefold().translate(_DASHES)
 
 
+@lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Equal for two spellings of one of the format's own words: "Run-of-river" is "run of river"."""
     return re.sub(r"[\s_-]", "", fold(text))

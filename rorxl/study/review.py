@@ -9,10 +9,10 @@ MOST_FINDINGS = 500
 
 
 class Review:
-    def __init__(self) -> None:
+    def __init__(self, faulty_sheets: Iterable[str] = ()) -> None:
         self.faults: dict[Finding, None] = {}
         self.warnings: dict[Finding, None] = {}
-        self.faulty_sheets: set[str] = set()
+        self.faulty_sheets = set(faulty_sheets)
 
     def add(self, sheet: str, message: str, cells: Iterable[str] = ()) -> None:
         self.faulty_sheets.add(sheet)

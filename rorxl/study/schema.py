@@ -62,6 +62,12 @@ class Field:
     def show(self, number: float) -> str:
         return f"{number * 100:.10g}%" if self.type == "share" else number_text(number)
 
+    def choice(self, text: str) -> str | None:
+        """The format's spelling of one of the choices."""
+        if text in self.choices:
+            return text
+        return next((option for option in self.choices if squash(option) == squash(text)), None)
+
     def admits(self, number: float) -> bool:
         return (
             math.isfinite(number)

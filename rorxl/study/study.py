@@ -1,14 +1,18 @@
 """A valid study: its inputs, and the problem that each of its cases sets."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from rorxl.errors import Finding, InputError
+from rorxl.study.branching import tree_size
 from rorxl.study.cases import changes_by_case, problem_of, with_default_cases
-from rorxl.study.checks.system import check_system
+from rorxl.study.checks.pitfalls import check_case
+from rorxl.study.checks.plant import without_idle_zeros
+from rorxl.study.checks.system import SYSTEM_SHEETS, check_system
 from rorxl.study.checks.values import check_values
 from rorxl.study.edits import Edit, apply
-from rorxl.study.inputs import Inputs, Row
+from rorxl.study.fields import CASE
+from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted, suggestion
 from rorxl.study.problem import Case, Problem
 from rorxl.study.review import Review
@@ -34,17 +38,27 @@ class Study:
         hint = suggestion(name, (case.name for case in self.cases))
         raise InputError(f"The study has no case {quoted(name)}. {hint}")
 
+    def size(self) -> dict[str, int]:
+        """Counts by name. Those of the tree are for the case that has the largest."""
+        system = self.cases[0].problem.system
+        trees = map(tree_size, {case.problem.system for case in self.cases})
+        return {
+            "cases": len(self.cases),
+            "units": len(system.units),
+            "reservoirs": len(system.reservoirs),
+            "periods": len(system.periods),
+        } | asdict(max(trees, key=lambda tree: tree.node_blocks))
+
     def inputs_of(self, case: str) -> Inputs:
         """The inputs as a case sees them, after its Changes."""
-        base = check_values(with_default_cases(self.inputs), Review())
+        base = check_values(without_idle_zeros(with_default_cases(self.inputs)), Review())
         return apply(base, *self.changes.get(self.case(case).name, ()))
 
     def problem(self, case: str, edits: Iterable[Edit] = ()) -> Problem:
         """A case's problem with further edits on top of its Changes. Raises InputError if they spoil it."""
         review = Review()
-        inputs, system = _check(apply(self.inputs_of(case), *edits), review)
-        name = self.case(case).name
-        problem = _case(_row_of(name, inputs), inputs, system, review).problem
+        inputs, system = check_system(apply(self.inputs_of(case), *edits), review)
+        problem = _case(self.case(case).name, inputs, system, review).problem
         review.finish()
         return problem
 
@@ -52,67 +66,64 @@ class Study:
 def build_study(inputs: Inputs, name: str = "Study", review: Review | None = None) -> Study:
     """`name` serves if the inputs give none. `review` holds what the reader found. Raises InputError."""
     review = review or Review()
-    base, system = _check(with_default_cases(inputs), review)
-    cases = {row.label: _case(row, base, system, review, deep=False) for row in base["Cases"] if row.label}
+    base, system = check_system(with_default_cases(inputs), review)
     changes = changes_by_case(base, review)
     sweeps = sweeps_of(base, review)
     sharing: dict[tuple[Edit, ...], list[str]] = {}
-    for case in cases:
+    for case in base.names(*CASE):
         sharing.setdefault(changes.get(case, ()), []).append(case)
-    for case in sharing.pop((), []):
-        _case(_row_of(case, base), base, system, review)
-    for edits, names in sharing.items():
-        cases |= _changed_cases(base, names, edits, changes, review)
+    cases = {case: _case(case, base, system, review) for case in sharing.pop((), [])}
+    for names in sharing.values():
+        cases |= _changed_cases({case: changes[case] for case in names}, base, system, review)
+    warnings = review.finish()
     return Study(
         name=base.setting("Study name").text("Value") or name,
         currency=base.setting("Currency").text("Value"),
         inputs=inputs,
-        cases=tuple(cases.values()),
+        cases=tuple(cases[case] for case in base.names(*CASE)),
         sweeps=sweeps,
-        warnings=review.finish(),
+        warnings=warnings,
         note=base.setting("Study note").text("Value"),
         changes=changes,
     )
 
 
-def _check(inputs: Inputs, review: Review) -> tuple[Inputs, System]:
-    checked = check_values(inputs, review)
-    return checked, check_system(checked, review)
-
-
-def _row_of(case: str, inputs: Inputs) -> Row:
-    return next(row for row in inputs["Cases"] if row.label == case)
-
-
-def _case(row: Row, inputs: Inputs, system: System, review: Review, deep: bool = True) -> Case:
+def _case(name: str, inputs: Inputs, system: System, review: Review) -> Case:
+    row = next(row for row in inputs["Cases"] if row.label == name)
+    faults = len(review.faults)
     problem = problem_of(row, inputs, system, review)
-    return Case(row.label, problem, row.name("Compare with"))
+    if review.sound(*SYSTEM_SHEETS) and len(review.faults) == faults and not row.unread:
+        # In a review of its own, so that an unlimited trade does not hide the faults of later cases.
+        own = Review()
+        check_case(row, inputs, problem, own)
+        for fault in own.faults:
+            review.add("Cases", fault.message, fault.cells)
+        review.warnings |= own.warnings
+    return Case(name, problem, row.name("Compare with"))
 
 
 def _changed_cases(
-    base: Inputs,
-    names: list[str],
-    edits: tuple[Edit, ...],
-    changes: Mapping[str, tuple[Edit, ...]],
-    review: Review,
+    changes: Mapping[str, tuple[Edit, ...]], base: Inputs, unchanged: System, review: Review
 ) -> dict[str, Case]:
-    """Cases that make the same changes are checked once. Only what the changes cause is reported."""
-    own = Review()
-    own.faulty_sheets |= review.faulty_sheets - {"Changes", "Sweeps"}
-    inputs, system = _check(apply(base, *edits), own)
-    cases = {name: _case(_row_of(name, inputs), inputs, system, own) for name in names}
-    prefix = f"In case{'s' * (len(names) > 1)} {listed(map(quoted, names))}: "
+    """Cases that make the same changes are checked once. What the changes cause is laid at their cells."""
+    edits = next(iter(changes.values()))
+    before, after = Review(review.faulty_sheets), Review(review.faulty_sheets)
+    inputs, system = check_system(apply(base, *edits), after)
+    cases = {name: _case(name, inputs, system, after) for name in changes}
+    for name in changes if after.faults or after.warnings else ():
+        _case(name, base, unchanged, before)
+    known = {*review.faults, *review.warnings, *before.faults, *before.warnings}
+    prefix = f"In case{'s' * (len(changes) > 1)} {listed(map(quoted, changes))}: "
 
-    def cells(finding: Finding) -> list[str]:
+    def blamed(finding: Finding) -> tuple[str, list[str]]:
+        if finding in known:
+            return finding.message, list(finding.cells)
         hit = [at for at, edit in enumerate(edits) if edit.cell in finding.cells] or range(len(edits))
-        return [*finding.cells, *(changes[name][at].cell for name in names for at in hit)]
+        typed = [own[at].cell for own in changes.values() for at in hit]
+        return prefix + finding.message, [*finding.cells, *typed]
 
-    said = {finding.message for finding in (*review.faults, *review.warnings)}
-    typed = {edit.cell for edit in edits}
-    for fault in own.faults:
-        if fault.message not in said or typed.intersection(fault.cells):
-            review.add("Changes", prefix + fault.message, cells(fault))
-    for warning in own.warnings:
-        if warning.message not in said:
-            review.warn(prefix + warning.message, cells(warning))
+    for fault in after.faults:
+        review.add("Changes", *blamed(fault))
+    for warning in after.warnings:
+        review.warn(*blamed(warning))
     return cases

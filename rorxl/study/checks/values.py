@@ -1,8 +1,8 @@
 """Checks that the table of fields decides: blanks, ranges, choices, references and duplicates."""
 
-from rorxl.study.fields import SETTINGS, SHEETS
+from rorxl.study.fields import MOST_ROWS_OF, SETTINGS, SHEETS
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.names import fold, number_text, quoted, split_list, squash, suggestion
+from rorxl.study.names import fold, number_text, quoted, split_list, suggestion
 from rorxl.study.review import Review
 from rorxl.study.schema import LARGEST, Field, Value
 
@@ -36,6 +36,13 @@ class Names:
 
 def check_values(inputs: Inputs, review: Review) -> Inputs:
     """The inputs with each name spelt one way, and each faulty cell marked as unread."""
+    for name, most in MOST_ROWS_OF.items():
+        if len(inputs[name]) > most:
+            message = (
+                f"{name} has {len(inputs[name]):,} rows, and the limit is {most:,}. Merge or remove some."
+            )
+            review.add(name, message, [name])
+            review.finish()
     names = Names(inputs)
     review.faulty_sheets |= inputs.unread
     for sheet in SHEETS.values():
@@ -53,7 +60,7 @@ def check_values(inputs: Inputs, review: Review) -> Inputs:
 def value_fault(field: Field, value: Value) -> str:
     """What is wrong with a number or a choice; nothing if it is allowed."""
     if field.type == "choice":
-        if isinstance(value, str) and choice(field, value):
+        if isinstance(value, str) and field.choice(value):
             return ""
         return f"{field.name} cannot be {quoted(value)}. {suggestion(str(value), field.choices)}"
     if not field.numeric:
@@ -68,12 +75,6 @@ def value_fault(field: Field, value: Value) -> str:
     slip = field.type == "share" and field.admits(value / 100)
     remedy = f" For {text}%, type {text}% or {number_text(value / 100)}." if slip else ""
     return f"{field.header} is {text}, but must be {field.allowed}.{remedy}"
-
-
-def choice(field: Field, text: str) -> str | None:
-    if text in field.choices:
-        return text
-    return next((option for option in field.choices if squash(option) == squash(text)), None)
 
 
 def _checked_row(row: Row, names: Names, review: Review) -> Row:
@@ -100,7 +101,7 @@ def _checked_cell(row: Row, column: str, names: Names, review: Review) -> Row:
         review.fault(row, column, fault)
         return row.spoilt(column)
     if field.type == "choice":
-        spelt = choice(field, row.text(column))
+        spelt = field.choice(row.text(column))
     elif field.refers and field.type == "name":
         spelt = _referred(row, column, row.text(column), field.refers, names, review)
     elif field.refers:

@@ -1,0 +1,54 @@
+"""rorxl check"""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from rorxl.cli import BAD_INPUT
+from rorxl.cli.terminal import json_option, print_json, say
+from rorxl.errors import Finding, InputError
+
+
+@click.command()
+@click.argument("book", type=click.Path(path_type=Path))
+@json_option
+def command(book: Path, as_json: bool) -> int:
+    """List every fault and warning in BOOK, a workbook or a CSV folder, and its size. Solves nothing."""
+    from rorxl.excel.read import read_study
+
+    try:
+        study = read_study(book)
+    except InputError as error:
+        _say_findings(error.faults, error.warnings)
+        say(f"{_count(len(error.faults), 'fault')} and {_count(len(error.warnings), 'warning')}.")
+        if as_json:
+            print_json(_findings(error.faults, error.warnings) | dict.fromkeys(("name", "note", "size")))
+        return BAD_INPUT
+    size = study.size()
+    _say_findings((), study.warnings)
+    if as_json:
+        print_json(
+            _findings((), study.warnings) | {"name": study.name, "note": study.note or None, "size": size}
+        )
+        return 0
+    click.echo(f"{study.name}: no faults and {_count(len(study.warnings), 'warning')}.")
+    if study.note:
+        click.echo(study.note)
+    shown = [key for key in size if key != "node_blocks" or size[key] > size["node_periods"]]
+    click.echo(", ".join(_count(size[key], key.replace("_", "-").removesuffix("s")) for key in shown) + ".")
+    return 0
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number or 'no':{',' if number else ''}} {thing}{'' if number == 1 else 's'}"
+
+
+def _say_findings(faults: tuple[Finding, ...], warnings: tuple[Finding, ...]) -> None:
+    for label, findings in (("Fault", faults), ("Warning", warnings)):
+        for finding in findings:
+            say(f"{label}: {finding}")
+
+
+def _findings(faults: tuple[Finding, ...], warnings: tuple[Finding, ...]) -> dict[str, object]:
+    return {"valid": not faults, "faults": list(map(asdict, faults)), "warnings": list(map(asdict, warnings))}

@@ -1,0 +1,34 @@
+"""rorxl new"""
+
+import os
+from pathlib import Path
+
+import click
+
+from rorxl.cli.terminal import say
+from rorxl.errors import InputError
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+@click.option("--example", metavar="NAME", help="Fill it in with an example: akosombo or glen-canyon.")
+def command(path: Path, example: str | None) -> None:
+    """Write a workbook to fill in: PATH ends in .xlsm for one with buttons, or in .xlsx for one without."""
+    from rorxl.excel.examples import example_folder
+    from rorxl.excel.read import read_study
+    from rorxl.excel.template import BLANK, write_study_file
+
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists, and will not be replaced. Choose another name.")
+    study = None if example is None else read_study(example_folder(example))
+    saved = write_study_file(path, study.inputs if study else BLANK)
+    say(saved.diverted or f"Wrote {saved.path}.")
+    if study and study.note:
+        say(study.note)
+    start = "Open it" if study else "Fill it in"
+    with_buttons = path.suffix.lower() == ".xlsm"
+    say(
+        f"{start} and press Solve."
+        if with_buttons
+        else f'{start}, and solve it with: rorxl run "{saved.path}"'
+    )

@@ -1,0 +1,251 @@
+"""Writing inputs as styled sheets that read back without loss, with hints, drop-downs and totals."""
+
+import math
+import re
+import textwrap
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from rorxl.report import styles
+from rorxl.study.edits import target_field
+from rorxl.study.fields import SETTINGS, SHEETS, VOLUME
+from rorxl.study.inputs import Inputs, Row
+from rorxl.study.names import number_text
+from rorxl.study.review import grouped
+from rorxl.study.schema import LARGEST, Field, Scalar, Sheet, Value
+
+_HINT_ROW, _UNIT_ROW, _HEADER_ROW, _FIRST_ROW = 2, 3, 4, 5  # counted from 0
+_SPARE_ROWS = 1000  # that drop-downs and totals reach past the data
+_SPARE_TOTALS = 60
+_RULED = {"bottom": 1, "bottom_color": styles.RULE}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "title": {"font_size": 16, "bold": True, "font_color": styles.NAVY},
+    "purpose": {"font_color": styles.GREY},
+    "body": {"text_wrap": True, "valign": "top"},
+    "line": _RULED,
+    "link": {"font_color": styles.BLUE, "underline": 1, **_RULED},
+    "hint": {"font_size": 9, "font_color": styles.GREY, "text_wrap": True, "valign": "top"},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": styles.NAVY, "text_wrap": True},
+    "optional": {"bold": True, "font_color": styles.NAVY, "bg_color": "#C9DBEC", "text_wrap": True},
+    "aside": {"font_color": styles.GREY, "italic": True, "text_wrap": True},
+    "cell": {},
+}
+# For each sheet: the columns that make a group, and the shares that sum to 1 within it.
+_TOTALS = {
+    "Outlooks": (("Uncertainty",), ("Probability",)),
+    "Weather": (("Period", "After"), ("Probability",)),
+    "Blocks": (("Period",), ("Share of hours", "Share of demand")),
+}
+
+
+class Looks:
+    """Cell formats, each made once."""
+
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self._made: dict[object, Any] = {}
+
+    def __call__(self, name: str, **more: object) -> Any:
+        key = (name, *more.items())
+        if key not in self._made:
+            self._made[key] = self.workbook.add_format({"valign": "vcenter"} | _LOOKS[name] | more)
+        return self._made[key]
+
+    def of(self, field: Field, **more: object) -> Any:
+        # As text, or Excel would turn a name such as 1-2 into a date.
+        if field.type in ("name", "names", "text", "choice", "values"):
+            return self("cell", num_format="@", align="left", **more)
+        return self("cell", num_format="0.0###%" if field.type == "share" else "General", **more)
+
+
+def setting_cell(name: str) -> str:
+    return f"Settings!$B${_FIRST_ROW + 1 + [setting.name for setting in SETTINGS].index(name)}"
+
+
+def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False) -> None:
+    """Adds the sheets to an XlsxWriter workbook. Those with no rows are left out unless `empty_too`."""
+    looks = Looks(workbook)
+    sheets = [sheet for sheet in SHEETS.values() if empty_too or sheet.required or inputs[sheet.name]]
+    for sheet in sheets:
+        page = workbook.add_worksheet(sheet.name)
+        page.set_tab_color(styles.BLUE)
+        page.write_string(0, 0, sheet.name, looks("title"))
+        page.write_string(1, 0, sheet.purpose, looks("purpose"))
+        page.set_row(0, 24)
+        page.set_row(1, 21)
+        page.freeze_panes(_FIRST_ROW, 1)
+        page.set_selection(_FIRST_ROW, 0, _FIRST_ROW, 0)
+        page.set_landscape()
+        page.set_paper(9)  # A4
+        page.fit_to_pages(1, 0)
+        page.repeat_rows(_HEADER_ROW)
+        if sheet.name == "Settings":
+            _write_settings(page, inputs, looks)
+        else:
+            _write_table(page, sheet, inputs, looks, [written.name for written in sheets])
+            _write_totals(page, sheet, inputs[sheet.name], looks, _SPARE_TOTALS if empty_too else 0)
+
+
+def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
+    page.hide_gridlines(2)
+    for column, width in enumerate((30, 44, 16, 70)):
+        page.set_column(column, column, width)
+    for row in (_HINT_ROW, _UNIT_ROW):
+        page.set_row(row, 3)
+    page.write_row(_HEADER_ROW, 0, ("Setting", "Value"), looks("header"))
+    page.write_row(_HEADER_ROW, 2, ("If blank", "What it is"), looks("optional"))
+    entry = {"text_wrap": True, "bg_color": "#FFFBE6", "border": 1, "border_color": styles.RULE}
+    for row, setting in enumerate(SETTINGS, _FIRST_ROW):
+        value = inputs.setting(setting.name).values.get("Value")
+        look = looks.of(setting, **entry, **({"align": "left"} if setting.numeric else {}))
+        page.set_row(row, min(400, 15 * len(textwrap.wrap(str(value), 44)) + 5))
+        page.write_string(row, 0, setting.header, looks("line", bold=setting.required))
+        _write_value(page, row, 1, value, look)
+        blank = "Required" if setting.required else setting.when_blank
+        page.write_string(row, 2, blank, looks("line", font_color=styles.GREY, indent=1))
+        page.write_string(row, 3, setting.hint, looks("line", font_color=styles.GREY))
+        if rule := _validation(setting, "Settings", ()):
+            page.data_validation(row, 1, row, 1, rule)
+
+
+def _hint(field: Field) -> str:
+    return f"{field.hint} Blank: {field.when_blank}." if field.when_blank else field.hint
+
+
+def _width(field: Field, rows: Sequence[Row]) -> int:
+    longest = max((len(_shown(row.values.get(field.name, ""))) for row in rows), default=0)
+    return min(60, max(14 if field.numeric else 18, longest + 2, len(_hint(field)) // 5))
+
+
+def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written: Collection[str]) -> None:
+    rows, hint_lines = inputs[sheet.name], 1
+    for column, field in enumerate(sheet.fields):
+        width, align = _width(field, rows), "right" if field.numeric or field.type == "value" else "left"
+        # Keeps text clear of the numbers in the column before.
+        gap = {"indent": 1} if align == "left" and column else {}
+        hint_lines = max(hint_lines, len(textwrap.wrap(_hint(field), int(width * 1.1) - 2)))
+        page.set_column(column, column, width, looks.of(field, **gap))
+        page.write_string(_HINT_ROW, column, _hint(field), looks("hint", align=align, **gap))
+        _write_unit(page, column, field, inputs, looks("hint", align=align, italic=True, valign="bottom"))
+        look = looks("header" if field.required else "optional", align=align, **gap)
+        page.write_string(_HEADER_ROW, column, field.header, look)
+        if rule := _validation(field, sheet.name, written):
+            page.data_validation(_FIRST_ROW, column, _FIRST_ROW + len(rows) + _SPARE_ROWS, column, rule)
+        for at, row in enumerate(rows, _FIRST_ROW):
+            if field.name in row.values:
+                shown = _typed_as(field, row)
+                look = (
+                    looks.of(shown, **gap)
+                    if shown.numeric or shown is field
+                    else looks("cell", align="right")
+                )
+                _write_value(page, at, column, row.values[field.name], look)
+    page.set_row(_HINT_ROW, 12 * hint_lines + 3)
+    page.set_row(_UNIT_ROW, 26 if any(field.measure for field in sheet.fields) else 3)
+    page.set_row(_HEADER_ROW, 46 if any(len(field.header) > 26 for field in sheet.fields) else 32)
+    page.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
+
+
+def _typed_as(field: Field, row: Row) -> Field:
+    """The Value of a change is shown like the cell that it changes."""
+    target = field.type == "value" and target_field(row.text("Sheet"), row.text("Row"), row.text("Column"))
+    return target or field
+
+
+def _write_unit(page: Any, column: int, field: Field, inputs: Inputs, look: Any) -> None:
+    if field.measure.startswith(VOLUME):
+        cell, rest = setting_cell("Water unit"), field.measure.removeprefix(VOLUME)
+        now = (inputs.setting("Water unit").text("Value") or VOLUME) + rest
+        page.write_formula(_UNIT_ROW, column, f'=IF({cell}="","{VOLUME}",{cell})&"{rest}"', look, now)
+    elif field.measure:
+        page.write_string(_UNIT_ROW, column, field.measure, look)
+
+
+def _shown(value: Value) -> str:
+    if isinstance(value, tuple):
+        return "; ".join(map(_in_list, value)) + ";" * (len(value) == 1)
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _in_list(value: Scalar) -> str:
+    if isinstance(value, str):
+        return value
+    text = number_text(value)
+    return f"{text}0" if re.search(r"\.\d{3}$", text) else text  # 1.125 might be read as 1125
+
+
+def _write_value(page: Any, row: int, column: int, value: Value | None, look: Any) -> None:
+    if value is None:
+        page.write_blank(row, column, None, look)
+    elif isinstance(value, float):
+        page.write_number(row, column, value, look)
+    else:
+        text = _shown(value)
+        # XlsxWriter takes text between <r> and </r> for markup. The reader drops the invisible space.
+        page.write_string(row, column, text + "\u200b" * text.endswith("</r>"), look)
+
+
+def _validation(field: Field, sheet: str, written: Collection[str]) -> dict[str, object] | None:
+    if field.numeric:
+        return {
+            "validate": "integer" if field.type == "whole" else "decimal",
+            "criteria": "between",
+            "minimum": 1 / LARGEST if field.positive else field.low,
+            "maximum": field.high,
+            "error_message": f"{field.name} must be {field.allowed}.",
+        }
+    strict: dict[str, object] = {"show_error": field.type != "names"}  # a list is typed in
+    if field.choices:
+        return {"validate": "list", "source": list(field.choices)} | strict
+    if field.refers and field.refers != (sheet, field.name) and field.refers[0] in written:
+        where, name = field.refers
+        column = xl_col_to_name(list(SHEETS[where].by_name).index(name), col_abs=True)
+        # From the header down, so that deleting the first row of data does not break it.
+        header, end = f"{column}${_HEADER_ROW + 1}", f"{column}${_FIRST_ROW + _SPARE_ROWS}"
+        source = f"=OFFSET('{where}'!{header},1,0,MAX(1,COUNTA('{where}'!{header}:{end})-1),1)"
+        message = f"This name is not on the {where} sheet yet. Keep it?"
+        return {
+            "validate": "list",
+            "source": source,
+            "error_type": "warning",
+            "error_message": message,
+        } | strict
+    return None
+
+
+def _write_totals(page: Any, sheet: Sheet, rows: Sequence[Row], looks: Looks, spare: int) -> None:
+    """In a column that the reader takes for the user's own."""
+    first, last = len(sheet.fields), _FIRST_ROW + len(rows) + _SPARE_ROWS
+
+    def cell(name: str, row: int) -> str:
+        return f"{xl_col_to_name(list(sheet.by_name).index(name))}{row + 1}"
+
+    def span(name: str) -> str:
+        return re.sub(r"(\d+)", r"$\1", f"{cell(name, _HEADER_ROW)}:{cell(name, last)}")
+
+    if sheet.name == "Periods":
+        page.set_column(first, first, 16)
+        page.write_string(_HEADER_ROW, first, "In all", looks("aside", align="right"))
+        look, hours = looks("aside", num_format='#,##0" hours"'), sum(row.number("Hours") for row in rows)
+        page.write_formula(_FIRST_ROW, first, f"=SUM({span('Hours')})", look, hours)
+    keys, shares = _TOTALS.get(sheet.name, ((), ()))
+    for column, share in enumerate(shares, first):
+        page.set_column(column, column, 16)
+        page.write_string(
+            _HINT_ROW, column, "Worked out for you. It should be 100%.", looks("hint", align="right")
+        )
+        page.write_string(_HEADER_ROW, column, f"Total {share.lower()}", looks("aside", align="right"))
+        totals = {
+            key: math.fsum(row.number(share) for row in group) for key, group in grouped(rows, *keys).items()
+        }
+        values = [totals[tuple(row.text(key) for key in keys)] for row in rows]
+        for at, value in enumerate([*values, *[" "] * spare], _FIRST_ROW):
+            same = "*".join(f"({span(key)}={cell(key, at)})" for key in keys)
+            formula = f'=IF({cell(share, at)}=""," ",SUMPRODUCT(1*{same},{span(share)}))'
+            page.write_formula(at, column, formula, looks("aside", num_format="0.0%"), value)
+        top = f"{xl_col_to_name(column)}{_FIRST_ROW + 1}"
+        alarm = looks.workbook.add_format({"font_color": "#FFFFFF", "bg_color": styles.RED, "bold": True})
+        off = {"type": "formula", "criteria": f"=IF(ISNUMBER({top}),ABS({top}-1)>0.00501)", "format": alarm}
+        page.conditional_format(_FIRST_ROW, column, last, column, off)

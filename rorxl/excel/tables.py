@@ -1,0 +1,195 @@
+"""Finding a sheet's table among the titles, notes and extra columns around it."""
+
+import difflib
+import itertools
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+from rorxl.excel.cells import is_broken, looks_numeric
+from rorxl.excel.conversions import split_header
+from rorxl.excel.grid import Grid, Raw
+from rorxl.study.names import fold, listed, quoted, squash
+from rorxl.study.review import Review
+from rorxl.study.schema import Field, Sheet
+
+_HEADER_WITHIN = 200  # rows that hold something
+_REMARK = re.compile(r"(notes?|sources?|nb|comments?|remarks?) ?[0-9]* ?:")
+
+Line = dict[str, Raw]  # by field name
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    grid: Grid
+    header_row: int
+    columns: dict[str, int] = field(default_factory=dict)  # by field name
+    units: dict[str, str] = field(default_factory=dict)  # as the headers give them
+    unread: set[str] = field(default_factory=set)  # fields whose header is faulty
+    lines: dict[int, Line] = field(default_factory=dict)  # by row
+
+    def address(self, row: int, name: str) -> str:
+        return self.grid.address(row, self.columns[name])
+
+
+def _by_name(fields: Iterable[Field]) -> dict[str, Field]:
+    return {squash(field.name): field for field in fields}
+
+
+def _name_in(cell: Raw) -> str:
+    return squash(split_header(cell)[0]) if isinstance(cell, str) else ""
+
+
+def header_row(grid: Grid, sheet: Sheet) -> tuple[int, int]:
+    """The first row that has the most of the sheet's headers, and how many it has."""
+    known, best = _by_name(sheet.fields), (0, 0)
+    for row in itertools.islice(sorted(grid.rows), _HEADER_WITHIN):
+        if len(grid.rows[row]) > best[1]:
+            count = len(known.keys() & map(_name_in, grid.rows[row].values()))
+            best = (row, count) if count > best[1] else best
+    return best
+
+
+def alike(text: str, name: str) -> bool:
+    """Whether one is probably the other, mistyped."""
+    text, name = squash(text)[:80], squash(name)
+    cutoff = 0.75 if len(name) <= 5 else 0.8
+    return sorted(text) == sorted(name) or difflib.SequenceMatcher(None, text, name).ratio() >= cutoff
+
+
+def near_miss(header: str, fields: Iterable[Field], numeric: bool) -> Field | None:
+    """The field that a header probably means: mistyped, cut short, or over numbers and with a word added."""
+    name = split_header(header)[0].rstrip(".")
+    words = set(re.findall(r"\w+", fold(name)))
+    tests = (
+        lambda field: alike(name, field.name) or alike(header, field.header),
+        lambda field: len(name) >= 3 and squash(field.name).startswith(squash(name)),
+        lambda field: numeric and field.numeric and words.issuperset(fold(field.name).split()),
+    )
+    options = list(fields)
+    return next((field for test in tests for field in options if test(field)), None)  # type: ignore[no-untyped-call]
+
+
+def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
+    """None if the sheet holds something, but no table that can be read."""
+    row, count = header_row(grid, sheet)
+    table = Table(sheet, grid, row)
+    if not count:
+        if all(len(cells) == 1 for cells in grid.rows.values()) and len(grid.rows) < 4:
+            return table
+        headers = listed((field.header for field in sheet.fields if field.required), last="and")
+        message = (
+            f"No header row was found. Add one with {headers}; or, if this sheet is your own, rename it."
+        )
+        first = min(grid.rows)
+        review.add(sheet.name, message, [grid.address(first, min(grid.rows[first]))])
+        return None
+    own = _match_headers(table, review)
+    for at in sorted(grid.rows):
+        line = {name: grid.rows[at][c] for name, c in table.columns.items() if c in grid.rows[at]}
+        if at > row and line and not _repeats_header(table, line):
+            table.lines[at] = line
+    _check_own_headers(table, own, review)
+    _check_unheaded(table, review)
+    return table if table.unread.isdisjoint(key.name for key in sheet.keys) else None
+
+
+def _repeats_header(table: Table, line: Line) -> bool:
+    return sum(_name_in(cell) == squash(name) for name, cell in line.items() if isinstance(cell, str)) >= max(
+        2, len(line) / 2
+    )
+
+
+def _match_headers(table: Table, review: Review) -> dict[int, Raw]:
+    """Fills in the table's columns, and returns the headers that are not the format's."""
+    known, own = _by_name(table.sheet.fields), {}
+    for column, cell in sorted(table.grid.rows[table.header_row].items()):
+        found = known.get(_name_in(cell))
+        if found is None:
+            own[column] = cell
+        elif found.name in table.columns:
+            cells = [
+                table.grid.address(table.header_row, column),
+                table.address(table.header_row, found.name),
+            ]
+            message = f"Two columns are headed {found.name}. Delete one, or give it a different name."
+            review.add(table.sheet.name, message, cells)
+        else:
+            table.columns[found.name], table.units[found.name] = column, split_header(str(cell))[1]
+    return own
+
+
+def _column(table: Table, column: int) -> list[Raw]:
+    return [table.grid.rows[row][column] for row in table.lines if column in table.grid.rows[row]]
+
+
+def _check_own_headers(table: Table, own: dict[int, Raw], review: Review) -> None:
+    sheet, absent = table.sheet, [field for field in table.sheet.fields if field.name not in table.columns]
+    for column, cell in own.items() if absent else ():
+        address = [table.grid.address(table.header_row, column)]
+        if is_broken(cell):
+            review.add(sheet.name, "This header is an error or an uncalculated formula. Type it in.", address)
+        elif meant := near_miss(str(cell), absent, any(map(looks_numeric, _column(table, column)))):
+            message = f"There is no column {quoted(cell)}. Did you mean {quoted(meant.header)}? "
+            review.add(
+                sheet.name, message + "If the column is your own, give it a less similar name.", address
+            )
+            table.unread.add(meant.name)
+    for missing in absent:
+        # Without its Value column, Settings or Changes would quietly mean defaults throughout.
+        if (missing.required or missing.type == "value") and missing.name not in table.unread:
+            message = f"The header row has no column {quoted(missing.header)}. Add it."
+            review.add(sheet.name, message, [table.address(table.header_row, next(iter(table.columns)))])
+            table.unread.add(missing.name)
+
+
+def _check_unheaded(table: Table, review: Review) -> None:
+    grid, headers = table.grid, table.grid.rows[table.header_row]
+    width = grid.widths.get(table.header_row)
+    for row, line in table.lines.items():
+        extra = grid.rows[row].get(width + 1) if width and len(line) > 1 else None
+        if width and extra is not None and not is_remark(extra):
+            message = (
+                "This row has more cells than the header, "
+                f"so a {quoted(grid.separator)} may have split a value. "
+                "Put that value in quotation marks, or give the last column a header."
+            )
+            review.add(table.sheet.name, message, [grid.address(row, width + 1)])
+    if len(table.columns) == len(table.sheet.fields):
+        return
+    unheaded = {column for row in table.lines for column in grid.rows[row]} - headers.keys()
+    for column in sorted(unheaded):
+        if min(headers) < column <= max(headers) + 1 and any(map(looks_numeric, _column(table, column))):
+            message = "The numbers in this column have no header, so they are not read."
+            review.warn(message, [grid.address(table.header_row, column)])
+
+
+def is_remark(cell: Raw) -> bool:
+    """Whether text reads as a sentence or a footnote, and not as a name."""
+    if looks_numeric(cell) or is_broken(cell):
+        return False
+    text = fold(str(cell))
+    return bool(_REMARK.match(text)) or text[:1] in "#*(" or text[-1:] in ".:" or text.count(" ") >= 4
+
+
+def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None:
+    """Takes out the lines that are notes. `mentioned` has the folded names that other cells refer to."""
+    first, rules = (
+        table.sheet.keys[0].name,
+        {fold(str(line.get("Flow rule"))) for line in table.lines.values() if "Flow rule" in line},
+    )
+    # A case needs only a name, but someone who writes out "none" would have done so here too.
+    names_suffice = table.sheet.name == "Cases" and "none" not in rules
+    for row, line in list(table.lines.items()):
+        (name, cell), *others = sorted(line.items(), key=lambda item: table.columns[item[0]])
+        if others and not (isinstance(cell, str) and _REMARK.match(fold(cell))):
+            continue
+        if any(looks_numeric(held) or is_broken(held) for held in line.values()):
+            continue
+        if name == first and (fold(str(cell)) in mentioned or (names_suffice and not is_remark(cell))):
+            continue
+        del table.lines[row]
+        if not is_remark(cell):
+            message = f"{quoted(cell)} stands alone in its row, so it is read as a note."
+            review.warn(message, [table.address(row, name)])
