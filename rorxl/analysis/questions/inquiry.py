@@ -13,6 +13,10 @@ from rorxl.study.study import Study
 Solve = Callable[[Sequence[Problem]], list[Solution]]
 
 
+class Unanswerable(InputError):
+    """The study or the case does not allow this question, though it may allow others."""
+
+
 @dataclass
 class Inquiry:
     """Questions that share one inquiry share its solves."""
@@ -42,7 +46,7 @@ class Inquiry:
             return self.study.case(case.compare_with)
         compared = [other.name for other in self.study.cases if other.compare_with]
         remedy = f"Choose one of: {', '.join(compared)}." if compared else "Fill that in on the Cases sheet."
-        raise InputError(f"This question is about a penalty, and {case.name} has no Compare with. {remedy}")
+        raise Unanswerable(f"This question is about a penalty, and {case.name} has no Compare with. {remedy}")
 
     def with_base(self, case: Case) -> list[Case]:
         """A case, and then the one it is compared with, if any."""

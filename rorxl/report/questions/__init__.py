@@ -44,7 +44,9 @@ QUESTIONS = {
     for question in (
         Question("why", "Why?", "The parts of the penalty: plant, lake, fuel, markets, shortage."),
         Question("markets", "Worth of markets", "The penalty with each set of markets open."),
-        Question("tornado", "What matters most?", "The main inputs, ranked by how far they move the penalty."),
+        Question(
+            "tornado", "What matters most?", "The main inputs, ranked by how far they move the penalty."
+        ),
         Question("sweeps", "What if?", "The penalty over the values on the Sweeps sheet."),
         Question("bad-year", "A bad year", "The spread of cost and penalty, and unmet demand."),
         Question("margins", "At the margin", "The worth of one more unit of energy, water or capacity."),

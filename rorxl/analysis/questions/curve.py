@@ -1,0 +1,87 @@
+"""Penalty against alteration, as a band around natural flow tightens from free to nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rorxl.analysis.questions.inquiry import Solve, Unanswerable
+from rorxl.analysis.questions.pairs import Pair, solve_pairs
+from rorxl.analysis.river import Alteration, alteration
+from rorxl.solver.solution import Solution
+from rorxl.study.problem import FlowRule, Problem
+
+_ROUND_BANDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0)
+_MOST_BANDS = 9
+_FINEST_NEEDED = 0.1  # finer bands are added only where free operation is already close to natural
+
+
+@dataclass(frozen=True)
+class Step:
+    band: float | None  # None: no rule
+    pair: Pair  # against no rule
+    alteration: Alteration | None  # None unless the solve is optimal
+
+
+@dataclass(frozen=True)
+class Curve:
+    site: str | None  # where alteration is measured; None if even the free solve gave no plan
+    steps: tuple[Step, ...]
+
+
+def most_altered(solution: Solution, among: frozenset[str] = frozenset()) -> str | None:
+    """Of equally altered sites, the highest on the river, which is the cause. Empty `among` is every site."""
+    measured = {site: one for site, one in alteration(solution).items() if not among or site in among}
+    return max(measured, key=lambda site: round(measured[site].aapfd, 6), default=None)
+
+
+def banded(problem: Problem, band: float) -> Problem:
+    """The band holds where the case's own rule does, with the same daily pondage."""
+    rule = replace(
+        problem.rule, kind="band", band=band, storage_allowance=0.0, minimum_m3s=0.0, minimum_share=0.0
+    )
+    return replace(problem, rule=rule)
+
+
+def curve(problem: Problem, solve: Solve, bands: Sequence[float] = ()) -> Curve:
+    if not problem.system.lakes or not any(row.volume > 0 for row in problem.system.inflows):
+        raise Unanswerable("The curve needs a river to alter: a reservoir that stores water, and Inflows.")
+    unruled = replace(problem, rule=FlowRule())
+    (free,) = solve([unruled])
+    if free.operation is None:
+        return Curve(None, (Step(None, Pair(free, free), None),))
+    site = most_altered(free, problem.rule.reservoirs)
+    chosen = sorted({*bands}, reverse=True) or suitable_bands(_widest_departure(free, problem.rule))
+    pairs = solve_pairs([(banded(problem, band), unruled) for band in chosen], solve)
+
+    def step(band: float | None, pair: Pair) -> Step:
+        proven = pair.solution.status == "optimal"
+        return Step(band, pair, alteration(pair.solution).get(site) if site and proven else None)
+
+    return Curve(site, (step(None, Pair(free, free)), *map(step, chosen, pairs)))
+
+
+def suitable_bands(widest: float) -> list[float]:
+    """Round bands that free operation breaks, from the widest down to 0."""
+    binding = [band for band in _ROUND_BANDS if band < widest - 1e-6]
+    coarse = [band for band in binding if band >= _FINEST_NEEDED]
+    bands = coarse if len(coarse) >= 5 else binding[-5:]
+    kept = np.unique(np.linspace(0, len(bands) - 1, min(len(bands), _MOST_BANDS)).round().astype(int))
+    return [*(bands[index] for index in kept[::-1]), 0.0]
+
+
+def _widest_departure(free: Solution, rule: FlowRule) -> float:
+    """As a share of natural flow. Where nothing flows, every band is the same, so that is left out."""
+    assert free.operation is not None
+    tree, widest, rule = free.tree, 0.0, replace(rule, kind="band")
+    for site, release in free.operation.release.items():
+        natural = tree.natural_flow[site]
+        ruled = np.array([rule.applies(site, node.period.season, node.weather) for node in tree.nodes])
+        counted = ruled & (natural > 0)
+        if rule.daily_pondage:
+            release = tree.by_node(release)
+        else:
+            natural = (natural / tree.node_hours)[tree.slot_node] * tree.slot_hours
+            counted = counted[tree.slot_node]
+        widest = max(widest, float(np.abs(release[:, counted] / natural[counted] - 1).max(initial=0.0)))
+    return widest

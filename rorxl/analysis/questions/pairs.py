@@ -1,0 +1,41 @@
+"""Two solves, and the penalty of one over the other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from rorxl.analysis.outcome import Penalty, penalty_of
+from rorxl.analysis.questions.inquiry import Solve
+from rorxl.solver.solution import Solution, Status
+from rorxl.study.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    solution: Solution
+    base: Solution
+
+    @property
+    def status(self) -> Status:
+        statuses = (self.solution.status, self.base.status)
+        return "infeasible" if "infeasible" in statuses else "stopped" if "stopped" in statuses else "optimal"
+
+    @cached_property
+    def found(self) -> Penalty | None:
+        """Between the best plans found, which may be far from the best there are."""
+        return penalty_of(self.solution, self.base)
+
+    @property
+    def penalty(self) -> float | None:
+        """None unless both solves are optimal, so that no chart or ranking rests on an unproven figure."""
+        return self.found.value if self.found and self.found.optimal else None
+
+    @property
+    def percent(self) -> float | None:
+        return self.found.percent if self.found and self.found.optimal else None
+
+
+def solve_pairs(problems: Sequence[tuple[Problem, Problem]], solve: Solve) -> list[Pair]:
+    """Each is a problem and its base. They go to the solver as one list."""
+    solutions = solve([problem for pair in problems for problem in pair])
+    return list(map(Pair, solutions[::2], solutions[1::2]))

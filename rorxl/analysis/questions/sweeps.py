@@ -1,0 +1,96 @@
+"""The penalty at every point of a sweep. Each value goes into both the case and its comparison."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.pairs import Pair, solve_pairs
+from rorxl.analysis.questions.switches import Switch, find_switches
+from rorxl.errors import InputError
+from rorxl.study.edits import target_field
+from rorxl.study.problem import Problem
+from rorxl.study.schema import Scalar
+from rorxl.study.sweeps import Axis, Sweep
+
+Values = tuple[Scalar, ...]  # one for each axis
+
+
+@dataclass(frozen=True)
+class Point:
+    values: Values
+    pair: Pair | None  # None: these values make the study invalid
+    fault: str = ""
+
+    @property
+    def penalty(self) -> float | None:
+        return self.pair.penalty if self.pair else None
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change in the plan of the case, or of its comparison."""
+
+    case: str
+    switch: Switch
+    point: Point  # at one side of it, to be marked on the chart
+
+
+@dataclass(frozen=True)
+class Swept:
+    sweep: Sweep
+    base: str
+    points: tuple[Point, ...]  # the last axis runs fastest
+    changes: tuple[Change, ...]  # located only along a single axis of numbers
+
+
+def values_of(axis: Axis) -> Values:
+    """Numbers in rising order; words as they were listed."""
+    return tuple(sorted(numbers_of(axis))) or axis.values
+
+
+def numbers_of(axis: Axis) -> list[float]:
+    """Empty unless every value is a number."""
+    numbers = [value for value in axis.values if isinstance(value, float)]
+    return numbers if len(numbers) == len(axis.values) else []
+
+
+def type_of(axis: Axis) -> str:
+    field = None if axis.row is None else target_field(axis.sheet, axis.row, axis.column)
+    return field.type if field else "number"
+
+
+def run_sweep(inquiry: Inquiry, sweep: Sweep) -> Swept:
+    names = (sweep.case, inquiry.base_of(inquiry.study.case(sweep.case)).name)
+
+    @cache
+    def problem(case: str, values: Values) -> Problem | str:
+        try:
+            return inquiry.study.problem(case, map(Axis.edit, sweep.axes, values))
+        except InputError as error:
+            return str(error.faults[0])
+
+    def points(grid: Sequence[Values]) -> list[Point]:
+        valid, faults = {}, {}
+        for values in grid:
+            one, base = (problem(name, values) for name in names)
+            if isinstance(one, Problem) and isinstance(base, Problem):
+                valid[values] = (one, base)
+            else:
+                faults[values] = one if isinstance(one, str) else str(base)
+        pairs = dict(zip(valid, solve_pairs(list(valid.values()), inquiry.solve), strict=True))
+        return [Point(values, pairs.get(values), faults.get(values, "")) for values in grid]
+
+    def switches(case: str, axis: Axis) -> list[Switch]:
+        def problem_at(value: float) -> Problem | None:
+            found = problem(case, (value,))
+            return found if isinstance(found, Problem) else None
+
+        return find_switches(problem_at, numbers_of(axis), inquiry.solve, whole=type_of(axis) == "whole")
+
+    grid = points(list(product(*map(values_of, sweep.axes))))
+    found = [(name, one) for name in names if len(sweep.axes) == 1 for one in switches(name, sweep.axes[0])]
+    marks = points([(one.low if one.before.operation else one.high,) for _, one in found])
+    changes = [Change(name, switch, mark) for (name, switch), mark in zip(found, marks, strict=True)]
+    return Swept(sweep, names[1], tuple(grid), tuple(sorted(changes, key=lambda change: change.switch.low)))

@@ -1,0 +1,115 @@
+"""Solving the studies of a batch as one list, and saving each as soon as its cases are done."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeVar
+
+from rorxl.analysis.ranking import Entry
+from rorxl.analysis.results import Results, results_of
+from rorxl.analysis.solving import Progress, solve_each
+from rorxl.batch.finding import name_studies
+from rorxl.batch.journal import Journal
+from rorxl.errors import InputError
+from rorxl.excel.read import read_study
+from rorxl.excel.write import write_results
+from rorxl.executor import Executor
+from rorxl.report.questions.common import solve_warnings
+from rorxl.report.ranking import compared
+from rorxl.solver.solution import Solution
+from rorxl.study.problem import Problem
+from rorxl.study.study import Study
+
+Done = TypeVar("Done")
+
+
+@dataclass(frozen=True)
+class Finished:
+    entry: Entry
+    resumed: bool = False  # solved in an earlier run
+
+
+@dataclass(eq=False)
+class _Job:
+    name: str
+    source: Path
+    study: Study
+    solutions: dict[Problem, Solution] = field(default_factory=dict)
+
+
+def run_batch(
+    sources: Sequence[Path], output: Path, executor: Executor, progress: Progress | None = None
+) -> Iterator[Finished]:
+    """One for each source, as they finish. Nothing that goes wrong with one study touches another."""
+    journal = Journal(output)
+    waiting: dict[Problem, list[_Job]] = {}
+    for source, name in name_studies(sources, journal.names).items():
+        study = _guarded(name, source, read_study, source)
+        if isinstance(study, Entry):
+            yield Finished(study)
+        elif entry := journal.finished(name, study):
+            yield Finished(replace(entry, source=_shown(source)), resumed=True)
+        else:
+            job = _Job(name, source, study)
+            for problem in dict.fromkeys(case.problem for case in study.cases):
+                waiting.setdefault(problem, []).append(job)
+    for solution in solve_each(list(waiting), executor, progress) if waiting else ():
+        # Popped, so that a long batch holds only the solutions of unfinished studies.
+        for job in waiting.pop(solution.problem):
+            job.solutions[solution.problem] = solution
+            if all(case.problem in job.solutions for case in job.study.cases):
+                yield Finished(_guarded(job.name, job.source, _finish, job, journal, sources))
+
+
+def _shown(path: Path) -> str:
+    return os.fsencode(path).decode(errors="replace")
+
+
+def _guarded(name: str, source: Path, step: Callable[..., Done], *arguments: object) -> Done | Entry:
+    try:
+        return step(*arguments)
+    except InputError as error:
+        return Entry(name, _shown(source), "broken", messages=tuple(map(str, error.faults)))
+    except Exception as error:
+        message = (
+            f"rorxl failed on it ({type(error).__name__}: {error}). `rorxl run` on it alone gives a log."
+        )
+        return Entry(name, _shown(source), "failed", messages=(message,))
+
+
+def _finish(job: _Job, journal: Journal, sources: Sequence[Path]) -> Entry:
+    study = job.study
+    results = results_of(study, study.cases, [job.solutions[case.problem] for case in study.cases])
+    entry = _entry(job, results)
+    if entry.status == "failed":  # an empty report must not replace an earlier, good one
+        return entry
+    saved = write_results(results, journal.output / f"{job.name} results.xlsx", inputs=sources)
+    entry = replace(
+        entry, results_file=str(saved.path), messages=(*entry.messages, *filter(None, [saved.diverted]))
+    )
+    try:
+        journal.add(job.source, study, entry)
+    except OSError as error:
+        message = (
+            f"It could not be marked as finished ({error.strerror}), so another run will solve it again."
+        )
+        return replace(entry, messages=(*entry.messages, message))
+    return entry
+
+
+def _entry(job: _Job, results: Results) -> Entry:
+    study, solutions = job.study, [outcome.solution for outcome in results.outcomes]
+    statuses = {solution.status for solution in solutions}
+    troubles = solve_warnings((outcome.name, outcome.solution) for outcome in results.outcomes)
+    entry = Entry(
+        job.name,
+        _shown(job.source),
+        "stopped" if "stopped" in statuses else "infeasible" if "infeasible" in statuses else "optimal",
+        study.name,
+        study.currency,
+        study.note,
+        compared=tuple(compared(outcome, study.currency) for outcome in results.outcomes if outcome.base),
+        messages=(*(trouble.text for trouble in troubles), *(f"Warning: {one}" for one in study.warnings)),
+    )
+    return replace(entry, status="failed") if all(solution.failed for solution in solutions) else entry

@@ -1,0 +1,140 @@
+"""`rorxl ask`: the further questions."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
+from rorxl.cli.executors import executor_for, scheduler_option
+from rorxl.cli.run import default_output
+from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.errors import InputError
+from rorxl.excel.save import check_target
+from rorxl.report.questions import QUESTIONS
+
+if TYPE_CHECKING:
+    from rorxl.analysis.questions.inquiry import Inquiry
+    from rorxl.report.questions.answer import Answer
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+_ALL = "all"
+_LIST = "\b\nQuestions:\n" + "\n".join(f"  {key:9} {question.about}" for key, question in QUESTIONS.items())
+
+
+def question_options(word: str) -> Callable[[Command], Command]:
+    """What `ask` and `curve` share. `word` ends the default file's name."""
+    options = (
+        click.option(
+            "--case", metavar="NAME", help="The case to ask about.  [default: the first compared case]"
+        ),
+        click.option(
+            "-o",
+            "--output",
+            type=click.Path(path_type=Path, readable=False),
+            metavar="OUT.xlsx",
+            help=f'Where to write the workbook.  [default: "BOOK {word}.xlsx", beside BOOK]',
+        ),
+        jobs_option,
+        scheduler_option,
+        json_option,
+    )
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+@click.command(epilog=f"{_LIST}\n  {_ALL:9} Every question that the study allows.")
+@click.argument("book", type=click.Path(path_type=Path, readable=False))
+@click.argument(
+    "questions",
+    metavar="QUESTION...",
+    nargs=-1,
+    required=True,
+    type=click.Choice([*QUESTIONS, _ALL], case_sensitive=False),
+)
+@question_options("QUESTION")
+def command(book: Path, questions: tuple[str, ...], **options: Any) -> int:
+    """Answer questions about the study in BOOK, each on a sheet of a new workbook."""
+    return ask(book, questions, **options)
+
+
+def ask(
+    book: Path,
+    questions: Sequence[str],
+    case: str | None,
+    output: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    bands: tuple[float, ...] = (),
+) -> int:
+    """Solve, print and save. Returns the exit status."""
+    from rorxl.analysis.questions.inquiry import Inquiry
+    from rorxl.excel.read import read_study
+
+    if output is not None:
+        check_target(output, [book])
+    study = read_study(book)
+    for warning in study.warnings:
+        say(f"Warning: {warning}")
+    case = None if case is None else study.case(case).name
+    with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
+        inquiry = Inquiry(study, case, executor, progress, bands)
+        answers, refused = _answer(inquiry, questions)
+    if all(solution.failed for solution in inquiry.solved.values()) and inquiry.solved:
+        # An empty report must not replace an earlier, good one.
+        say(f"Error: nothing could be solved. {' '.join(next(iter(inquiry.solved.values())).explanation)}")
+        return OUR_FAULT
+    word = questions[0] if len({*questions}) == 1 and _ALL not in questions else "answers"
+    path = _deliver(answers, output or default_output(book, word), book, as_json)
+    if as_json:
+        head = {"study": study.name, "note": study.note or None, "currency": study.currency}
+        facts = {key: {"complete": answer.complete, **answer.facts} for key, answer in answers.items()}
+        print_json({**head, "results_file": path and str(path.absolute()), "answers": facts})
+    if refused or path is None:
+        return BAD_INPUT
+    return 0 if all(answer.complete for answer in answers.values()) else NOT_OPTIMAL
+
+
+def _answer(inquiry: "Inquiry", questions: Sequence[str]) -> tuple[dict[str, "Answer"], bool]:
+    """A question that the study does not allow costs the others nothing. Says whether one was asked by name."""
+    from rorxl.analysis.questions.inquiry import Unanswerable
+
+    answers, refusals = {}, {}
+    for key in QUESTIONS if _ALL in questions else dict.fromkeys(questions):
+        try:
+            answers[key] = QUESTIONS[key].answer(inquiry)
+        except Unanswerable as error:
+            refusals[key] = error
+    if not answers:
+        raise InputError(dict.fromkeys(fault for error in refusals.values() for fault in error.faults))
+    for key, refusal in refusals.items():
+        say(f"{'Error' if key in questions else 'Left out'}: {key}: {refusal}")
+    return answers, not refusals.keys().isdisjoint(questions)
+
+
+def _deliver(answers: dict[str, "Answer"], output: Path, book: Path, as_json: bool) -> Path | None:
+    from rorxl.excel.write import write_report
+    from rorxl.report.parts import Text
+
+    sheets = [sheet for answer in answers.values() for sheet in answer.sheets]
+    for sheet in sheets:
+        if as_json:
+            print_parts(
+                (one for one in sheet.parts if isinstance(one, Text) and one.style == "warning"), err=True
+            )
+        else:
+            print_parts([Text(sheet.title, "heading"), *sheet.parts])
+    try:
+        saved = write_report(sheets, output, [book])
+    except InputError as error:
+        say(f"\nError: {error}")
+        return None
+    say(f"\n{saved.diverted or f'Results are in {saved.path}'}")
+    return saved.path

@@ -1,0 +1,98 @@
+"""`rorxl batch`: solve many studies and rank them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
+from rorxl.cli.executors import executor_for, scheduler_option
+from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.errors import InputError
+
+if TYPE_CHECKING:
+    from rorxl.batch.running import Finished
+
+RANKING = "ranking.xlsx"
+_EXIT_STATUS = {"broken": BAD_INPUT, "failed": OUR_FAULT, "stopped": NOT_OPTIMAL, "infeasible": NOT_OPTIMAL}
+
+
+@click.command()
+@click.argument(
+    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path, file_okay=False, readable=False),
+    metavar="FOLDER",
+    help="Where to write each study's results, and the ranking.",
+)
+@jobs_option
+@scheduler_option
+@json_option
+def command(
+    paths: tuple[Path, ...], output: Path, jobs: int | None, scheduler: str | None, as_json: bool
+) -> int:
+    """Solve every study in PATH... and rank them by penalty.
+
+    A PATH is a workbook, a folder of CSV files, or a folder to search for both. Run the same command again
+    to carry on after an interruption: finished studies whose inputs are unchanged are not solved again.
+    """
+    from rorxl.batch.finding import find_studies
+    from rorxl.batch.running import run_batch
+    from rorxl.excel.write import write_report
+    from rorxl.report.ranking import ranking_sheets
+
+    sources = find_studies(paths)
+    if not sources:
+        raise InputError(f"There is no study in {', '.join(map(str, paths))}. Results files do not count.")
+    finished = []
+    with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
+        _make_folder(output)
+        for one in run_batch(sources, output, executor, progress):
+            finished.append(one)
+            _report(one, len(finished), len(sources))
+    finished.sort(key=lambda one: one.entry.name)
+    sheets = ranking_sheets([one.entry for one in finished])
+    if not as_json:
+        print_parts(sheets[0].parts)
+    saved = write_report(sheets, output / RANKING, sources)
+    say(f"\n{saved.diverted or f'The ranking is in {saved.path}'}")
+    if as_json:
+        print_json(_as_json(finished, saved.path))
+    statuses = {one.entry.status for one in finished}
+    return next((code for status, code in _EXIT_STATUS.items() if status in statuses), 0)
+
+
+def _make_folder(output: Path) -> None:
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {output} cannot be made ({error.strerror}). Choose another.") from None
+
+
+def _report(one: "Finished", done: int, total: int) -> None:
+    entry = one.entry
+    say(f"[{done} of {total}] {entry.source}: {entry.status}{', from an earlier run' * one.resumed}")
+    for message in entry.messages:
+        say(f"    {message}")
+
+
+def _as_json(finished: Sequence["Finished"], path: Path) -> dict[str, object]:
+    from rorxl.analysis.ranking import rank
+
+    ranking = rank([one.entry for one in finished])
+    places = {entry.name: place for place, (entry, _) in enumerate(ranking.ranked, 1)}
+    in_order = sorted(finished, key=lambda one: places.get(one.entry.name, len(places) + 1))
+    return {
+        "ranking_file": str(path.absolute()),
+        "ranked_by": "penalty_percent" if ranking.by_percent else "penalty",
+        "studies": [
+            {"rank": places.get(one.entry.name), **asdict(one.entry), "resumed": one.resumed}
+            for one in in_order
+        ],
+    }

@@ -1,0 +1,24 @@
+"""The choice between this machine's cores and a cluster."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+import click
+
+from rorxl.errors import InputError
+from rorxl.executor import Executor, LocalExecutor
+
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster at this address, not on this machine."
+)
+
+
+def executor_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
+    if scheduler is None:
+        return nullcontext(LocalExecutor(jobs))
+    if jobs is not None:
+        raise InputError(
+            "Give --jobs or --scheduler, not both: on a cluster, its workers set how much runs at once."
+        )
+    from rorxl.cluster import connect
+
+    return connect(scheduler)

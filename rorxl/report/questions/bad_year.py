@@ -1,0 +1,183 @@
+"""How bad is a bad year?"""
+
+from dataclasses import dataclass
+
+from rorxl.analysis.outcome import Outcome
+from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.spread import WORST_SHARE, Spread, yearly_cost, yearly_unmet_gwh
+from rorxl.report import words
+from rorxl.report.parts import TENTHS, Chart, Column, Part, Row, Series, Table, Text, Value
+from rorxl.report.questions import common
+from rorxl.report.questions.answer import Answer
+from rorxl.study.study import Study
+
+_NAMED = 10  # worst scenarios
+_CHANCE = "0.00%"
+_WORST = f"worst {WORST_SHARE:.0%}"
+
+
+@dataclass(frozen=True)
+class _Years:
+    name: str
+    cost: Spread
+    unmet: Spread
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    study, cases = inquiry.study, inquiry.with_base(inquiry.case)
+    solutions = inquiry.solve([case.problem for case in cases])
+    named = [(case.name, solution) for case, solution in zip(cases, solutions, strict=True)]
+    outcome = Outcome(cases[0], *solutions)
+    planned = [(name, one) for name, one in named if one.operation and solutions[0].operation]
+    years = [_Years(name, yearly_cost(one), yearly_unmet_gwh(one)) for name, one in planned]
+    penalty = years[0].cost.minus(years[1].cost) if len(years) == 2 else None
+    lead = _lead(years[0], penalty, study.currency) if years else words.verdict(outcome, study.currency)
+    parts: list[Part] = [
+        Text(lead, "lead"),
+        *common.solve_warnings(named),
+        *common.caveats(outcome, study.currency),
+    ]
+    if any(one.status != "optimal" for _, one in planned):
+        parts.append(
+            Text("These figures are for the best plans found, which may not be the best.", "warning")
+        )
+    if len(years) == 2 and penalty is None:
+        differ = "The two cases differ in their scenarios or in their odds, so a single year has no penalty."
+        parts.append(Text(differ, "warning"))
+    if years:
+        parts += _figures(study, years, penalty)
+    by_name = {one.name: _facts(one) for one in years}
+    facts: dict[str, object] = {
+        "case": cases[0].name,
+        "compare_with": cases[0].compare_with,
+        "cases": [
+            {"name": name, "status": one.status, **by_name.get(name, _facts(None))} for name, one in named
+        ],
+        "penalty": penalty and _spread_facts(penalty),
+    }
+    complete = all(solution.status == "optimal" for solution in solutions)
+    return Answer([common.sheet(study, "Bad year", "How bad a bad year is", parts)], facts, complete)
+
+
+def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
+    cost, unmet = years.cost, years.unmet
+    lead = (
+        f"In its {_WORST} of years {years.name} costs {words.money(cost.mean_of_worst(), currency)} on average, "
+        f"against {words.number(cost.mean)} over all years."
+    )
+    if penalty:
+        lead += (
+            f" The penalty averages {words.number(penalty.mean)}, and "
+            f"{words.number(penalty.mean_of_worst())} in its own {_WORST}."
+        )
+    if not unmet.chance_above_zero:
+        return f"{lead} Demand is met in every scenario."
+    return (
+        f"{lead} Some demand goes unmet in {common.chance(unmet.chance_above_zero)} of years, "
+        f"by {words.number(_when_short(unmet) or 0.0)} GWh on average."
+    )
+
+
+def _when_short(unmet: Spread) -> float | None:
+    return unmet.mean / unmet.chance_above_zero if unmet.chance_above_zero else None
+
+
+def _measures(spread: Spread) -> dict[str, tuple[str, float]]:
+    return {
+        "lowest": ("Best year", spread.quantile(0)),
+        "median": ("Middle year", spread.quantile(0.5)),
+        "mean": ("Mean of all years", spread.mean),
+        "percentile_90": ("Nine years in ten are no worse than", spread.quantile(0.9)),
+        "mean_of_worst_tenth": (f"Mean of the {_WORST}", spread.mean_of_worst()),
+        "highest": ("Worst year", spread.quantile(1)),
+    }
+
+
+def _spread_facts(spread: Spread) -> dict[str, object]:
+    worst = [
+        {"name": spread.scenarios[at].name, "probability": spread.probability[at], "value": spread.values[at]}
+        for at in spread.worst_first[:_NAMED]
+    ]
+    return {**{key: value for key, (_, value) in _measures(spread).items()}, "worst_scenarios": worst}
+
+
+def _facts(years: _Years | None) -> dict[str, object]:
+    return {
+        "cost": years and _spread_facts(years.cost),
+        "unmet_chance": years and years.unmet.chance_above_zero,
+        "unmet_mean_gwh": years and years.unmet.mean,
+        "unmet_when_short_gwh": years and _when_short(years.unmet),
+        "unmet_highest_gwh": years and years.unmet.quantile(1),
+    }
+
+
+def _figures(study: Study, years: list[_Years], penalty: Spread | None) -> list[Part]:
+    unit = common.yearly_money(study)
+    spreads = {f"Cost of {one.name}": one.cost for one in years} | ({"Penalty": penalty} if penalty else {})
+    number_format = common.format_of(spread.quantile(1) for spread in spreads.values())
+    shares = [step / 50 for step in range(51)]
+    chart = Chart(
+        "scatter",
+        "Years from the best to the worst",
+        shares,
+        [Series(name, [spread.quantile(share) for share in shares]) for name, spread in spreads.items()],
+        f"Cost ({unit})",
+        "Share of years that are no worse",
+        number_format,
+        "0%",
+    )
+    tables = [
+        _summary(years, spreads, unit, number_format),
+        _worst(
+            f"The costliest scenarios for {years[0].name}", years[0].cost, years, penalty, unit, number_format
+        ),
+    ]
+    if penalty:
+        tables.append(
+            _worst("The scenarios with the largest penalty", penalty, years, penalty, unit, number_format)
+        )
+    note = (
+        "Each figure is sorted on its own: the year with the largest penalty need not be the costliest. The plan "
+        "keeps the mean cost low and does not hedge, so another plan of the same mean may spread it differently."
+    )
+    return [chart, *tables, Text(note, "note")]
+
+
+def _summary(years: list[_Years], spreads: dict[str, Spread], unit: str, number_format: str) -> Table:
+    measures = [list(_measures(spread).values()) for spread in spreads.values()]
+    unmet = [one.unmet for one in years]
+    rows: list[Row] = [
+        Row([f"Cost ({unit})"], "section"),
+        *(Row([line[0][0], *(value for _, value in line)]) for line in zip(*measures, strict=True)),
+        Row(["Unmet demand"], "section"),
+        Row(["Chance of any in a year", *(one.chance_above_zero for one in unmet)], number_format=_CHANCE),
+        Row(["Mean of all years (GWh)", *(one.mean for one in unmet)], number_format=TENTHS),
+        Row(["Mean of the years with any (GWh)", *map(_when_short, unmet)], number_format=TENTHS),
+        Row(["Worst year (GWh)", *(one.quantile(1) for one in unmet)], number_format=TENTHS),
+    ]
+    headers = [*(one.name for one in years), "Penalty"][: len(spreads)]
+    return Table([Column("Measure"), *(Column(header, number_format) for header in headers)], rows)
+
+
+def _worst(
+    title: str, order: Spread, years: list[_Years], penalty: Spread | None, unit: str, number_format: str
+) -> Table:
+    own = years[0]
+
+    def row(at: int) -> list[Value]:
+        figures = [
+            own.cost.probability,
+            own.cost.values,
+            *([penalty.values] if penalty else []),
+            own.unmet.values,
+        ]
+        return [order.scenarios[at].name, *(float(values[at]) for values in figures)]
+
+    columns = [
+        Column("Scenario"),
+        Column("Chance", _CHANCE),
+        Column(f"Cost of {own.name} ({unit})", number_format),
+        *([Column(f"Penalty ({unit})", number_format)] if penalty else []),
+        Column("Unmet demand (GWh)", TENTHS),
+    ]
+    return Table(columns, [row(at) for at in order.worst_first[:_NAMED]], title)

@@ -1,0 +1,128 @@
+"""What the answers share: plans and failed solves in words, and the same as JSON."""
+
+from collections.abc import Iterable, Sequence
+
+from rorxl.analysis.outcome import Outcome
+from rorxl.analysis.questions.pairs import Pair
+from rorxl.analysis.questions.switches import plan_of
+from rorxl.report import words
+from rorxl.report.parts import PERCENT, Column, Part, Sheet, Text, Value, format_for
+from rorxl.solver.solution import Solution
+from rorxl.study.study import Study
+
+
+def sheet(study: Study, name: str, title: str, parts: Iterable[Part]) -> Sheet:
+    closing = [Text(study.note, "note")] if study.note else []
+    return Sheet(name, f"{title}: {study.name}", [*parts, *closing])
+
+
+def format_of(values: Iterable[float | None]) -> str:
+    return format_for(max((abs(value) for value in values if value is not None), default=0.0))
+
+
+def yearly_money(study: Study) -> str:
+    return f"{words.millions(study.currency)} a year"
+
+
+def per(study: Study, unit: str) -> str:
+    return f"{study.currency} per {unit}".strip()
+
+
+def fraction(percent: float | None) -> float | None:
+    return None if percent is None else percent / 100
+
+
+def chance(probability: float) -> str:
+    return f"{words.number_of_percent(100 * probability)}%"
+
+
+def builds_words(solution: Solution) -> str:
+    """Such as "4 × Turbine; Lake opens full". Empty where there is no plan."""
+    if solution.operation is None:
+        return ""
+    plan = plan_of(solution)
+    built = ", ".join(f"{count} × {unit}" for unit, count in solution.operation.builds.items() if count)
+    full = [f"{lake} opens at spill level" for lake in sorted(plan.full if plan else ())]
+    return "; ".join([built or "nothing built", *full])
+
+
+def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:
+    """For each solve that is not optimal, what became of it and why."""
+    return [
+        Text(" ".join([f"{name} {words.status_words(solution)}.", *solution.explanation]), "warning")
+        for name, solution in named
+        if solution.status != "optimal"
+    ]
+
+
+def caveats(outcome: Outcome, currency: str) -> list[Text]:
+    caveat = words.caveat(outcome, (), currency)
+    return [Text(caveat, "warning")] if caveat else []
+
+
+def remark(pair: Pair, case: str, base: str, currency: str) -> str:
+    """Why a point has no penalty, or one too small to be sure of. Otherwise empty."""
+    named = {case: pair.solution, base: pair.base}
+    said = [
+        " ".join([f"{name} {words.status_words(one)}.", *one.explanation[:1]])
+        for name, one in named.items()
+        if one.status != "optimal"
+    ]
+    if pair.found and not pair.found.certain:
+        said.append(f"The penalty is {words.penalty_range(pair.found, currency)} a year.")
+    return " ".join(said)
+
+
+def gaps(labelled: Iterable[tuple[str, Pair]], case: str, base: str, currency: str) -> list[Text]:
+    """A warning for each point that has no proven penalty."""
+    return at_most(
+        [f"{at}: {remark(pair, case, base, currency)}" for at, pair in labelled if pair.penalty is None]
+    )
+
+
+def at_most(warnings: Sequence[str], most: int = 12) -> list[Text]:
+    rest = [f"And {len(warnings) - most:,} more such points."] if len(warnings) > most else []
+    return [Text(warning, "warning") for warning in (*warnings[:most], *rest)]
+
+
+def penalty_columns(study: Study, number_format: str) -> list[Column]:
+    return [Column(f"Penalty ({yearly_money(study)})", number_format), Column("Penalty (%)", PERCENT)]
+
+
+def penalty_cell(pair: Pair | None) -> Value:
+    """Where there is no proven figure, the reason stands in its place."""
+    if pair is None:
+        return "invalid"
+    return pair.status if pair.penalty is None else pair.penalty
+
+
+def penalty_cells(pair: Pair | None) -> list[Value]:
+    return [penalty_cell(pair), fraction(pair.percent) if pair else None]
+
+
+def cost_cell(solution: Solution) -> Value:
+    return solution.cost if solution.status == "optimal" else solution.status
+
+
+def plan_facts(solution: Solution) -> dict[str, object]:
+    operation = solution.operation
+    return {
+        "status": solution.status,
+        "cost": solution.cost,
+        "builds": operation and {unit: int(count) for unit, count in operation.builds.items()},
+        "opening_volume": operation and {lake: float(v) for lake, v in operation.opening_volume.items()},
+        "explanation": list(solution.explanation),
+    }
+
+
+def pair_facts(pair: Pair) -> dict[str, object]:
+    """The cost and the plan are those of the case, not of its base."""
+    return plan_facts(pair.solution) | {
+        "status": pair.status,
+        "base_cost": pair.base.cost,
+        "penalty": pair.penalty,
+        "penalty_percent": pair.percent,
+        "penalty_low": pair.found and pair.found.low,
+        "penalty_high": pair.found and pair.found.high,
+        "explanation": [*pair.solution.explanation, *pair.base.explanation],
+    }

@@ -1,0 +1,144 @@
+"""The curve: what each step toward a natural river costs."""
+
+from dataclasses import replace
+
+from rorxl.analysis.questions.curve import Curve, Step, curve
+from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.switches import plan_of
+from rorxl.report import words
+from rorxl.report.parts import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Table, Text, Value
+from rorxl.report.questions import common
+from rorxl.report.questions.answer import Answer
+from rorxl.study.problem import Case
+from rorxl.study.study import Study
+
+_LABEL_ROOM = 0.06  # of the chart's width or height
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    study, case = inquiry.study, inquiry.case
+    found = curve(case.problem, inquiry.solve, inquiry.bands)
+    free, *banded = found.steps
+    parts: list[Part] = [
+        Text(_lead(found, study.currency), "lead"),
+        *common.solve_warnings([(f"With no flow rule, {case.name}", free.pair.base)]),
+        *common.gaps(
+            [(f"Band {_label(step)}", step.pair) for step in banded], "It", "The free case", study.currency
+        ),
+    ]
+    if banded:
+        parts += [_chart(study, found), _table(study, found), *_notes(case, found)]
+    steps = [
+        {
+            "band": step.band,
+            **common.pair_facts(step.pair),
+            "aapfd": step.alteration and step.alteration.aapfd,
+            "moved_share": step.alteration and step.alteration.moved_share,
+        }
+        for step in found.steps
+    ]
+    complete = all(step.pair.status == "optimal" for step in found.steps)
+    sheet = common.sheet(study, "The curve", "What a more natural river costs", parts)
+    return Answer([sheet], {"case": case.name, "site": found.site, "steps": steps}, complete)
+
+
+def _label(step: Step) -> str:
+    return "free" if step.band is None else f"±{step.band * 100:,g}%" if step.band else "0%"
+
+
+def _points(found: Curve) -> list[tuple[Step, float, float]]:
+    """The proven steps, each with its alteration and penalty."""
+    return [
+        (step, step.alteration.aapfd, step.pair.penalty)
+        for step in found.steps
+        if step.alteration and step.pair.penalty is not None
+    ]
+
+
+def _lead(found: Curve, currency: str) -> str:
+    points = _points(found)
+    if len(points) < 2 or points[0][0].band is not None:
+        return "There is no curve, because too few of its steps could be solved to the optimum."
+    (_, altered, _), (tightest, left, full_cost) = points[0], points[-1]
+    if altered < 1e-6:
+        return (
+            f"With no flow rule, the river at {found.site} already keeps to its natural flow in every period."
+        )
+    rule = "at natural flow" if tightest.band == 0 else f"within {_label(tightest)} of natural flow"
+    lead = (
+        f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the alteration "
+        f"at {found.site} from {altered:.2f} to {left:.2f}."
+    )
+    halfway = [point for point in points[1:-1] if point[1] <= (altered + left) / 2]
+    if not halfway or full_cost <= 0 or altered <= left:
+        return lead
+    step, alteration, cost = halfway[0]
+    return (
+        f"{lead} A band of {_label(step)} gives {(altered - alteration) / (altered - left):.0%} of that gain "
+        f"for {cost / full_cost:z.0%} of the cost."
+    )
+
+
+def _chart(study: Study, found: Curve) -> Chart:
+    points = _points(found)
+    xs, ys = [x for _, x, _ in points], [y for _, _, y in points]
+    return Chart(
+        "scatter",
+        "Penalty against alteration, with the band at each step",
+        xs,
+        [Series("Penalty", ys, point_labels=_spaced([_label(step) for step, _, _ in points], xs, ys))],
+        f"Penalty ({common.yearly_money(study)})",
+        f"Alteration at {found.site} (AAPFD; 0 is natural)",
+        common.format_of(ys),
+        HUNDREDTHS,
+    )
+
+
+def _spaced(labels: list[str], xs: list[float], ys: list[float]) -> list[str]:
+    """Blank where a label would print over another. The two ends keep theirs."""
+    kept: list[int] = []
+
+    def near(one: int, other: int) -> bool:
+        return all(abs(axis[one] - axis[other]) <= _LABEL_ROOM * (max(axis) - min(axis)) for axis in (xs, ys))
+
+    for at in sorted(range(len(labels)), key=lambda at: at not in (0, len(labels) - 1)):
+        if not any(near(at, other) for other in kept):
+            kept.append(at)
+    return [label if at in kept else "" for at, label in enumerate(labels)]
+
+
+def _table(study: Study, found: Curve) -> Table:
+    def row(step: Step) -> list[Value]:
+        measured = step.alteration
+        return [
+            _label(step),
+            *common.penalty_cells(step.pair),
+            measured.aapfd if measured else None,
+            measured.moved_share if measured else None,
+            common.builds_words(step.pair.solution) if measured else None,
+        ]
+
+    columns = [
+        Column("Band"),
+        *common.penalty_columns(study, common.format_of(step.pair.penalty for step in found.steps)),
+        Column("Alteration (AAPFD)", HUNDREDTHS),
+        Column("Water moved out of its period", PERCENT),
+        Column("Plan"),
+    ]
+    plans = [(at, plan) for at, step in enumerate(found.steps) if (plan := plan_of(step.pair.solution))]
+    changed = {at for (_, before), (at, plan) in zip(plans, plans[1:], strict=False) if plan != before}
+    return Table(
+        columns, list(map(row, found.steps)), marked=frozenset((at, len(columns) - 1) for at in changed)
+    )
+
+
+def _notes(case: Case, found: Curve) -> list[Text]:
+    rule = replace(found.steps[-1].pair.solution.problem.rule, kind="none")
+    scope = words.rule_words(rule).removeprefix(words.rule_words(type(rule)()))
+    notes = [
+        f"Each step is {case.name} with a band around natural flow in place of its flow rule{scope}. The "
+        "penalty is over the same case with no rule. A boxed plan differs from the one above it.",
+        f"Alteration is measured over whole periods at {found.site}, the site most altered under no rule. "
+        "A band over 100% sets no least flow. To study one step in full, give a case that Band on the Cases sheet.",
+    ]
+    return [Text(note, "note") for note in notes]

@@ -1,0 +1,113 @@
+"""What is each market worth?"""
+
+from dataclasses import asdict
+
+from rorxl.analysis.outcome import Outcome
+from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.markets import Open, by_markets, priced, worth
+from rorxl.analysis.questions.pairs import Pair
+from rorxl.report import words
+from rorxl.report.parts import Chart, Column, Part, Series, Table, Text
+from rorxl.report.questions import common
+from rorxl.report.questions.answer import Answer
+from rorxl.study.study import Study
+from rorxl.study.system import PRODUCTS
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    study, case = inquiry.study, inquiry.case
+    base = inquiry.base_of(case)
+    pairs = by_markets(case.problem, base.problem, inquiry.solve)
+    labelled = [(f"Open markets: {_label(products)}", pair) for products, pair in pairs.items()]
+    unpriced = [product for product in PRODUCTS if product not in priced(case.problem.system)]
+    parts: list[Part] = [
+        Text(_lead(case.name, pairs, study.currency), "lead"),
+        *common.gaps(labelled, case.name, base.name, study.currency),
+        *common.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study.currency),
+        *_figures(study, case.name, base.name, pairs),
+        Text(
+            f"Each penalty is over {base.name} with the same markets open. A market can raise the penalty, "
+            f"when {base.name} gains more from it than {case.name} does.",
+            "note",
+        ),
+    ]
+    if unpriced:
+        parts.append(
+            Text(f"The study has no prices for {words.joined(unpriced)}, so nothing is traded there.", "note")
+        )
+    facts: dict[str, object] = {
+        "case": case.name,
+        "compare_with": base.name,
+        "combinations": [{"markets": list(key), **common.pair_facts(pair)} for key, pair in pairs.items()],
+        "penalty_saved": {product: asdict(worth(pairs, product)) for product in PRODUCTS},
+    }
+    complete = all(pair.status == "optimal" for pair in pairs.values())
+    return Answer([common.sheet(study, "Market worth", "What each market is worth", parts)], facts, complete)
+
+
+def _label(products: Open) -> str:
+    return "all three" if products == PRODUCTS else " and ".join(products) or "none"
+
+
+def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
+    def figure(products: Open) -> str:
+        penalty = pairs[products].penalty
+        if penalty is None:
+            return f"not known ({pairs[products].status})"
+        return f"{words.money(penalty, currency)} a year"
+
+    lead = f"The penalty of {case} is {figure(PRODUCTS)} with all three markets open, and {figure(())} with none."
+    alone = {product: saved for product in PRODUCTS if (saved := worth(pairs, product).alone) is not None}
+    if len(alone) < len(PRODUCTS):
+        return lead
+    best = max(alone, key=lambda product: alone[product])
+    found = pairs[(best,)].found
+    if alone[best] <= (found.high - found.low if found and found.high and found.low else 1e-6):
+        return f"{lead} No market lowers it alone."
+    return f"{lead} Alone, the {best} market does most: it saves {words.money(alone[best], currency)}."
+
+
+def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> list[Part]:
+    unit = common.yearly_money(study)
+    penalties = [pair.penalty for pair in pairs.values()]
+    number_format = common.format_of(penalties)
+    chart = Chart(
+        "bar",
+        "Penalty with each set of markets open",
+        [
+            _label(key) + ("" if pair.penalty is not None else f" ({pair.status})")
+            for key, pair in pairs.items()
+        ],
+        [Series("Penalty", penalties)],
+        f"Penalty ({unit})",
+        number_format=number_format,
+        horizontal=True,
+        show_values=True,
+    )
+    combinations = Table(
+        [
+            Column("Open markets"),
+            *(Column(f"Cost of {name} ({unit})", number_format) for name in (base, case)),
+            *common.penalty_columns(study, number_format),
+            Column(f"Plan of {case}"),
+        ],
+        [
+            [
+                _label(products),
+                *map(common.cost_cell, (pair.base, pair.solution)),
+                *common.penalty_cells(pair),
+                common.builds_words(pair.solution),
+            ]
+            for products, pair in pairs.items()
+        ],
+    )
+    savings = Table(
+        [
+            Column("Market"),
+            Column("As the only market", number_format),
+            Column("Added to the other two", number_format),
+        ],
+        [[product, *asdict(worth(pairs, product)).values()] for product in PRODUCTS],
+        f"What each market takes off the penalty ({unit})",
+    )
+    return [chart, combinations, savings]

@@ -1,0 +1,302 @@
+"""What if? One sheet for each sweep: a line for one input, a heat map for two."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import chain, count
+
+from rorxl.analysis.outcome import Outcome
+from rorxl.analysis.questions.inquiry import Inquiry, Unanswerable
+from rorxl.analysis.questions.sweeps import Change, Point, Swept, numbers_of, run_sweep, type_of, values_of
+from rorxl.analysis.questions.switches import Plan, Switch, plan_of
+from rorxl.report import words
+from rorxl.report.parts import Chart, Column, Part, Series, Table, Text, Value
+from rorxl.report.questions import common
+from rorxl.report.questions.answer import Answer
+from rorxl.solver.solution import Solution
+from rorxl.study.schema import Scalar
+from rorxl.study.study import Study
+from rorxl.study.sweeps import Axis, Sweep
+
+_LONGEST_TAB = 31
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    study = inquiry.study
+    chosen = _asked(inquiry)
+    if not chosen:
+        whose = f" for case {inquiry.case.name}" if study.sweeps else ""
+        raise Unanswerable(
+            f"The study has no sweep{whose}. Add a row to the Sweeps sheet with the Sheet, Row and Column of "
+            "an input and the Values to try. The tornado ranks the main inputs with no set-up."
+        )
+    done = [run_sweep(inquiry, sweep) for sweep in chosen]
+    sheets = [
+        common.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, swept))
+        for tab, swept in zip(_tabs(chosen), done, strict=True)
+    ]
+    complete = all(point.penalty is not None for swept in done for point in swept.points)
+    return Answer(sheets, {"sweeps": list(map(_facts, done))}, complete)
+
+
+def _asked(inquiry: Inquiry) -> list[Sweep]:
+    return [one for one in inquiry.study.sweeps if inquiry.case_name is None or one.case == inquiry.case.name]
+
+
+def _tabs(sweeps: Sequence[Sweep]) -> list[str]:
+    """Excel bars some marks from a tab, and xlwings takes one that ends in .py for code."""
+    tabs: list[str] = []
+    for sweep in sweeps:
+        name = " ".join(re.sub(r"[\[\]:*?/\\'.]", " ", f"What if {sweep.name}").split())
+        while len(name.encode("utf-16-le")) > 2 * (_LONGEST_TAB - 6):
+            name = name[:-1].rstrip()
+        names = chain([name], (f"{name} ({number})" for number in count(2)))
+        tabs.append(next(one for one in names if one.casefold() not in map(str.casefold, tabs)))
+    return tabs
+
+
+def _shown(axis: Axis, value: Scalar, digits: int = 6) -> str:
+    if isinstance(value, str):
+        return value
+    share = type_of(axis) == "share"
+    rounded = float(f"{value * 100 if share else value:.{digits}g}")
+    return f"{rounded:,.12g}" + "%" * share
+
+
+def _where(axes: Sequence[Axis], point: Point) -> str:
+    return " and ".join(
+        f"{axis.label} = {_shown(axis, v)}" for axis, v in zip(axes, point.values, strict=True)
+    )
+
+
+def _parts(study: Study, swept: Swept) -> list[Part]:
+    sweep = swept.sweep
+    missing = [
+        f"At {_where(sweep.axes, point)}: "
+        + (common.remark(point.pair, sweep.case, swept.base, study.currency) if point.pair else point.fault)
+        for point in swept.points
+        if point.penalty is None
+    ]
+    solved = [point.pair for point in swept.points if point.pair][:1]
+    outcomes = [Outcome(study.case(sweep.case), pair.solution, pair.base) for pair in solved]
+    note = f"Each value is put into both {sweep.case} and {swept.base}, after their Changes, and each plans afresh."
+    return [
+        Text(_lead(swept, study.currency), "lead"),
+        *(warning for outcome in outcomes for warning in common.caveats(outcome, study.currency)),
+        *(_line(study, swept) if len(sweep.axes) == 1 else _heat_map(study, swept)),
+        *common.at_most(missing),
+        Text(note, "note"),
+    ]
+
+
+def _lead(swept: Swept, currency: str) -> str:
+    axes, case = swept.sweep.axes, swept.sweep.case
+    known = [(point.penalty, point) for point in swept.points if point.penalty is not None]
+    if not known:
+        return f"No point of this sweep gives a proven penalty for {case}."
+    (least, lowest), (most, highest) = (pick(known, key=lambda one: round(one[0], 6)) for pick in (min, max))
+    if words.number(least) == words.number(most):
+        lead = f"The penalty of {case} stays at {words.money(least, currency)} a year."
+    else:
+        top = _shown(axes[0], highest.values[0]) if len(axes) == 1 else _where(axes, highest)
+        lead = (
+            f"The penalty of {case} runs from {words.money(least, currency)} a year at {_where(axes, lowest)}, "
+            f"to {words.number(most)} at {top}."
+        )
+    if lacking := len(swept.points) - len(known):
+        lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
+    own = [change for change in swept.changes if change.case == case]
+    if not own:
+        plans = len({plan_of(point.pair.solution) for _, point in known if point.pair})
+        return (
+            f"{lead} {f'{plans} different plans are' if plans > 1 else 'One plan is'} best over those points."
+        )
+    turning = next((change for change in own if len({*_strategies(change)}) > 1), own[0])
+    before, after = _strategies(turning)
+    what = f"from {before} to {after}" if before != after else "its builds"
+    others = f" That is one of {len(own)} changes of plan." if len(own) > 1 else ""
+    return f"{lead} The plan changes {what} {_place(axes[0], turning.switch)}.{others}"
+
+
+def _strategies(change: Change) -> tuple[str, str]:
+    base = change.point.pair.base if change.point.pair else None
+    before, after = (
+        words.strategy(one, base) or "none that is feasible"
+        for one in (change.switch.before, change.switch.after)
+    )
+    return before, after
+
+
+def _place(axis: Axis, switch: Switch) -> str:
+    if switch.value is None:
+        return f"between {_shown(axis, switch.low)} and {_shown(axis, switch.high)}"
+    return f"at about {_located(axis, switch)}"
+
+
+def _located(axis: Axis, switch: Switch) -> str:
+    """To as many digits as the search has earned."""
+    size = max(abs(switch.low), abs(switch.high))
+    digits = math.floor(math.log10(size)) - math.floor(math.log10(switch.high - switch.low)) + 1
+    return _shown(axis, (switch.low + switch.high) / 2, max(digits, 1))
+
+
+def _plan_words(solution: Solution) -> str:
+    return common.builds_words(solution) if solution.status == "optimal" else solution.status
+
+
+def _value_format(axis: Axis) -> str:
+    return "0.0%" if type_of(axis) == "share" else "General"
+
+
+def _line(study: Study, swept: Swept) -> list[Part]:
+    (axis,), case = swept.sweep.axes, swept.sweep.case
+    number_format = common.format_of(point.penalty for point in swept.points)
+    columns = [
+        Column(axis.label, _value_format(axis)),
+        *common.penalty_columns(study, number_format),
+        *(Column(f"Plan of {name}") for name in (case, swept.base)),
+    ]
+    pairs = [point.pair for point in swept.points]
+    rows: list[list[Value]] = [
+        [
+            *point.values,
+            *common.penalty_cells(pair),
+            *map(_plan_words, (pair.solution, pair.base) if pair else ()),
+        ]
+        for point, pair in zip(swept.points, pairs, strict=True)
+    ]
+    own = [[plan_of(pair.solution) if pair else None] for pair in pairs]
+    of_base = [[plan_of(pair.base) if pair else None] for pair in pairs]
+    marked = {(row, column) for column, plans in ((3, own), (4, of_base)) for row, _ in _edges(plans)}
+    parts: list[Part] = [_line_chart(study, swept, number_format)]
+    if swept.changes:
+        parts += _changes(axis, swept.changes)
+    return [
+        *parts,
+        Table(
+            columns, rows, "Every point; a boxed plan differs from the one above", marked=frozenset(marked)
+        ),
+    ]
+
+
+def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
+    (axis,) = swept.sweep.axes
+    points, marks = list(swept.points), []
+    if numbers_of(axis):
+        merged = {point.values: point for point in (*points, *(change.point for change in swept.changes))}
+        points = [merged[values] for values in sorted(merged)]
+    for name in dict.fromkeys(change.case for change in swept.changes):
+        at = {change.point.values: change.switch for change in swept.changes if change.case == name}
+        heights = [point.penalty if point.values in at else None for point in points]
+        labels = [
+            _located(axis, at[point.values]) if point.values in at and at[point.values].located else ""
+            for point in points
+        ]
+        marks.append(
+            Series(f"Plan of {name} changes", heights, True, labels if name == swept.sweep.case else ())
+        )
+    return Chart(
+        "scatter" if numbers_of(axis) else "bar",
+        f"Penalty of {swept.sweep.case} over {swept.base}",
+        [point.values[0] for point in points],
+        [Series("Penalty", [point.penalty for point in points]), *marks],
+        f"Penalty ({common.yearly_money(study)})",
+        axis.label,
+        number_format,
+        _value_format(axis),
+        show_values=not numbers_of(axis),
+    )
+
+
+def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
+    rows: list[list[Value]] = [
+        [
+            change.case,
+            _shown(axis, change.switch.low),
+            _shown(axis, change.switch.high),
+            *map(_plan_words, (change.switch.before, change.switch.after)),
+        ]
+        for change in changes
+    ]
+    headers = ("Case", "Last solved before it", "First solved after it", "Plan before", "Plan after")
+    note = (
+        "Each change is sought between the points and confirmed by a solve on either side. Near it the two plans "
+        "cost the same to within the Optimality gap. A plan that comes and goes between two points is not seen."
+    )
+    return [Table(list(map(Column, headers)), rows, "Where the plan changes"), Text(note, "note")]
+
+
+def _edges(plans: Sequence[Sequence[Plan | None]]) -> set[tuple[int, int]]:
+    """The cells whose plan is known to differ from that above, or to the left."""
+    return {
+        (row, column)
+        for row, line in enumerate(plans)
+        for column, plan in enumerate(line)
+        for other in (plans[row - 1][column] if row else None, line[column - 1] if column else None)
+        if plan and other and plan != other
+    }
+
+
+def _heat_map(study: Study, swept: Swept) -> list[Part]:
+    down, across = swept.sweep.axes
+    width = len(values_of(across))
+    lines = [swept.points[start : start + width] for start in range(0, len(swept.points), width)]
+    plans = [[plan_of(point.pair.solution) if point.pair else None for point in line] for line in lines]
+    marked = frozenset((row, column + 1) for row, column in _edges(plans))
+    examples = {plan_of(point.pair.solution): point.pair.solution for point in swept.points if point.pair}
+    numbered = {
+        plan: number for number, plan in enumerate((one for one in examples if one and one.feasible), 1)
+    }
+
+    def grid(title: str, number_format: str, cells: Sequence[Sequence[Value]], heat: bool) -> Table:
+        headers = [Column(_shown(across, value), number_format) for value in values_of(across)]
+        rows = [[line[0].values[0], *row] for line, row in zip(lines, cells, strict=True)]
+        return Table([Column(down.label, _value_format(down)), *headers], rows, title, heat, marked)
+
+    return [
+        grid(
+            f"Penalty ({common.yearly_money(study)}); across: {across.label}",
+            common.format_of(point.penalty for point in swept.points),
+            [[common.penalty_cell(point.pair) for point in line] for line in lines],
+            heat=True,
+        ),
+        Text(
+            f"In a boxed cell, the plan of {swept.sweep.case} differs from that above or to the left.", "note"
+        ),
+        grid(
+            "Which plan is best",
+            "0",
+            [[numbered.get(plan) if plan else None for plan in line] for line in plans],
+            False,
+        ),
+        *(
+            Text(f"Plan {number}: {common.builds_words(examples[plan])}.")
+            for plan, number in numbered.items()
+        ),
+    ]
+
+
+def _facts(swept: Swept) -> dict[str, object]:
+    def point_facts(point: Point) -> dict[str, object]:
+        invalid = {"status": "invalid", "penalty": None, "explanation": [point.fault]}
+        return {"values": list(point.values), **(common.pair_facts(point.pair) if point.pair else invalid)}
+
+    def change_facts(change: Change) -> dict[str, object]:
+        switch = change.switch
+        return {
+            "case": change.case,
+            "value": switch.value,
+            "low": switch.low,
+            "high": switch.high,
+            "before": common.plan_facts(switch.before),
+            "after": common.plan_facts(switch.after),
+        }
+
+    return {
+        "name": swept.sweep.name,
+        "case": swept.sweep.case,
+        "compare_with": swept.base,
+        "inputs": [axis.label for axis in swept.sweep.axes],
+        "points": list(map(point_facts, swept.points)),
+        "plan_changes": list(map(change_facts, swept.changes)),
+    }

@@ -1,0 +1,77 @@
+"""Why? The steps from the cost of the base to the cost of the case."""
+
+from rorxl.analysis.outcome import Outcome, cost_by_part
+from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.pairs import solve_pairs
+from rorxl.report import words
+from rorxl.report.parts import Chart, Column, Part, Row, Series, Table, Text
+from rorxl.report.questions import common
+from rorxl.report.questions.answer import Answer
+
+_WORTH_NAMING = 0.005  # of the largest step
+
+
+def answer(inquiry: Inquiry) -> Answer:
+    study, case = inquiry.study, inquiry.case
+    base = inquiry.base_of(case)
+    (pair,) = solve_pairs([(case.problem, base.problem)], inquiry.solve)
+    outcome = Outcome(case, pair.solution, pair.base)
+    before, after = cost_by_part(pair.base), cost_by_part(pair.solution)
+    steps = {part: after[part] - before[part] for part in after if before}
+    parts: list[Part] = [
+        Text(f"{words.verdict(outcome, study.currency)} {_causes(steps, study.currency)}".strip(), "lead"),
+        *common.solve_warnings([(case.name, pair.solution), (base.name, pair.base)]),
+        *common.caveats(outcome, study.currency),
+    ]
+    if steps:
+        if pair.penalty is None:
+            parts.append(
+                Text("These parts are those of the best plans found, which may not be the best.", "warning")
+            )
+        parts += _figures((base.name, case.name), before, after, common.yearly_money(study))
+        parts.append(Text(words.coping(pair.solution, pair.base)))
+        parts.append(Text("Each market is net of sales, so a rise can be more bought or less sold.", "note"))
+    facts = {"case": case.name, "compare_with": base.name, **common.pair_facts(pair), "parts": steps or None}
+    return Answer(
+        [common.sheet(study, "Why", "Where the penalty comes from", parts)], facts, pair.status == "optimal"
+    )
+
+
+def _causes(steps: dict[str, float], currency: str) -> str:
+    least = max(1e-9, _WORTH_NAMING * max(map(abs, steps.values()), default=0.0))
+
+    def largest(sign: int, most: int) -> str:
+        named = sorted((part for part in steps if sign * steps[part] > least), key=lambda p: -abs(steps[p]))
+        return words.joined(
+            f"{part if part.isupper() else part.lower()} ({words.number(abs(steps[part]))})"
+            for part in named[:most]
+        )
+
+    rises, falls = largest(1, 3), largest(-1, 2)
+    clauses = [f"spends more on {rises}"] * bool(rises) + [f"saves on {falls}"] * bool(falls)
+    return f"In {words.millions(currency)}, it chiefly {', and '.join(clauses)}." if clauses else ""
+
+
+def _figures(
+    names: tuple[str, str], before: dict[str, float], after: dict[str, float], unit: str
+) -> list[Part]:
+    used = [part for part in after if before[part] or after[part]]
+    steps = [after[part] - before[part] for part in used]
+    start, end = sum(before.values()), sum(after.values())
+    number_format = common.format_of([*steps, end - start])
+    chart = Chart(
+        "waterfall",
+        f"From {names[0]} to {names[1]}",
+        [names[0], *used, names[1]],
+        [Series("Cost", [start, *steps, end])],
+        f"Cost ({unit})",
+        number_format=number_format,
+    )
+    table = Table(
+        [Column("Part"), *(Column(f"{name} ({unit})", number_format) for name in (*names, "Penalty"))],
+        [
+            *([part, before[part], after[part], step] for part, step in zip(used, steps, strict=True)),
+            Row(["Total", start, end, end - start], "total"),
+        ],
+    )
+    return [chart, table]
