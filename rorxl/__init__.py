@@ -4,7 +4,7 @@ study = rorxl.read_study("study.xlsx")
 results = rorxl.solve(study)
 rorxl.write_results(results, "study results.xlsx")
 
-These three names are the whole API. Each loads what it needs when it is called, so that commands start at once.
+These three names are the whole API. Each loads what it needs when called, so that commands start at once.
 """
 
 import os

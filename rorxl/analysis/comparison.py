@@ -89,8 +89,8 @@ def _trade(tree: Tree, operation: Operation) -> Figures:
     peak = tree.peak_mw.max(axis=1)
     if not np.isclose(peak.min(), peak.max()):
         for name, mw, extreme in (
-            ("Capacity purchases in high demand", capacity.buy, peak.max()),
-            ("Capacity sales in low demand", capacity.sell, peak.min()),
+            ("Capacity purchases if demand is high", capacity.buy, peak.max()),
+            ("Capacity sales if demand is low", capacity.sell, peak.min()),
         ):
             weights = probability * np.isclose(peak, extreme)
             yield Item(section, name, "MW"), tidy(weights @ mw / weights.sum())

@@ -1,7 +1,7 @@
 """Expected values over the scenario tree."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import SupportsFloat, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rorxl.study.tree import Array, Tree
 Key = TypeVar("Key", bound=Hashable)
 
 
-def tidy(value: float) -> float:
+def tidy(value: SupportsFloat) -> float:
     """Without the solver's last-digit noise, which would show as -0."""
     return round(float(value), 9) + 0.0
 

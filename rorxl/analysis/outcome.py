@@ -80,7 +80,7 @@ _SHEET_OF = {
 
 def open_markets(problem: Problem) -> str:
     products = [product for product in PRODUCTS if product in problem.markets]
-    return "all" if len(products) == len(PRODUCTS) else ", ".join(products) or "none"
+    return "all" if len(products) == len(PRODUCTS) else " and ".join(products) or "none"
 
 
 def differences(problem: Problem, base: Problem) -> tuple[str, ...]:

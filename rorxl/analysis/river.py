@@ -19,7 +19,7 @@ class Alteration:
 
 
 def alteration(solution: Solution) -> dict[str, Alteration]:
-    """By site, from the top of the river down. A site with no natural flow has no measure, and is left out."""
+    """By site, from the top of the river down. A site with no natural flow is left out."""
     if solution.operation is None:
         return {}
     tree, measured = solution.tree, {}

@@ -41,7 +41,9 @@ def strategy_of(solution: Solution, base: Solution | None = None) -> Strategy | 
         unit: operation.builds.get(unit.name, 0) - (before.builds.get(unit.name, 0) if before else 0)
         for unit in system.units
     }
-    full, rising, tunnel = [], [], []
+    full: list[Outlet] = []
+    rising: list[Outlet] = []
+    tunnel: list[Outlet] = []
     for lake in system.lakes:
         least = _WATER_WORTH_NAMING * abs(float(tree.node_probability @ tree.natural_flow[lake.name]))
         spilt, tunnelled = _outflows(solution, lake.name)

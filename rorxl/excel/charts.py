@@ -4,6 +4,7 @@ from typing import Any
 
 from rorxl.report import styles
 from rorxl.report.layout import PlacedChart
+from rorxl.report.parts import WHOLE
 from rorxl.report.plots import Plot, Trace
 
 _TYPES = {
@@ -32,8 +33,9 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
         chart.add_series(ranges | _look(plot, trace, index) | _labels(plot, trace))
     _set_axes(chart, plot)
     hidden = [index for index, trace in enumerate(plot.traces) if not trace.in_legend]
-    legend = {"position": "top", "font": _FONT, "delete_series": hidden}
-    chart.set_legend(legend if len(plot.traces) > 1 else {"none": True})
+    # LibreOffice counts the legend of lying bars backwards. Their only unseen series has a blank name.
+    legend = {"position": "top", "font": _FONT, "delete_series": [] if plot.lies_down else hidden}
+    chart.set_legend(legend if len(plot.traces) - len(hidden) > 1 else {"none": True})
     chart.set_title({"none": True})
     chart.set_chartarea({"border": {"none": True}})
     width, height = (round(side * _PIXELS_PER_POINT) for side in (placed.width_points, placed.height_points))
@@ -66,7 +68,7 @@ def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
 
 def _as_literal(text: str) -> str:
     """XlsxWriter takes a label that looks like a reference, such as =A!B1, for a formula."""
-    return f"\u200b{text}" if "!" in text or text.startswith("=") else text
+    return text.replace("!", "!\N{ZERO WIDTH SPACE}")
 
 
 def _labels(plot: Plot, trace: Trace) -> dict[str, Any]:
@@ -89,6 +91,15 @@ def _labels(plot: Plot, trace: Trace) -> dict[str, Any]:
     return {"data_labels": labels}
 
 
+def _tick_format(plot: Plot) -> str:
+    """Ticks fall on round numbers, so they need no decimals where the values are far apart."""
+    values = [value for trace in plot.traces for value in trace.series.values if value is not None]
+    spread = max(values, default=0.0) - (min(values, default=0.0) if _is_line(plot) else 0.0)
+    if "%" in plot.chart.number_format:
+        return "0%" if spread >= 0.1 else plot.chart.number_format
+    return WHOLE if spread >= 10 else plot.chart.number_format
+
+
 def _set_axes(chart: Any, plot: Plot) -> None:
     def axis(title: str, number_format: str) -> dict[str, Any]:
         named = {"name": _as_literal(title), "name_font": _FONT} if title else {}
@@ -97,7 +108,7 @@ def _set_axes(chart: Any, plot: Plot) -> None:
     described = plot.chart
     categories = axis(described.category_title, described.category_format)
     categories |= {"line": {"color": "#999999"}, "major_gridlines": {"visible": False}}
-    values = axis(described.value_title, described.number_format)
+    values = axis(described.value_title, _tick_format(plot))
     values |= {"line": {"none": True}, "major_gridlines": {"visible": True, "line": {"color": styles.RULE}}}
     if not _is_line(plot) and all(
         (value or 0) >= 0 for trace in plot.traces for value in trace.series.values

@@ -3,6 +3,8 @@
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from itertools import islice
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,10 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from rorxl.excel.charts import add_chart
+from rorxl.excel.long_tables import stream_rows
 from rorxl.excel.save import RESULTS_PROPERTY
 from rorxl.report import styles
-from rorxl.report.layout import Page, Region, lay_out
+from rorxl.report.layout import POINTS_PER_CHARACTER, ROW_HEIGHT, Page, Region, lay_out
 from rorxl.report.parts import Sheet
 from rorxl.report.styles import Style
 
@@ -23,8 +26,9 @@ _BORDERS: dict[str, dict[str, object]] = {
     "above": {"top": 1, "top_color": styles.GREY},
     "box": {"border": 2},
 }
-_STREAMED_FROM_ROWS = 5000
+_LONG_TABLE_ROWS = 400
 _A4 = 9
+_A4_INSIDE_MARGINS = 523, 748  # points
 
 
 @contextmanager
@@ -74,6 +78,7 @@ class _Formats(dict[Style, Any]):
             "font_color": style.colour,
             "align": style.align,
             "valign": "vcenter",
+            "indent": style.indent,
             "text_wrap": style.wrap,
         }
         fill = {"bg_color": style.fill} if style.fill else {}
@@ -84,7 +89,7 @@ class _Formats(dict[Style, Any]):
 def _add_page(workbook: Any, page: Page, formats: _Formats) -> None:
     # A long sheet goes to disk row by row. The option is read as each sheet is added.
     usual = workbook.constant_memory
-    workbook.constant_memory = page.printed_rows > _STREAMED_FROM_ROWS and not page.charts
+    workbook.constant_memory = _ends_in_a_long_table(page)
     worksheet = workbook.add_worksheet(page.name)
     workbook.constant_memory = usual
     for column, width in enumerate(page.widths):
@@ -92,7 +97,9 @@ def _add_page(workbook: Any, page: Page, formats: _Formats) -> None:
     for row, height in page.heights.items():
         worksheet.set_row(row, height)
     for region in page.regions:
-        _write_region(worksheet, region, [formats[style] for style in region.styles])
+        long = worksheet.constant_memory and region is page.regions[-1]
+        write = _write_long_table if long else _write_region
+        write(worksheet, region, [formats[style] for style in region.styles])
     for area in page.heat:
         scale = {"type": "2_color_scale", "min_color": styles.HEAT_LOW, "max_color": styles.HEAT_HIGH}
         worksheet.conditional_format(*area, scale)
@@ -104,6 +111,18 @@ def _add_page(workbook: Any, page: Page, formats: _Formats) -> None:
         worksheet.freeze_panes(page.frozen_rows, page.frozen_columns)
         worksheet.repeat_rows(page.frozen_rows - 1)
     _set_up_printing(worksheet, page)
+
+
+def _ends_in_a_long_table(page: Page) -> bool:
+    """A chart's data stands beside other rows, which rules out writing in order."""
+    return page.filter is not None and len(page.regions[-1].rows) > _LONG_TABLE_ROWS and not page.charts
+
+
+def _write_long_table(worksheet: Any, region: Region, formats: list[Any]) -> None:
+    # Given the last row, XlsxWriter flushes those above the table, and holds that one until it closes.
+    last = region.area._replace(first_row=region.area.last_row)
+    _write_region(worksheet, replace(region, area=last, rows=region.rows[-1:]), formats)
+    stream_rows(worksheet, region.area.first_row, islice(region.rows, len(region.rows) - 1), formats)
 
 
 def _write_region(worksheet: Any, region: Region, formats: list[Any]) -> None:
@@ -125,9 +144,14 @@ def _write_region(worksheet: Any, region: Region, formats: list[Any]) -> None:
 def _set_up_printing(worksheet: Any, page: Page) -> None:
     worksheet.hide_gridlines(1 if page.filter else 2)
     worksheet.set_paper(_A4)
-    if page.printed_width > 150:
+    width = page.printed_width * POINTS_PER_CHARACTER
+    height = ROW_HEIGHT * (page.printed_rows - len(page.heights)) + sum(page.heights.values())
+    across, down = _A4_INSIDE_MARGINS
+    if page.printed_width > 150 and (page.printed_width > 210 or height < width * 0.9):
         worksheet.set_landscape()
+        across, down = down, across
     worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
     worksheet.set_footer("&L&A&RPage &P of &N")
     worksheet.print_area(0, 0, page.printed_rows - 1, page.printed_columns - 1)
-    worksheet.fit_to_pages(1, 0)
+    # Shrink a sheet that would spill only a few rows onto a second page.
+    worksheet.fit_to_pages(1, 1 if height * across / width < 1.3 * down else 0)

@@ -6,6 +6,7 @@ from pathlib import Path
 from rorxl.analysis.results import Results
 from rorxl.excel.pages import add_report, new_workbook
 from rorxl.excel.save import Saved, save
+from rorxl.excel.template import write_input_sheets
 from rorxl.report.main import report_sheets
 from rorxl.report.parts import Sheet
 
@@ -24,8 +25,6 @@ def write_results(
     results: Results, path: Path, extra_sheets: Sequence[Sheet] = (), inputs: Collection[Path] = ()
 ) -> Saved:
     """The results, `extra_sheets` after the Summary, and the study's input sheets, so the file can be run."""
-    from rorxl.excel.template import write_input_sheets
-
     summary, *details = report_sheets(results)
 
     def write(draft: Path) -> None:

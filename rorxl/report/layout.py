@@ -15,7 +15,7 @@ from rorxl.report.styles import Style
 
 # Widths are in characters, as Excel counts them; heights are in points.
 PAGE_WIDTH = 120
-WIDEST_COLUMN = 52
+WIDEST_COLUMN = 60
 ROW_HEIGHT = 15.0
 TALLEST_ROW = 409.0
 POINTS_PER_CHARACTER = 5.25
@@ -139,11 +139,17 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
             longest = max(word * 1.1, _length(column.header) / 2.6, *(_length(cell) for cell in cells))
             widths[index] = max(widths[index], min(math.ceil(longest) + spare, WIDEST_COLUMN))
     short = PAGE_WIDTH - sum(widths)
-    return [*widths, short] if short > 0 else widths
+    if short <= 0:
+        return widths
+    extra = min(short / len(widths), 4.0) if widths else 0.0
+    rest = short - extra * len(widths)
+    return [width + extra for width in widths] + ([rest] if rest >= 1 else [])
 
 
 def _text_span(page: Page) -> tuple[int, float]:
     """The last column of a paragraph, and its width: a line must fit the screen on the widest sheet."""
+    if page.printed_width <= PAGE_WIDTH * 1.25:
+        return page.printed_columns - 1, page.printed_width
     width = 0.0
     for column in range(page.printed_columns):
         width += page.widths[column]
@@ -189,8 +195,12 @@ def _place_table(page: Page, table: Table) -> None:
     ]
     top = page.printed_rows
     headers = [column.header for column in table.columns]
-    _fit_height(page, top, headers, squeeze=1.25 if table.filterable else 1.1)
-    header_styles = tuple(replace(styles.HEADER, align="right" if right else "left") for right in numeric)
+    _fit_height(page, top, headers, squeeze=1.3 if table.filterable else 1.1)
+    header_styles = tuple(_aligned(styles.HEADER, numeric, index) for index in range(count))
+    if table.filterable:  # clear of the filter's arrows
+        header_styles = tuple(
+            replace(one, indent=2) if one.align == "right" else one for one in header_styles
+        )
     _place_rows(page, [headers], header_styles)
     if not table.rows:
         return
@@ -219,14 +229,21 @@ def _place_body(page: Page, table: Table, rows: list[Row], numeric: list[bool]) 
         _place_rows(page, values, _row_styles(table, numeric, base, number_format, marked))
 
 
+def _aligned(style: Style, numeric: list[bool], index: int) -> Style:
+    if numeric[index]:
+        return replace(style, align="right")
+    # Text would otherwise touch the number on its left.
+    return replace(style, indent=1 if index > 0 and numeric[index - 1] else 0)
+
+
 def _row_styles(
     table: Table, numeric: list[bool], base: Style, number_format: str | None, marked: frozenset[int]
 ) -> tuple[Style, ...]:
+    boxed = replace(base, bold=True, border="box")
     return tuple(
         replace(
-            replace(base, bold=True, border="box") if index in marked else base,
+            _aligned(boxed if index in marked else base, numeric, index),
             number_format=(number_format or column.number_format) if numeric[index] else "General",
-            align="right" if numeric[index] else "left",
         )
         for index, column in enumerate(table.columns)
     )
@@ -239,7 +256,7 @@ def _place_chart(page: Page, chart: Chart) -> None:
     if plot.lies_down:
         bars = len(chart.categories) * (len(chart.series) if chart.kind == "bar" else 1)
         rows = min(max(10, math.ceil(6 + 1.1 * bars)), 60)
-    width = min(_text_span(page)[1], PAGE_WIDTH * 1.15) * POINTS_PER_CHARACTER
+    width = min(_text_span(page)[1], PAGE_WIDTH * 1.25) * POINTS_PER_CHARACTER
     source = _place_chart_data(page, plot)
     page.charts.append(PlacedChart(plot, page.printed_rows, width, rows * ROW_HEIGHT - 4, source))
     page.printed_rows += rows
@@ -248,7 +265,7 @@ def _place_chart(page: Page, chart: Chart) -> None:
 def _place_chart_data(page: Page, plot: Plot) -> Area:
     """Right of the printed page, each chart's numbers below the last one's."""
     chart, left = plot.chart, page.printed_columns + 1
-    top = page.charts[-1].source.last_row + 2 if page.charts else 1
+    top = page.charts[-1].source.last_row + 2 if page.charts else NOTICE_ROW + 1
     right = left + len(plot.traces)
     page.widths += [4.0, 28.0, *[16.0] * len(plot.traces)][len(page.widths) - page.printed_columns :]
     plain = styles.CHART_DATA

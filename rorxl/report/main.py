@@ -31,7 +31,7 @@ def report_sheets(results: Results) -> list[Sheet]:
 
 
 def _with_cautions(sheet: Sheet, results: Results) -> Sheet:
-    """A sheet may be printed and passed on alone, so each carries the study's note and names stopped cases."""
+    """A sheet may be passed on alone, so each carries the study's note and names stopped cases."""
     stopped = [
         one.name for one in results.outcomes if one.solution.status == "stopped" and one.solution.operation
     ]

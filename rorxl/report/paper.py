@@ -21,7 +21,8 @@ def paper_sheet(results: Results, figures: Path) -> Sheet:
         ours = penalty if (penalty := outcome.penalty) and penalty.certain else None
         shares = share_of(ours), theirs / base if theirs is not None and base else None
         costs = outcome.solution.cost, cost
-        rows.append([outcome.name, outcome.case.compare_with, *costs, ours and ours.value, theirs, *shares])
+        penalties = ours.value if ours else None, theirs
+        rows.append([outcome.name, outcome.case.compare_with, *costs, *penalties, *shares])
         if ours and theirs is not None:
             charted.append((outcome.name, ours.value, theirs))
     money = Measures.of(results).money

@@ -85,6 +85,7 @@ class Series:
     values: Sequence[float | None]  # one for each category; None leaves a gap
     markers_only: bool = False  # in a line or scatter chart
     point_labels: Sequence[str] = ()  # text beside each point; "" for none
+    colour: str | None = None  # from styles; by default, the next in turn
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ class Chart:
     horizontal: bool = False
     show_values: bool = False
     baseline: float = 0.0
+    end_labels: Sequence[str] = ()  # text at the end of each bar of a stacked chart
 
 
 Part = Text | Table | Chart

@@ -45,7 +45,11 @@ def plot_of(chart: Chart) -> Plot:
         "line": "line_markers",
         "scatter": "xy_scatter_lines",
     }[chart.kind]
-    return Plot(chart, chart_type, tuple(map(Trace, series, cycle(styles.SERIES_COLOURS))))
+    colours = cycle(styles.SERIES_COLOURS)
+    traces = tuple(Trace(one, one.colour or next(colours)) for one in series)
+    return Plot(
+        chart, chart_type, _with_end_labels(traces, chart.end_labels, 0.14 if chart.horizontal else 0.08)
+    )
 
 
 def _waterfall(chart: Chart) -> tuple[Trace, ...]:
@@ -53,11 +57,10 @@ def _waterfall(chart: Chart) -> tuple[Trace, ...]:
     values = [value or 0.0 for value in chart.series[0].values]
     names = ("Base", "Total", "Rise", "Fall", "Rise below zero", "Fall below zero")
     pieces: dict[str, list[float | None]] = {name: [None] * len(values) for name in names}
-    level, tops = 0.0, []
+    level = 0.0
     for index, value in enumerate(values):
         if index in (0, len(values) - 1):
             pieces["Total"][index] = level = value
-            tops.append(max(value, 0.0))
             continue
         low, high = sorted((level, level + value))
         name = "Rise" if value >= 0 else "Fall"
@@ -65,21 +68,23 @@ def _waterfall(chart: Chart) -> tuple[Trace, ...]:
         pieces[name][index] = max(high, 0.0) - max(low, 0.0)
         pieces[f"{name} below zero"][index] = (min(low, 0.0) - min(high, 0.0)) or None
         level += value
-        tops.append(max(high, 0.0))
     colours = (None, styles.BLUE, styles.RED, styles.GREEN, styles.RED, styles.GREEN)
     traces = [
         Trace(Series(name, pieces[name]), colour, in_legend=name in ("Total", "Rise", "Fall"))
         for name, colour in zip(names, colours, strict=True)
         if name == "Base" or any(pieces[name])
     ]
-    return (*traces, _labels_on_top(values, tops, chart.number_format))
-
-
-def _labels_on_top(values: Sequence[float], tops: Sequence[float], number_format: str) -> Trace:
-    """A stacked column has no label outside its end, so an unseen piece on top carries it."""
     labels = [
-        ("+" if value > 0 and 0 < index < len(values) - 1 else "") + shown(value, number_format)
+        ("+" if value > 0 and 0 < index < len(values) - 1 else "") + shown(value, chart.number_format)
         for index, value in enumerate(values)
     ]
-    room = 0.08 * (max(tops) or max(map(abs, values)))
-    return Trace(Series("Label", [room] * len(values), point_labels=labels), None, in_legend=False)
+    return _with_end_labels(tuple(traces), labels, 0.08)
+
+
+def _with_end_labels(traces: tuple[Trace, ...], labels: Sequence[str], room: float) -> tuple[Trace, ...]:
+    """A stacked bar has no label outside its end, so an unseen piece of `room` times the longest carries it."""
+    if not labels:
+        return traces
+    bars = zip(*(trace.series.values for trace in traces), strict=True)
+    length = room * max(sum(abs(piece or 0.0) for piece in bar) for bar in bars)
+    return (*traces, Trace(Series(" ", [length] * len(labels), point_labels=labels), None, in_legend=False))

@@ -64,8 +64,8 @@ def comparison_sheet(results: Results) -> Sheet:
         for item in items:
             side.add(f"{item.name} ({item.measure})", figures[item], format_for(size[item.measure]))
     note = (
-        "Figures are expected values over all scenarios; a lake's lowest and highest volumes are the extremes. "
-        "High and low demand are the outlooks with the highest and the lowest peak. "
+        "Figures are expected values over all scenarios; a lake's lowest and highest volumes are the "
+        "extremes. High and low demand are the outlooks with the highest and the lowest peak. "
         "Thermal units that cost the same to run are added together."
     )
     return Sheet(
@@ -104,8 +104,8 @@ def costs_sheet(results: Results) -> Sheet:
     side.add_all(by_part, number_format)
     side.add("Total", costs, number_format, total=True)
     note = (
-        "Trade is net of sales, so a negative figure is income. Filling the lake is negative when the opening "
-        "volume is below the volume now. Existing plant has running costs only."
+        "Trade is net of sales, so a negative figure is income. Filling the lake is negative when the "
+        "opening volume is below the volume now. Existing plant has running costs only."
     )
     parts = _stacked(results, "Expected cost by part", by_part, unit)
     return Sheet(

@@ -47,8 +47,8 @@ def run_sheet(results: Results) -> Sheet:
         ("System", f"{platform.system()} {platform.machine()}"),
     ]
     proof = (
-        "No plan costs less than the bound. Every plan shown has passed a check of its balances, limits and cost "
-        "that is made apart from the solver. Identical cases are solved once, and show the same time."
+        "No plan costs less than the bound. Every plan shown has passed a check of its balances, limits and "
+        "cost that is made apart from the solver. Identical cases are solved once, and show the same time."
     )
     parts: list[Part] = [
         Table(columns, [_row(outcome) for outcome in results.outcomes]),

@@ -58,7 +58,7 @@ def scenario_sheets(results: Results) -> list[Sheet]:
         )
         if len(starts) > 1:
             note = (
-                f"This is part {number} of {len(starts)}: the {count:,} rows pass Excel's limit for one sheet, "
+                f"This is part {number} of {len(starts)}: the {count:,} rows do not fit on one sheet, "
                 f"so they run from Scenarios to Scenarios {len(starts)}. {note}"
             )
         rows = _Rows(columns, slice(start, start + ROWS_PER_SHEET))

@@ -23,6 +23,7 @@ class Style:
     colour: str = "#000000"
     fill: str | None = None
     align: Literal["left", "right"] = "left"
+    indent: int = 0
     wrap: bool = False
     border: Literal["none", "below", "above", "box"] = "none"
 

@@ -8,7 +8,19 @@ from rorxl.analysis.outcome import Outcome, Penalty
 from rorxl.analysis.results import Results
 from rorxl.report import words
 from rorxl.report.headers import Measures, largest, money_format
-from rorxl.report.parts import PERCENT, Chart, Column, Part, Series, Sheet, Table, Text, Value, format_for
+from rorxl.report.parts import (
+    PERCENT,
+    Chart,
+    Column,
+    Part,
+    Series,
+    Sheet,
+    Table,
+    Text,
+    Value,
+    format_for,
+    shown,
+)
 
 
 def summary_sheet(results: Results) -> Sheet:
@@ -18,7 +30,7 @@ def summary_sheet(results: Results) -> Sheet:
     parts += _alerts(results)
     parts += _cost_chart(results)
     parts.append(_case_table(results))
-    parts += _troubles(results)
+    parts += remarks(results)
     for outcome in _stories(results)[1:]:
         against = f" against {outcome.case.compare_with}" if outcome.base else ""
         parts += [Text(outcome.name + against, "heading"), *_story(results, outcome, "body")]
@@ -27,7 +39,6 @@ def summary_sheet(results: Results) -> Sheet:
             Measures.of(results).table(lakes, "Each lake's opening volume, and its range over all scenarios"),
             Text("The opening volume sets the head for the whole year, however far the lake moves.", "note"),
         ]
-    parts += _notes(results)
     if study.warnings:
         parts += [Text("Warnings about the inputs", "heading")]
         parts += [Text(str(warning), "warning") for warning in study.warnings]
@@ -93,25 +104,33 @@ def _cost_chart(results: Results) -> list[Part]:
     solved = [outcome for outcome in results.outcomes if outcome.solution.cost is not None]
     if not solved:
         return []
-    labels = [one.name + ("" if one.solution.status == "optimal" else " (stopped)") for one in solved]
-    series = []
-    for name, ruled in (("No flow rule", False), ("With a flow rule", True)):
-        costs = [
-            one.solution.cost if (one.case.problem.rule.kind != "none") == ruled else None for one in solved
-        ]
-        if any(cost is not None for cost in costs):
-            series.append(Series(name, costs))
+    costs = [outcome.solution.cost or 0.0 for outcome in solved]
+    penalties = [_drawn_penalty(outcome) for outcome in solved]
+    in_money = money_format(costs)
+    series = [Series("Cost", costs)]
+    if any(penalties):
+        before = [cost - (penalty or 0.0) for cost, penalty in zip(costs, penalties, strict=True)]
+        series = [Series("Cost before the penalty", before), Series("Penalty", penalties)]
     chart = Chart(
-        "bar",
+        "stacked",
         "Expected cost by case",
-        labels,
+        [one.name + ("" if one.solution.status == "optimal" else " (stopped)") for one in solved],
         series,
         f"{Measures.of(results).money} a year",
-        number_format=money_format(one.solution.cost for one in solved),
+        number_format=in_money,
         horizontal=True,
-        show_values=True,
+        end_labels=[
+            shown(cost, in_money) + (f" (+{shown(penalty, in_money)})" if penalty else "")
+            for cost, penalty in zip(costs, penalties, strict=True)
+        ],
     )
     return [chart]
+
+
+def _drawn_penalty(outcome: Outcome) -> float | None:
+    """Only a certain, positive penalty on a positive cost can be drawn as the end of a bar."""
+    penalty = outcome.penalty
+    return penalty.value if penalty and penalty.certain and (penalty.percent or 0) > 0 else None
 
 
 def _remark(outcome: Outcome) -> str:
@@ -131,14 +150,14 @@ def _case_table(results: Results) -> Table:
     loose = [penalty if penalty and not penalty.certain else None for penalty in penalties]
     costs = [outcome.solution.cost for outcome in outcomes]
     in_money = money_format(end for one in penalties if one for end in (one.value, one.low, one.high))
-    per_mwh = [penalty and penalty.per_mwh for penalty in firm]
+    per_mwh = [penalty.per_mwh if penalty else None for penalty in firm]
     per = f"{results.study.currency} per MWh".strip()
     columns: list[tuple[Column, Sequence[Value]]] = [
         (Column("Case"), [outcome.name for outcome in outcomes]),
         (Column("Compared with"), [outcome.case.compare_with for outcome in outcomes]),
         (Column("Status"), [outcome.solution.status for outcome in outcomes]),
         (Column(f"Cost ({money} a year)", money_format(costs)), costs),
-        (Column(f"Penalty ({money} a year)", in_money), [penalty and penalty.value for penalty in firm]),
+        (Column(f"Penalty ({money} a year)", in_money), [one.value if one else None for one in firm]),
         (Column("Penalty (%)", PERCENT), [share_of(penalty) for penalty in firm]),
         (Column(f"Penalty ({per})", format_for(min(largest(per_mwh), 9) or 9)), per_mwh),
         (
@@ -149,8 +168,14 @@ def _case_table(results: Results) -> Table:
     ]
     if any(loose):
         columns[7:7] = [
-            (Column(f"Penalty at least ({money} a year)", in_money), [one and one.low for one in loose]),
-            (Column(f"Penalty at most ({money} a year)", in_money), [one and one.high for one in loose]),
+            (
+                Column(f"Penalty at least ({money} a year)", in_money),
+                [one.low if one else None for one in loose],
+            ),
+            (
+                Column(f"Penalty at most ({money} a year)", in_money),
+                [one.high if one else None for one in loose],
+            ),
         ]
     if not any(columns[-1][1]):
         del columns[-1]

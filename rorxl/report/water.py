@@ -91,9 +91,9 @@ def river_sheet(results: Results) -> Sheet:
         show_values=True,
     )
     note = (
-        "Both measures are 0 for a natural river. AAPFD, the amended annual proportional flow deviation, is the "
-        "root of the sum over twelve months of ((release - natural) / mean natural flow) squared, averaged over "
-        "scenarios. Both compare whole periods, so neither sees floods or peaking within a period."
+        "Both measures are 0 for a natural river. AAPFD, the amended annual proportional flow deviation, is "
+        "the root of the sum over twelve months of ((release - natural) / mean natural flow) squared, "
+        "averaged over scenarios. Both compare whole periods, so neither sees floods or peaking within one."
     )
     flows = records(results.outcomes, tables.flows)
     by_weather = Measures.of(results).table(flows, "Alteration by period and weather", filterable=True)

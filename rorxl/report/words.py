@@ -24,7 +24,7 @@ def millions(currency: str) -> str:
 
 def money(value: float, currency: str) -> str:
     """Of a sum in millions."""
-    return f"{number(value)} {millions(currency)}"
+    return f"{f'{value:,.1f}' if abs(value) >= 100 else number(value)} {millions(currency)}"
 
 
 def joined(names: Iterable[str]) -> str:
@@ -44,15 +44,8 @@ def rule_words(rule: FlowRule) -> str:
     }[rule.kind]
     eased = [f"a {rule.storage_allowance * 100:g}% storage allowance"] * (rule.storage_allowance > 0)
     eased += ["daily pondage"] * rule.daily_pondage
-    narrowed = [
-        f"{where} {joined(sorted(names))}"
-        for where, names in (
-            ("at", rule.reservoirs),
-            ("in season", rule.seasons),
-            ("in weather", rule.weather),
-        )
-        if names
-    ]
+    places = (("at {}", rule.reservoirs), ("in the {} season", rule.seasons), ("in {} weather", rule.weather))
+    narrowed = [where.format(" or ".join(sorted(names))) for where, names in places if names]
     words += f" with {joined(eased)}" if eased else ""
     return words + (f", only {' '.join(narrowed)}" if narrowed else "")
 
@@ -73,7 +66,8 @@ def penalty_range(penalty: Penalty, currency: str) -> str:
 
 
 def _named(name: str, solution: Solution) -> str:
-    return f"{name} ({rule_words(solution.problem.rule)})"
+    rule = rule_words(solution.problem.rule)
+    return name if name.casefold() == rule else f"{name} ({rule})"
 
 
 def verdict(outcome: Outcome, currency: str) -> str:
@@ -100,7 +94,7 @@ def verdict(outcome: Outcome, currency: str) -> str:
         return f"{subject} costs the same as {other}: there is no penalty."
     shares = [f"{number_of_percent(abs(penalty.percent))}%"] if penalty.percent is not None else []
     if penalty.per_mwh is not None:
-        shares.append(f"{number(abs(penalty.per_mwh))} {currency} per MWh of demand".replace("  ", " "))
+        shares.append(f"{number(abs(penalty.per_mwh))} {currency} per MWh".replace("  ", " "))
     direction = "more" if penalty.value > 0 else "less"
     sentence = f"{subject} costs {money(abs(penalty.value), currency)} a year {direction} than {other}"
     return sentence + (f": {', or '.join(shares)}." if shares else ".")

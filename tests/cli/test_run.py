@@ -1,0 +1,201 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import openpyxl
+import pandas as pd
+import psutil
+import pytest
+from pytest import approx
+
+import rorxl
+from rorxl.cli import COMMANDS, invoke
+from rorxl.shipped import shipped
+from tests.analysis import small
+from tests.test_executor import posix, survivors
+
+
+@pytest.fixture
+def book(tmp_path):
+    return small.write_folder(tmp_path / "my dam")
+
+
+def run(capsys, *arguments):
+    status = invoke(["run", "--jobs", "1", *map(str, arguments)])
+    return status, *capsys.readouterr()
+
+
+def python(*arguments, **options):
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def test_json_is_alone_on_standard_output(book, capsys):
+    status, out, err = run(capsys, book, "--json")
+    printed = json.loads(out)
+    base, case = printed["cases"]
+    assert status == 0 and "Results are in" in err
+    assert printed["results_file"] == str(book.with_name("my dam results.xlsx"))
+    assert (base["compare_with"], base["penalty"], base["penalty_percent"]) == (None, None, None)
+    assert (case["name"], case["status"], case["compare_with"]) == ("Run of river", "optimal", "Least cost")
+    figures = [case[key] for key in ("cost", "bound", "penalty", "penalty_percent")]
+    assert figures == approx([7.2, 7.2, 3.2, 80], rel=1e-5)
+    assert (case["builds"], case["opening_volume"]) == ({}, {"Lake": 500})
+
+
+def test_a_results_file_is_a_valid_input_and_is_not_replaced(book, capsys):
+    run(capsys, book)
+    first = book.with_name("my dam results.xlsx")
+    before = first.read_bytes()
+    status, out, _ = run(capsys, first, "--json")
+    assert status == 0 and json.loads(out)["cases"][1]["penalty"] == approx(3.2)
+    status, _, err = run(capsys, first, "-o", first)
+    assert status == 2 and "is the input" in err
+    assert first.read_bytes() == before
+
+
+def test_an_infeasible_case_leaves_the_other_its_results(tmp_path, capsys):
+    status, out, err = run(capsys, small.write_folder(tmp_path / "a", Reservoirs=small.NO_TUNNEL), "--json")
+    base, case = json.loads(out)["cases"]
+    assert status == 3 and base["cost"] == approx(4)
+    assert case["status"] == "infeasible" and case["explanation"][0] in err
+    assert [case[key] for key in ("cost", "bound", "penalty", "builds", "opening_volume")] == [None] * 5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["--case", "Least cots"], "Least cost"),
+        (["--solver", "Gurobi"], "CBC or HiGHS"),
+        (["--jobs", "0"], "--jobs"),
+        (["-o", "out.csv"], ".xlsx"),
+    ],
+)
+def test_a_wrong_call_is_status_2_and_writes_nothing(book, capsys, arguments, said):
+    status, out, err = run(capsys, book, *arguments)
+    assert (status, out) == (2, "") and said in err
+    assert list(book.parent.iterdir()) == [book]
+
+
+def test_a_bad_cell_is_named(tmp_path, capsys):
+    book = small.write_folder(tmp_path / "a", Units=[small.TURBINE | {"Size (MW)": -1}, small.GAS])
+    status, _, err = run(capsys, book)
+    assert status == 2 and "Units!D2" in err
+
+
+def test_when_nothing_is_solved_the_earlier_results_are_kept(book, capsys, monkeypatch):
+    def crash(problems, progress):
+        raise OSError("the solver is gone")
+
+    run(capsys, book)
+    earlier = book.with_name("my dam results.xlsx").read_bytes()
+    monkeypatch.setattr("rorxl.solver.solve.solve_family", crash)
+    status, _, err = run(capsys, book)
+    assert status == 1 and err.count("the solver is gone") == 1 and "Traceback" not in err
+    assert book.with_name("my dam results.xlsx").read_bytes() == earlier
+
+
+def test_our_own_fault_is_a_plain_message_and_a_log(book, capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("rorxl.excel.read.read_study", lambda path: 1 / 0)
+    status, _, err = run(capsys, book)
+    (log,) = tmp_path.glob("*.log")
+    assert status == 1 and str(log) in err and "Traceback" not in err
+    assert "ZeroDivisionError" in log.read_text()
+
+
+def test_names_stay_text_in_the_terminal_and_the_workbook(tmp_path, capsys):
+    names = ["=1+1", "[bold]{0}[/] %s", "@Ωμέγα", "+A1"]
+    book = small.write_folder(
+        tmp_path / "a",
+        Cases=[{"Case": names[0]}, {"Case": names[1], "Compare with": names[0], "Flow rule": "run of river"}],
+        Units=[small.TURBINE | {"Unit": names[2]}, small.GAS | {"Unit": names[3]}],
+    )
+    status, out, _ = run(capsys, book)
+    assert status == 0 and names[0] in out and names[1] in out
+    written = openpyxl.load_workbook(tmp_path / "a results.xlsx")
+    kinds = {(c.value, c.data_type) for sheet in written for row in sheet for c in row if c.value in names}
+    assert kinds == {(name, "s") for name in names}
+
+
+def test_demo_sets_the_reconstruction_beside_the_paper(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert invoke(["demo", "--case", "IB", "--jobs", "1"]) == 0
+    out = capsys.readouterr().out
+    assert "reconstruction" in out
+    assert "IB IA 393.5 396 29.8 30 8.2% 8.2%" in " ".join(out.split())
+    assert openpyxl.load_workbook(tmp_path / "akosombo results.xlsx").sheetnames[:2] == ["Summary", "Paper"]
+
+
+def test_the_three_names(book, tmp_path):
+    assert rorxl.__all__ == ["read_study", "solve", "write_results"]
+    results = rorxl.solve(rorxl.read_study(str(book)), jobs=2)
+    assert isinstance(results.summary, pd.DataFrame)
+    assert results.summary["cost"].tolist() == approx([4, 7.2])
+    assert rorxl.write_results(results, str(tmp_path / "out.xlsx")) == tmp_path / "out.xlsx"
+    (tmp_path / "mine.xlsx").write_text("mine")
+    with pytest.raises(ValueError, match="will not be replaced"):
+        rorxl.write_results(results, tmp_path / "mine.xlsx")
+
+
+def loaded_by(*arguments):
+    code = (
+        "import sys; from rorxl.cli import invoke; print(invoke(sys.argv[1:]), *sys.modules, file=sys.stderr)"
+    )
+    done = python("-c", code, *arguments)
+    status, *modules = done.stderr.splitlines()[-1].split()
+    assert status == "0"
+    return done.stdout, set(modules)
+
+
+def test_help_and_run_load_only_what_they_need(book):
+    out, modules = loaded_by("--help")
+    assert all(name in out for name in COMMANDS) and not modules & {"numpy", "openpyxl", "rich"}
+    assert not loaded_by("run", book, "--jobs", "1")[1] & {"pandas", "xlwings", "dask", "pyopenvba"}
+
+
+@posix
+def test_a_write_that_runs_out_of_room_still_prints_the_answer(book, tmp_path):
+    """A real failure in mid-write: no file may pass 5,000 bytes."""
+    code = "import resource, rorxl.cli; resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); rorxl.cli.main()"
+    environment = os.environ | {"HOME": str(tmp_path), "TMPDIR": str(tmp_path)}
+    done = python("-B", "-c", code, "run", book, "--json", "--solver", "HiGHS", env=environment)
+    assert done.returncode == 2 and "no room on the disk" in done.stderr and "Traceback" not in done.stderr
+    assert json.loads(done.stdout)["cases"][1]["penalty"] == approx(3.2)
+    assert [file for file in tmp_path.rglob("*") if file.is_file() and file.parent != book] == []
+
+
+def solver_below(process):
+    for child in process.children(recursive=True):
+        with suppress(psutil.Error):
+            if child.name().startswith("cbc"):
+                return True
+    return False
+
+
+@posix
+@pytest.mark.parametrize("jobs", ["1", "2"])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_a_run_leaves_no_process_and_no_file(tmp_path, jobs, number):
+    arguments = [
+        "-m",
+        "rorxl",
+        "run",
+        shipped("data") / "akosombo",
+        "-o",
+        tmp_path / "a.xlsx",
+        "--jobs",
+        jobs,
+    ]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    process = psutil.Popen([sys.executable, *arguments], env=environment, stderr=subprocess.PIPE, text=True)
+    while not solver_below(process):
+        assert process.poll() is None
+    children = [child.pid for child in process.children(recursive=True)]
+    process.send_signal(number)
+    _, err = process.communicate(timeout=60)
+    assert process.returncode == 128 + number and "Traceback" not in err
+    assert not survivors(children)
+    assert not list(tmp_path.iterdir())
