@@ -82,7 +82,9 @@ def _dated(stamps: Sequence[Stamp | None], options: Options) -> Dates:
     for stamp in stamps:
         try:
             days.append(
-                stamp and date(stamp.year if stamp.year >= 100 else next(full), stamp.month, stamp.day or 1)
+                date(stamp.year if stamp.year >= 100 else next(full), stamp.month, stamp.day or 1)
+                if stamp
+                else None
             )
         except ValueError:
             days.append(None)
@@ -127,9 +129,15 @@ def _stamps_of_text(cell: str) -> tuple[Stamp | None, ...]:
         return (None,) * 3
     first, second, third = parts
     each = (_stamp(third, second, first), _stamp(third, first, second), _stamp(first, second, third))
+    if not re.fullmatch(_YEAR, first):  # only the GRDC writes a month as day 00
+        return _settled([stamp if stamp and stamp.day else None for stamp in each], parts)
+    return (each[2],) * 3
+
+
+def _settled(each: list[Stamp | None], parts: list[str]) -> tuple[Stamp | None, ...]:
+    """A date with its month in words, and one meaning, has that meaning whatever the order."""
     only = [stamp for stamp in each if stamp]
-    spelt_out = len(first) == 4 or any(map(month_named, parts))
-    return (only[0],) * 3 if spelt_out and len(only) == 1 else each
+    return (only[0],) * 3 if len(only) == 1 and any(map(month_named, parts)) else tuple(each)
 
 
 def _stamp(year: str, month: str, day: str) -> Stamp | None:

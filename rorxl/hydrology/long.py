@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 from rorxl.errors import Finding, InputError
 from rorxl.hydrology.columns import flow_column, unit_of, words_of
@@ -154,7 +155,7 @@ def _first_row(table: Table, when: _When, dated: list[int]) -> int:
             return index
         if any(is_number(cell) for column, cell in enumerate(row.cells) if column not in when.columns):
             break
-    runs = (index for index, following in zip(dated, dated[1:5], strict=False) if following == index + 1)
+    runs = (index for index, following in pairwise(dated[:5]) if following == index + 1)
     first = table.rows[dated[0]]
     return dated[0] if any(map(is_number, first.cells)) else next(runs, dated[0])
 

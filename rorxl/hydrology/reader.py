@@ -150,7 +150,7 @@ def _unit(layout: Layout, step: Step, options: Options) -> tuple[FlowUnit, list[
                 f'"{options.unit}" is not a unit that we know. Which is meant?', "unit", COMMON_UNITS
             )
         if layout.unit and not layout.unit.agrees_with(unit):
-            question = f"The record says that it is in {layout.unit}, not {unit}. If it is wrong, correct its heading."
+            question = f"The record is marked as in {layout.unit}, not {unit}. If not, correct its heading."
             raise Question(question, "unit", (str(layout.unit),))
         differs = not layout.unit and in_notes and not any(unit.agrees_with(other) for other in in_notes)
         notes = [f"The file's notes speak of {', '.join(map(str, in_notes))}; it was read in {unit}."] * bool(

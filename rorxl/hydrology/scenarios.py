@@ -57,8 +57,13 @@ class Scenarios:
     record_m3s: Array  # by water year and period
     draws: tuple[Draw, ...]
     conditional: bool
-    mean_m3s: float  # what the inflows keep
+    monthly_m3s: Array  # the mean of each month, January to December, part years included
     left_out: tuple[int, ...] = ()
+
+    @property
+    def mean_m3s(self) -> float:
+        """What the inflows keep. Gaps that fall in one season do not tilt it."""
+        return float(np.average(self.monthly_m3s, weights=DAYS))
 
     @property
     def scale(self) -> float:
@@ -75,7 +80,7 @@ class Scenarios:
             ]
             for draw in self.draws
         ]
-        return self.scale * np.hstack([np.array(part) for part in parts])
+        return np.hstack([self.scale * np.array(part) for part in parts])
 
     @property
     def chances(self) -> tuple[Chance, ...]:
@@ -116,13 +121,13 @@ def monthly_means(record: Record, options: Options, start: int = 1) -> Array:
 def make_scenarios(
     record: Record, year: WaterYear, options: Options, draws: Sequence[int] = (), names: Sequence[str] = ()
 ) -> Scenarios:
-    """`draws` (indices of periods) and `names` are the study's own, and serve where the options are silent."""
-    mean_m3s = float(np.average(monthly_means(record, options, year.start), weights=DAYS))
+    """`draws` (indices of periods) and `names` are the study's own. The options outrank them."""
+    monthly_m3s = monthly_means(record, options, year.start)
     table = _water_years(record, options, year.start).dropna(how="all")
     whole = table.dropna()
     if len(whole) < FEWEST_YEARS:
         raise TooShort(f"{len(whole)} whole water year{'s' * (len(whole) != 1)} from {NAMES[year.start - 1]}")
-    if min(mean_m3s, whole.to_numpy().mean(axis=0) @ [DAYS[month - 1] for month in year.months]) <= 0:
+    if min(monthly_m3s @ DAYS, whole.mean().sort_index().to_numpy() @ DAYS) <= 0:
         raise InputError(
             "The record's mean flow is not above zero, so there is no river to make scenarios of."
         )
@@ -140,7 +145,7 @@ def make_scenarios(
         flows,
         tuple(Draw(span, _sorted_into(_mean_over(flows, year, span), counts)) for span in spans),
         options.conditional,
-        mean_m3s,
+        monthly_m3s,
         tuple(table.index.difference(whole.index)),
     )
 
@@ -160,11 +165,9 @@ def notes_on(scenarios: Scenarios) -> list[str]:
     if years < 20:
         notes.append(f"{years} years are few: the river's floods and droughts may be worse than any of them.")
     elif fewest < 3:
-        notes.append(f"A state rests on only {fewest} of the years. Fewer states would be steadier.")
+        notes.append(f"A state rests on only {fewest} of the years. Use fewer states.")
     if scenarios.conditional and years < 3 * states**2:
-        notes.append(
-            f"{years} years are few for {states**2} conditional probabilities. Fewer states would be steadier."
-        )
+        notes.append(f"{years} years are few for {states**2} conditional probabilities. Use fewer states.")
     if not scenarios.conditional and (link := _strongest_link(scenarios)) >= 0.5:
         notes.append(
             f"A season's flow follows that of the one before (correlation {link:.2f}), but their weather is "

@@ -43,11 +43,13 @@ class WaterYear:
         seasons = [period.season for period in self.periods]
         return tuple(seasons.index(season) for season in dict.fromkeys(seasons))
 
+    @property
+    def is_named_months(self) -> bool:
+        return _first_month(self.periods) == self.start
+
     def month_shares(self) -> Array:
         """For each period (a row), the share of it that lies in each month of the water year."""
-        if _first_month(self.periods) == self.start:
-            return np.eye(12)
-        return overlaps(self.hours, _hours_of(self.months))
+        return np.eye(12) if self.is_named_months else overlaps(self.hours, _hours_of(self.months))
 
     def months_of(self, season: str) -> str:
         """Such as "April to July"."""
@@ -67,7 +69,7 @@ def overlaps(these: Array, those: Array) -> Array:
     """Two ways to cut one year into spans of hours: the share of each of these that lies in each of those."""
     mine, theirs = (np.concatenate([[0], np.cumsum(hours)]) / hours.sum() for hours in (these, those))
     shared = np.minimum.outer(mine[1:], theirs[1:]) - np.maximum.outer(mine[:-1], theirs[:-1])
-    return np.where(shared > 1e-12, shared, 0.0) / np.diff(mine)[:, None]
+    return np.asarray(np.where(shared > 1e-12, shared, 0.0) / np.diff(mine)[:, None])
 
 
 def propose_year(monthly_m3s: Array, options: Options) -> WaterYear:
@@ -154,4 +156,4 @@ def _hours_of(months: list[int]) -> Array:
 
 
 def _surplus(monthly_m3s: Array) -> Array:
-    return (monthly_m3s - np.average(monthly_m3s, weights=DAYS)) * np.array(DAYS)
+    return np.asarray((monthly_m3s - np.average(monthly_m3s, weights=DAYS)) * DAYS)

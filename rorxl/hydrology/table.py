@@ -65,23 +65,22 @@ def table_of_cells(rows: Iterable[tuple[int, Sequence[Value]]], sheet: str) -> T
 
 
 def table_of_text(text: str, sheet: str | None = None) -> Table:
-    """The separator is the one under which the most lines hold a date or a year and something else."""
+    """The separator is the one under which the lines hold a date or a year, and something beside it."""
     lines = re.split(r"\r\n|\r|\n", text.replace("\x00", "").replace("\x1a", ""))
     sample = [line for line in lines if line.strip() and not line.startswith("#")][:_SAMPLE_LINES]
 
-    def dated_lines(separator: str) -> float:
-        split = (_split(line, separator) for line in sample)
-        count = sum(len(cells) > 1 and any(map(_dates_a_row, cells)) for cells in split)
-        # Titles and footnotes have spaces and years in them too.
-        return count / 2 if separator == " " else count
-
-    separator = max(_SEPARATORS, key=dated_lines)
+    counts = {
+        separator: sum(_is_dated(_split(line, separator)) for line in sample) for separator in _SEPARATORS
+    }
+    # Decimal commas and the spaces in notes split lines too, so a later separator must do far better.
+    separator = next(each for each, count in counts.items() if count >= max(counts.values()) / 2)
     return Table(_rows(_split_all(lines, separator)), sheet, separator)
 
 
-def _dates_a_row(cell: str) -> bool:
-    return (
-        is_date(cell.strip()) or year_label(cell.strip()) is not None or bool(re.fullmatch(r" *\d\d *", cell))
+def _is_dated(cells: list[str]) -> bool:
+    texts = [cell.strip() for cell in cells]
+    return len(texts) > 1 and bool(
+        any(is_date(text) or year_label(text) for text in texts) or re.fullmatch(r"\d\d|\d{5}", texts[0])
     )
 
 

@@ -18,11 +18,8 @@ class FlowUnit:
     per: Literal["second", "day", "month", "step"]
 
     def __str__(self) -> str:
-        for volume, m3 in _NAMES.items():
-            if abs(self.m3 / m3 - 1) < 1e-9:
-                break
-        else:
-            volume = f"{self.m3:g} m3"
+        names = (name for name, m3 in _NAMES.items() if abs(self.m3 / m3 - 1) < 1e-9)
+        volume = next(names, f"{self.m3:g} m3")
         return volume + {"second": "/s", "day": "/day", "month": "/month", "step": ""}[self.per]
 
     def agrees_with(self, other: "FlowUnit") -> bool:

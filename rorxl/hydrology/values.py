@@ -67,7 +67,7 @@ def _shown(cells: Sequence[Value]) -> str | None:
 
 def _is_unclear(cell: Value) -> bool:
     readings = {number_in(cell, decimal) for decimal in DECIMALS}
-    return len(readings) == 2 and None not in readings
+    return len(readings) == 2 and None not in readings and -999 not in readings
 
 
 def numeric_marks(numbers: Sequence[float], options: Options) -> set[float]:

@@ -1,0 +1,138 @@
+"""`rorxl inflows`: read a flow record, and turn it into a study's weather and inflows."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rorxl.cli.terminal import json_option, print_json, print_parts, say
+from rorxl.hydrology.options import Options
+
+if TYPE_CHECKING:
+    from rorxl.hydrology.placing import Placed
+    from rorxl.hydrology.record import Record
+
+_READING = ("unit", "column", "sheet", "dates", "decimal", "last_year", "table_year", "missing")
+_PATH = click.Path(path_type=Path)
+
+
+@click.command()
+@click.argument("record", type=_PATH)
+@click.option(
+    "-o", "--output", type=_PATH, help="Write a study with the record's states: a new .xlsx or .xlsm file."
+)
+@click.option("--study", type=_PATH, help="Start from a copy of this study.  [default: a blank one]")
+@click.option("--reservoir", metavar="NAME", help="The site that the record flows into.")
+@click.option("--unit", metavar="UNIT", help="The record's unit, such as m3/s, cfs, acre-ft or 'million m3'.")
+@click.option("--column", metavar="NAME", help="The heading of the flow column.")
+@click.option("--sheet", metavar="NAME", help="The sheet that holds the record, in a workbook.")
+@click.option(
+    "--dates", type=click.Choice(["day-first", "month-first", "year-first"]), help="How to read 01/02/03."
+)
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
+@click.option(
+    "--missing", metavar="MARK", multiple=True, help="A further mark of a missing value. May be repeated."
+)
+@click.option("--last-year", type=int, metavar="YEAR", help="The latest that a two-digit year can be.")
+@click.option(
+    "--table-year",
+    type=click.Choice(["starts", "ends"]),
+    help="Whether a row of a year-by-month table is named by the year in which it starts or ends.",
+)
+@click.option("--years", metavar="FROM-TO", help="Make the states from these water years only.")
+@click.option("--states", metavar="N|NAMES", help="How many weather states, or their names, driest first.")
+@click.option(
+    "--shares", metavar="LIST", help="Each state's share of the years, such as 25,50,25.  [default: equal]"
+)
+@click.option(
+    "--periods", type=click.Choice(["seasonal", "monthly"]), help="[default: the study's, or seasonal]"
+)
+@click.option(
+    "--year-start", metavar="MONTH", help="The water year's first month.  [default: the wet season's]"
+)
+@click.option("--wet-months", type=int, metavar="N", help="The length of the wet season.")
+@click.option(
+    "--draw", type=click.Choice(["season", "year"]), help="Draw the weather each season, or once a year."
+)
+@click.option("--conditional", is_flag=True, help="Let a season's probabilities depend on the season before.")
+@click.option("--water-unit", metavar="UNIT", help="Of a new study.  [default: million m3]")
+@json_option
+def command(record: Path, output: Path | None, study: Path | None, as_json: bool, **answers: Any) -> None:
+    """Read a daily or monthly flow record, say what it holds, and propose weather states.
+
+    With -o, write the states into a new study, or into a copy of the one given with --study.
+    No existing file is ever changed.
+    """
+    from rorxl.errors import InputError
+    from rorxl.excel.inflows import check_new_path, import_into, study_grids, write_import
+    from rorxl.excel.records import load_record
+    from rorxl.report.record import reading_parts
+
+    options = Options(**answers)
+    if output:
+        check_new_path(output)
+    read, source = load_record(record, options)
+    print_parts(reading_parts(read, source), err=as_json)
+    try:
+        imported = import_into(read, source, options, study_grids(study) if study else None)
+    except InputError as error:
+        if output or study or _asks_for_states(options):
+            raise
+        # Asked only to read it, and that went well.
+        say(str(error))
+        if as_json:
+            print_json(
+                _reading_json(read) | {"scenarios": None, "notes": [*read.notes, str(error)], "output": None}
+            )
+        return
+    print_parts(imported.state_parts, err=as_json)
+    written = write_import(imported, output) if output else None
+    say(
+        f"\nWrote {written}" if written else "\nNothing was written. Add -o STUDY.xlsx to write these states."
+    )
+    if as_json:
+        more = {"notes": list(imported.notes), "output": written and str(written)}
+        print_json(_reading_json(read) | {"scenarios": _scenarios_json(imported.placed)} | more)
+
+
+def _asks_for_states(options: Options) -> bool:
+    return any(
+        getattr(options, each.name) != each.default for each in fields(options) if each.name not in _READING
+    )
+
+
+def _reading_json(record: "Record") -> dict[str, object]:
+    return {
+        "first": record.first.isoformat(),
+        "last": record.last.isoformat(),
+        "values": record.values,
+        "missing": record.missing,
+        "mean_flow_m3s": record.mean_flow_m3s,
+        "step": record.step,
+        "column": record.column,
+        "unit": record.unit,
+        "gaps": [{"first": gap.first.isoformat(), "last": gap.last.isoformat()} for gap in record.gaps],
+    }
+
+
+def _scenarios_json(placed: "Placed") -> dict[str, object]:
+    scenarios = placed.scenarios
+    periods = scenarios.year.periods
+    return {
+        "year_start": scenarios.year.start,
+        "years": len(scenarios.years),
+        "mean_flow_m3s": scenarios.mean_m3s,
+        "reservoir": placed.reservoir,
+        "water_unit": placed.water_unit,
+        "periods": [{"name": each.name, "season": each.season, "hours": each.hours} for each in periods],
+        "weather": [
+            {"period": each.period, "state": each.state, "after": each.after, "probability": each.probability}
+            for each in scenarios.chances
+        ],
+        "inflows": [
+            {"period": period.name, "weather": name, "inflow": volume}
+            for period, by_state in zip(periods, placed.volumes.T.tolist(), strict=True)
+            for name, volume in zip(scenarios.names, by_state, strict=True)
+        ],
+    }
