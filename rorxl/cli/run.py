@@ -85,29 +85,41 @@ def deliver(
     as_json: bool,
     extra: Sequence[Sheet] = (),
 ) -> int:
-    """Print the results and save them. Returns the exit status."""
-    from rorxl.excel.write import write_results
+    """Save the results and print them. Returns the exit status."""
     from rorxl.report.summary import remarks
 
-    status, path = results.exit_status, None
-    if not as_json and status != OUR_FAULT:
-        print_parts(shown)
-    elif results.study.note:
-        say(results.study.note)
-    print_parts(remarks(results), err=True)
+    # Saving comes first, so that a closed pipe loses nothing; printing follows even if saving fails.
     try:
-        if status == OUR_FAULT:  # an empty report must not replace an earlier, good one
-            say("\nNothing was solved, so no results were written. `rorxl doctor` checks the solver.")
-        else:
-            saved = write_results(results, output, extra, [book])
-            path = saved.path.absolute()
-            say(f"\n{saved.diverted or f'Results are in {saved.path}'}")
-    except InputError as error:
-        say(f"\nError: {error}")
-        status = BAD_INPUT
+        path, message, status = _save(results, output, book, extra)
+    finally:
+        if not as_json and results.exit_status != OUR_FAULT:
+            print_parts(shown)
+        elif results.study.note:
+            say(results.study.note)
+        print_parts(remarks(results), err=True)
+    say(f"\n{message}")
     if as_json:
         print_json(_as_json(results, path))
     return status
+
+
+def _save(
+    results: "Results", output: Path, book: Path, extra: Sequence[Sheet]
+) -> tuple[Path | None, str, int]:
+    """The file written, a message about it, and the exit status."""
+    from rorxl.excel.write import write_results
+
+    if results.exit_status == OUR_FAULT:  # an empty report must not replace an earlier, good one
+        return (
+            None,
+            "Nothing was solved, so no file was written. `rorxl doctor` checks the solver.",
+            OUR_FAULT,
+        )
+    try:
+        saved = write_results(results, output, extra, [book])
+    except InputError as error:
+        return None, f"Error: {error}", BAD_INPUT
+    return saved.path.absolute(), saved.diverted or f"Results are in {saved.path}", results.exit_status
 
 
 def _as_json(results: "Results", path: Path | None) -> dict[str, object]:

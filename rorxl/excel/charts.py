@@ -35,7 +35,8 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     hidden = [index for index, trace in enumerate(plot.traces) if not trace.in_legend]
     # LibreOffice counts the legend of lying bars backwards. Their only unseen series has a blank name.
     legend = {"position": "top", "font": _FONT, "delete_series": [] if plot.lies_down else hidden}
-    chart.set_legend(legend if len(plot.traces) - len(hidden) > 1 else {"none": True})
+    needed = len(plot.traces) - len(hidden) > 1 or plot.chart.kind == "stacked"
+    chart.set_legend(legend if needed else {"none": True})
     chart.set_title({"none": True})
     chart.set_chartarea({"border": {"none": True}})
     width, height = (round(side * _PIXELS_PER_POINT) for side in (placed.width_points, placed.height_points))
@@ -52,6 +53,8 @@ def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
     if not _is_line(plot):
         overlap = {"overlap": 100} if plot.chart.kind == "tornado" else {}
         return {"fill": fill, "border": {"none": True}, "gap": 50} | overlap
+    if trace.series.broad:
+        return {"line": fill | {"width": 7}, "marker": {"type": "none"}}
     alone = trace.series.markers_only
     marker = {
         "type": _MARKERS[index % len(_MARKERS)],
@@ -59,10 +62,12 @@ def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
         "fill": fill,
         "border": fill,
     }
-    crowded = len(trace.series.values) > 40 and not alone
+    count = len(trace.series.values)
+    level = len(set(trace.series.values)) == 1 and count > 12
+    plain = not alone and (count > 40 or level)
     return {
         "line": {"none": True} if alone else fill | {"width": 2},
-        "marker": {"type": "none"} if crowded else marker,
+        "marker": {"type": "none"} if plain else marker,
     }
 
 

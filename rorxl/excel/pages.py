@@ -1,8 +1,11 @@
 """Laid-out pages, written into a new workbook with XlsxWriter."""
 
+import io
+import shutil
 import tempfile
+import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from math import isfinite
@@ -16,8 +19,9 @@ from rorxl.excel.charts import add_chart
 from rorxl.excel.long_tables import stream_rows
 from rorxl.excel.save import RESULTS_PROPERTY
 from rorxl.report import styles
-from rorxl.report.layout import POINTS_PER_CHARACTER, ROW_HEIGHT, Page, Region, lay_out
+from rorxl.report.layout import Page, Region, lay_out
 from rorxl.report.parts import Sheet
+from rorxl.report.printing import printing_of
 from rorxl.report.styles import Style
 
 _BORDERS: dict[str, dict[str, object]] = {
@@ -27,25 +31,38 @@ _BORDERS: dict[str, dict[str, object]] = {
     "box": {"border": 2},
 }
 _LONG_TABLE_ROWS = 400
+_AMPLE_BYTES = 2 * 10**9
 _A4 = 9
-_A4_INSIDE_MARGINS = 523, 748  # points
 
 
 @contextmanager
 def new_workbook(path: Path) -> Iterator[Any]:
     """A workbook in which text stays text. A failure to write is an OSError, and leaves no temporary file."""
     options: dict[str, Any] = {"strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
-    with ExitStack() as stack:
-        # Beside the target, since the temp folder's disk may be the one that is full.
-        scratch = tempfile.TemporaryDirectory(prefix=".rorxl-", dir=path.parent, ignore_cleanup_errors=True)
-        options["tmpdir"] = stack.enter_context(scratch)
-        workbook = xlsxwriter.Workbook(stack.enter_context(path.open("wb")), options)
-        stack.callback(_close_streams, workbook)
-        yield workbook
+    content = io.BytesIO()
+    with tempfile.TemporaryDirectory(
+        prefix=".rorxl-", dir=_scratch(path), ignore_cleanup_errors=True
+    ) as scratch:
+        workbook = xlsxwriter.Workbook(content, options | {"tmpdir": scratch})
         try:
+            yield workbook
             workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+        except BaseException as error:
+            cause = error.args[0] if isinstance(error, FileCreateError) else error
+            # Drop the half-written zip now. Left to the collector, it prints a traceback of its own.
+            traceback.clear_frames(cause.__traceback__)
+            _close_streams(workbook)
+            raise cause from None
+    path.write_bytes(content.getbuffer())
+
+
+def _scratch(path: Path) -> Path:
+    """The temp folder, unless its disk is nearly full: the target's may be slow, or synchronised."""
+    with suppress(OSError):
+        folder = Path(tempfile.gettempdir())
+        if shutil.disk_usage(folder).free >= min(shutil.disk_usage(path.parent).free, _AMPLE_BYTES):
+            return folder
+    return path.parent
 
 
 def _close_streams(workbook: Any) -> None:
@@ -144,14 +161,11 @@ def _write_region(worksheet: Any, region: Region, formats: list[Any]) -> None:
 def _set_up_printing(worksheet: Any, page: Page) -> None:
     worksheet.hide_gridlines(1 if page.filter else 2)
     worksheet.set_paper(_A4)
-    width = page.printed_width * POINTS_PER_CHARACTER
-    height = ROW_HEIGHT * (page.printed_rows - len(page.heights)) + sum(page.heights.values())
-    across, down = _A4_INSIDE_MARGINS
-    if page.printed_width > 150 and (page.printed_width > 210 or height < width * 0.9):
+    printing = printing_of(page)
+    if printing.landscape:
         worksheet.set_landscape()
-        across, down = down, across
     worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
     worksheet.set_footer("&L&A&RPage &P of &N")
     worksheet.print_area(0, 0, page.printed_rows - 1, page.printed_columns - 1)
-    # Shrink a sheet that would spill only a few rows onto a second page.
-    worksheet.fit_to_pages(1, 1 if height * across / width < 1.3 * down else 0)
+    worksheet.fit_to_pages(1, 1 if printing.on_one_page else 0)
+    worksheet.set_h_pagebreaks(list(printing.breaks))

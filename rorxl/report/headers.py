@@ -14,7 +14,7 @@ _BY_SIZE = ""
 _FIELDS: dict[str, tuple[str, str]] = {
     "aapfd": ("AAPFD", "0.00"),
     "alteration": ("Alteration (%)", "+0%;-0%;0%"),
-    "bought": ("Bought", _BY_SIZE),
+    "bought": ("Bought (GWh or MW)", _BY_SIZE),
     "bought_gwh": ("Bought (GWh)", _BY_SIZE),
     "capacity": ("Capacity ({water})", _BY_SIZE),
     "co2_kt": ("CO2 (thousand tonnes)", _BY_SIZE),
@@ -39,7 +39,7 @@ _FIELDS: dict[str, tuple[str, str]] = {
     "probability": ("Probability", "0.00%"),
     "release": ("Release ({water})", _BY_SIZE),
     "release_m3s": ("Release (m3/s)", _BY_SIZE),
-    "sold": ("Sold", _BY_SIZE),
+    "sold": ("Sold (GWh or MW)", _BY_SIZE),
     "sold_gwh": ("Sold (GWh)", _BY_SIZE),
     "spill": ("Spill ({water})", _BY_SIZE),
     "tunnel": ("Tunnel ({water})", _BY_SIZE),
@@ -53,7 +53,7 @@ def largest(values: Iterable[Value]) -> float:
 
 def money_format(values: Iterable[Value]) -> str:
     """Sums in millions keep a decimal however large, since it is their differences that matter."""
-    return format_for(min(largest(values), 999) or 999)
+    return format_for(min(largest(values), 99) or 99)
 
 
 @dataclass(frozen=True)

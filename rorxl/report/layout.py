@@ -136,7 +136,7 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
                 if index < len(row.values)
             ]
             word = max(map(_length, column.header.split()), default=0)
-            longest = max(word * 1.1, _length(column.header) / 2.6, *(_length(cell) for cell in cells))
+            longest = max(word * 1.1, _length(column.header) / 2.2, *(_length(cell) for cell in cells))
             widths[index] = max(widths[index], min(math.ceil(longest) + spare, WIDEST_COLUMN))
     short = PAGE_WIDTH - sum(widths)
     if short <= 0:

@@ -16,7 +16,7 @@ PERCENT = "0.0%"  # of a fraction: 0.082 shows as 8.2%
 def format_for(largest: float) -> str:
     """A number format that shows at least three digits of the largest value."""
     size = abs(largest)
-    if size >= 1000 or size < 1e-9:
+    if size >= 100 or size < 1e-9:
         return WHOLE
     return TENTHS if size >= 10 else HUNDREDTHS if size >= 1 else "0.000" if size >= 0.1 else "0.0000"
 
@@ -85,6 +85,7 @@ class Series:
     values: Sequence[float | None]  # one for each category; None leaves a gap
     markers_only: bool = False  # in a line or scatter chart
     point_labels: Sequence[str] = ()  # text beside each point; "" for none
+    broad: bool = False  # a wide line, which still shows where others run along it
     colour: str | None = None  # from styles; by default, the next in turn
 
 

@@ -82,7 +82,7 @@ def _waterfall(chart: Chart) -> tuple[Trace, ...]:
 
 
 def _with_end_labels(traces: tuple[Trace, ...], labels: Sequence[str], room: float) -> tuple[Trace, ...]:
-    """A stacked bar has no label outside its end, so an unseen piece of `room` times the longest carries it."""
+    """A stacked bar has no label past its end, so an unseen piece carries it: `room` of the longest bar."""
     if not labels:
         return traces
     bars = zip(*(trace.series.values for trace in traces), strict=True)

@@ -1,6 +1,7 @@
 """The sheets about money and power: Comparison, Builds, Costs, Trade and Generation."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import Literal
 
@@ -11,15 +12,13 @@ from rorxl.analysis.results import Results
 from rorxl.analysis.strategy import expected_supply
 from rorxl.analysis.tables import Record, records
 from rorxl.report.headers import Measures, SideBySide, largest, money_format, totals
-from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, Value, format_for
+from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, Value, format_for, shown
 from rorxl.report.summary import share_of
 from rorxl.report.words import penalty_range
 from rorxl.study.system import PRODUCTS
 
 
-def _stacked(
-    results: Results, title: str, by_label: Mapping[str, Mapping[str, float]], unit: str
-) -> list[Part]:
+def _stacked(results: Results, title: str, by_label: Mapping[str, Mapping[str, float]], unit: str) -> Chart:
     """A bar for each case that has a plan. What is zero in every case is left out."""
     cases = [outcome.name for outcome in results.outcomes if outcome.solution.operation]
     series = [
@@ -27,8 +26,8 @@ def _stacked(
         for label, by_case in by_label.items()
         if largest(by_case.values()) > 1e-6
     ]
-    number_format = format_for(10 * largest(value for one in series for value in one.values))
-    return [Chart("stacked", title, cases, series, unit, number_format=number_format, horizontal=True)]
+    number_format = format_for(largest(value for one in series for value in one.values))
+    return Chart("stacked", title, cases, series, unit, number_format=number_format, horizontal=True)
 
 
 def _penalties(results: Results) -> dict[str, Value]:
@@ -43,7 +42,21 @@ def _penalties(results: Results) -> dict[str, Value]:
 
 
 def comparison_sheet(results: Results) -> Sheet:
-    outcomes, money, side = results.outcomes, Measures.of(results).money, SideBySide.of(results)
+    side = SideBySide.of(results)
+    _add_verdicts(side, results)
+    _add_figures(side, results)
+    note = (
+        "Figures are expected values over all scenarios; a lake's lowest and highest volumes are the "
+        "extremes. High and low demand are the outlooks with the highest and the lowest peak. "
+        "Thermal units that cost the same to run are added together."
+    )
+    return Sheet(
+        "Comparison", "The cases side by side", [side.table("Case", frozen=True), Text(note, "note")]
+    )
+
+
+def _add_verdicts(side: SideBySide, results: Results) -> None:
+    outcomes, money = results.outcomes, Measures.of(results).money
     costs, penalties = {one.name: one.solution.cost for one in outcomes}, _penalties(results)
     side.add("Flow rule", {one.name: one.case.problem.rule.kind for one in outcomes})
     side.add("Markets", {one.name: open_markets(one.case.problem) for one in outcomes})
@@ -55,22 +68,20 @@ def comparison_sheet(results: Results) -> Sheet:
     side.add("Penalty (%)", {name: share_of(penalty) for name, penalty in certain.items()}, PERCENT)
     if mixed := {one.name: "yes" for one in outcomes if one.differences}:
         side.add("Differs in more than the flow rule", mixed)
-    figures = comparison(outcomes)
+
+
+def _add_figures(side: SideBySide, results: Results) -> None:
+    figures, measures = comparison(results.outcomes), Measures.of(results)
     size: dict[str, float] = {}
     for item, by_case in figures.items():
         size[item.measure] = max(size.get(item.measure, 0), largest(by_case.values()))
     for section, items in groupby(figures, lambda item: item.section):
         side.section(section)
         for item in items:
-            side.add(f"{item.name} ({item.measure})", figures[item], format_for(size[item.measure]))
-    note = (
-        "Figures are expected values over all scenarios; a lake's lowest and highest volumes are the "
-        "extremes. High and low demand are the outlooks with the highest and the lowest peak. "
-        "Thermal units that cost the same to run are added together."
-    )
-    return Sheet(
-        "Comparison", "The cases side by side", [side.table("Case", frozen=True), Text(note, "note")]
-    )
+            scale = size[item.measure]
+            if item.measure == measures.water:  # a spill is small beside a lake
+                scale = max(largest(figures[item].values()), scale / 10)
+            side.add(f"{item.name} ({item.measure})", figures[item], format_for(scale))
 
 
 def builds_sheet(results: Results) -> Sheet:
@@ -92,8 +103,8 @@ def builds_sheet(results: Results) -> Sheet:
         side.add("Total", total, number_format, total=True)
     yearly = totals(built, "", "cost")[""]
     side.add(f"Yearly cost of that investment ({money})", yearly, money_format(yearly.values()))
-    parts = _stacked(results, "New capacity by case", totals(built, "{unit}", "new_mw"), "MW")
-    return Sheet("Builds", "What is built", [*parts, side.table("Case")])
+    chart = _stacked(results, "New capacity by case", totals(built, "{unit}", "new_mw"), "MW")
+    return Sheet("Builds", "What is built", [chart, side.table("Case")])
 
 
 def costs_sheet(results: Results) -> Sheet:
@@ -107,9 +118,10 @@ def costs_sheet(results: Results) -> Sheet:
         "Trade is net of sales, so a negative figure is income. Filling the lake is negative when the "
         "opening volume is below the volume now. Existing plant has running costs only."
     )
-    parts = _stacked(results, "Expected cost by part", by_part, unit)
+    chart = _stacked(results, "Expected cost by part", by_part, unit)
+    chart = replace(chart, end_labels=[shown(costs[str(case)], number_format) for case in chart.categories])
     return Sheet(
-        "Costs", "What the money is spent on", [*parts, side.table(f"Part ({unit})"), Text(note, "note")]
+        "Costs", "What the money is spent on", [chart, side.table(f"Part ({unit})"), Text(note, "note")]
     )
 
 
@@ -155,7 +167,10 @@ def generation_sheet(results: Results) -> Sheet:
     if any((emitted := {one.name: tables.co2_kt(one.solution) for one in outcomes}).values()):
         side.section("CO2 (thousand tonnes a year)")
         side.add("From fuel burnt; purchases are not counted", emitted)
-    parts = [*_stacked(results, "Expected supply by source", supply, "GWh a year"), side.table("Case")]
+    parts: list[Part] = [
+        _stacked(results, "Expected supply by source", supply, "GWh a year"),
+        side.table("Case"),
+    ]
     if any(len(period.blocks) > 1 for outcome in outcomes for period in outcome.system.periods):
         blocks = _without_idle_sources(records(outcomes, tables.blocks))
         parts.append(

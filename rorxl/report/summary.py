@@ -53,7 +53,13 @@ def brief(results: Results) -> list[Part]:
 
 
 def headline(results: Results) -> list[Part]:
-    return _story(results, _stories(results)[0], "lead")
+    first = _stories(results)[0]
+    parts = _story(results, first, "lead")
+    if first.base and first.penalty:
+        money = words.where_it_goes(first.solution, first.base, results.study.currency)
+        river = words.what_the_river_gets(first.solution, first.base, str(first.case.compare_with))
+        parts += [Text(sentence) for sentence in (money if first.penalty.certain else "", river) if sentence]
+    return parts
 
 
 def cautions(results: Results) -> list[Part]:

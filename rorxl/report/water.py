@@ -5,9 +5,10 @@ from rorxl.analysis.results import Results
 from rorxl.analysis.tables import Record, records
 from rorxl.report.headers import Measures, SideBySide, largest, totals
 from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, format_for
+from rorxl.report.styles import PALE
 from rorxl.report.words import joined
 
-_CHARTED_CASES = 4
+_CHARTED_CASES = 5
 _CHARTED_SITES = 3
 _NO_RIVER = Text("This study has no river.")
 
@@ -35,7 +36,8 @@ def _flow_chart(water: list[Record], site: str, cases: list[str]) -> Chart:
     for case in cases:
         flows = [natural[period].get(case) for period in periods]
         if all(flows != known.values for known in series):  # Changes can give a case a river of its own
-            series.append(Series(f"Natural flow, {case}" if series else "Natural flow", flows))
+            own = Series(f"Natural flow, {case}", flows)
+            series.append(own if series else Series("Natural flow", flows, broad=True, colour=PALE))
     series += [
         Series(f"Released, {case}", [released[period].get(case) for period in periods]) for case in cases
     ]
@@ -46,7 +48,7 @@ def _flow_chart(water: list[Record], site: str, cases: list[str]) -> Chart:
         periods,
         series,
         "Expected flow (m3/s)",
-        number_format=format_for(10 * largest(value for one in series for value in one.values)),
+        number_format=format_for(largest(value for one in series for value in one.values)),
         show_values=few,
     )
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from rorxl.analysis.outcome import Outcome, Penalty, differences
+from rorxl.analysis.outcome import Outcome, Penalty, cost_by_part, differences
+from rorxl.analysis.river import alteration
 from rorxl.analysis.strategy import Strategy, strategy_of
 from rorxl.report.parts import format_for, shown
 from rorxl.solver.solution import Solution
@@ -92,7 +93,7 @@ def verdict(outcome: Outcome, currency: str) -> str:
         )
     if penalty.value == 0:
         return f"{subject} costs the same as {other}: there is no penalty."
-    shares = [f"{number_of_percent(abs(penalty.percent))}%"] if penalty.percent is not None else []
+    shares = [f"{_percent(abs(penalty.percent))}%"] if penalty.percent is not None else []
     if penalty.per_mwh is not None:
         shares.append(f"{number(abs(penalty.per_mwh))} {currency} per MWh".replace("  ", " "))
     direction = "more" if penalty.value > 0 else "less"
@@ -100,7 +101,7 @@ def verdict(outcome: Outcome, currency: str) -> str:
     return sentence + (f": {', or '.join(shares)}." if shares else ".")
 
 
-def number_of_percent(percent: float) -> str:
+def _percent(percent: float) -> str:
     return f"{percent:,.1f}" if abs(percent) >= 0.1 else number(percent)
 
 
@@ -189,7 +190,7 @@ def _building(found: Strategy, compared: bool) -> str:
     if not compared:
         return f"It builds {more or 'nothing'}."
     changes = [f"adds {more}"] * bool(more) + [f"does without {fewer}"] * bool(fewer)
-    return f"It {', and '.join(changes)}." if changes else "It builds the same."
+    return f"It {', and '.join(changes)}." if changes else "It needs no other plant."
 
 
 def _passing_water(solution: Solution, found: Strategy) -> list[str]:
@@ -207,8 +208,35 @@ def _passing_water(solution: Solution, found: Strategy) -> list[str]:
 
 
 def _shifting(found: Strategy) -> str:
-    largest = sorted(found.supply_gwh.items(), key=lambda pair: -abs(pair[1]))
-    changes = [
-        f"{source.lower()} {'up' if gwh > 0 else 'down'} {number(abs(gwh))}" for source, gwh in largest
+    changes = []
+    for rank, (source, gwh) in enumerate(sorted(found.supply_gwh.items(), key=lambda pair: -abs(pair[1]))):
+        if rank < 3 or source == "Unmet demand":
+            name = source if source in ("Purchases", "Sales", "Unmet demand") else f"{source} generation"
+            changes.append(f"{name.lower()} {'up' if gwh > 0 else 'down'} {number(abs(gwh))} GWh")
+    return f"The expected year has {joined(changes)}." if changes else ""
+
+
+def where_it_goes(solution: Solution, base: Solution, currency: str) -> str:
+    """The parts of the cost that change most."""
+    after, before = cost_by_part(solution), cost_by_part(base)
+    changes = sorted(((after[part] - before[part], part) for part in after), key=lambda one: -abs(one[0]))
+    named = [
+        f"{part if part.isupper() else part.lower()} {'+' if change > 0 else '-'}{number(abs(change))}"
+        for change, part in changes[:4]
+        if abs(change) > 0.05 * abs(changes[0][0])
     ]
-    return f"Expected GWh a year: {', '.join(changes)}." if changes else ""
+    return (
+        f"The largest changes in cost, in {millions(currency)} a year: {', '.join(named)}." if named else ""
+    )
+
+
+def what_the_river_gets(solution: Solution, base: Solution, base_name: str) -> str:
+    """At the last lake on the river that has a measure."""
+    after, before = alteration(solution), alteration(base)
+    lakes = [site.name for site in solution.problem.system.sites_downstream if site.stores]
+    for lake in (name for name in reversed(lakes) if name in after and name in before):
+        return (
+            f"Below {lake}, {after[lake].moved_share:.0%} of the year's water is moved out of its natural "
+            f"period, against {before[lake].moved_share:.0%} in {base_name}."
+        )
+    return ""

@@ -141,9 +141,7 @@ def test_the_three_names(book, tmp_path):
 
 
 def loaded_by(*arguments):
-    code = (
-        "import sys; from rorxl.cli import invoke; print(invoke(sys.argv[1:]), *sys.modules, file=sys.stderr)"
-    )
+    code = "import sys, rorxl.cli; print(rorxl.cli.invoke(sys.argv[1:]), *sys.modules, file=sys.stderr)"
     done = python("-c", code, *arguments)
     status, *modules = done.stderr.splitlines()[-1].split()
     assert status == "0"
@@ -159,7 +157,7 @@ def test_help_and_run_load_only_what_they_need(book):
 @posix
 def test_a_write_that_runs_out_of_room_still_prints_the_answer(book, tmp_path):
     """A real failure in mid-write: no file may pass 5,000 bytes."""
-    code = "import resource, rorxl.cli; resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000)); rorxl.cli.main()"
+    code = "from resource import *; setrlimit(RLIMIT_FSIZE, (5000, 5000)); import rorxl.cli as c; c.main()"
     environment = os.environ | {"HOME": str(tmp_path), "TMPDIR": str(tmp_path)}
     done = python("-B", "-c", code, "run", book, "--json", "--solver", "HiGHS", env=environment)
     assert done.returncode == 2 and "no room on the disk" in done.stderr and "Traceback" not in done.stderr

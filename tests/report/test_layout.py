@@ -9,6 +9,7 @@ from rorxl.excel.write import write_report
 from rorxl.report.layout import NOTICE_ROW, lay_out
 from rorxl.report.parts import PERCENT, TENTHS, WHOLE, Chart, Column, Row, Series, Sheet, Table, Text, shown
 from rorxl.report.plots import plot_of
+from rorxl.report.printing import printing_of
 
 AWKWARD = ["=1+1", "+A1", "-A1", "@SUM(A1)", "{=A1}", "=Summary!A1", "1983", "http://a.b", "<r>x</r>"]
 KINDS = ("bar", "stacked", "line", "scatter", "waterfall", "tornado")
@@ -58,6 +59,12 @@ def test_regions_do_not_overlap_and_leave_the_notice_row_free():
 def test_no_number_is_wider_than_its_column(numbers, number_format):
     page = lay_out(Sheet("A", "A", [Table([Column("x", number_format)], [[number] for number in numbers])]))
     assert page.widths[0] > max(len(shown(number, number_format)) for number in numbers)
+
+
+def test_no_printed_page_ends_inside_a_chart():
+    page = lay_out(every_part(AWKWARD))
+    breaks = printing_of(page).breaks
+    assert breaks and set(breaks) <= {chart.row - 1 for chart in page.charts}
 
 
 def test_long_text_gets_a_taller_row():

@@ -2,14 +2,19 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
 from pytest import approx
 
-from rorxl.analysis.results import results_of
+from rorxl.analysis.results import results_of, solve_study
+from rorxl.analysis.strategy import expected_supply
 from rorxl.excel.write import write_results
+from rorxl.executor import LocalExecutor
 from rorxl.report import scenarios, words
+from rorxl.report.layout import lay_out
 from rorxl.report.main import report_sheets
 from rorxl.report.parts import Chart, Row, Table, Text
 from tests.analysis import small
+from tests.strategies import studies
 
 NAMES = [
     "Summary",
@@ -61,7 +66,9 @@ def test_the_summary_opens_with_the_answer(results):
         lead == "Run of river costs 3.20 million EUR a year more than Least cost: 80.0%, or 8.00 EUR per MWh."
     )
     assert coping.startswith("Strategy: tunnel.")
-    assert "passes 80.0 million m3 a year" in coping and "thermal up 80.0" in coping
+    assert "passes 80.0 million m3 a year" in coping and "thermal generation up 80.0 GWh" in coping
+    assert "in million EUR a year: running costs +3.20." in text(results)
+    assert "0% of the year's water is moved out of its natural period, against 20% in" in text(results)
     assert summary_row(results, "Run of river")["Penalty (%)"] == approx(0.8)
     assert by_label(parts(results, "Summary", Table)[1])["Least cost"][1:4] == approx([500, 500, 580])
 
@@ -170,3 +177,15 @@ def test_scenarios_past_the_row_limit_continue_on_another_sheet(results, monkeyp
     ]
     assert [row for sheet in sheets for row in sheet.parts[1].rows] == list(whole.parts[1].rows)
     assert "part 1 of 2" in sheets[0].parts[0].text
+
+
+@settings(max_examples=15)
+@given(studies())
+def test_any_study_gives_a_report_whose_figures_add_up(study):
+    results = solve_study(study, executor=LocalExecutor(1))
+    assert [lay_out(sheet).name for sheet in report_sheets(results)] == NAMES
+    for outcome in (one for one in results.outcomes if one.solution.operation):
+        rows = results.scenarios[results.scenarios["case"] == outcome.name]
+        assert rows["probability"] @ rows["period_cost"] == approx(outcome.solution.cost, rel=1e-6, abs=1e-6)
+        supplied = sum(expected_supply(outcome.solution).values())
+        assert supplied == approx(rows["probability"] @ rows["demand_gwh"], rel=1e-5, abs=1e-4)
