@@ -35,6 +35,11 @@ class Spelling:
     currency: str = ""
 
 
+def _is_money(char: str) -> bool:
+    """A cent sign is a unit, and dropping it would be wrong a hundredfold."""
+    return unicodedata.category(char) == "Sc" and char != "¢"
+
+
 def _bare(text: str, currency: str) -> tuple[str, str, float] | None:
     """The digits, the exponent and the factor that a sign or a percent mark stands for."""
     # Folding would turn a footnote mark, as in 12², into a digit.
@@ -48,7 +53,7 @@ def _bare(text: str, currency: str) -> tuple[str, str, float] | None:
     marks = f"{before}|{after}".replace(" ", "")
     for label in (fold(currency), "us$", "r$"):
         marks = marks.replace(label, "$", 1) if label.strip("|+-()%") == label != "" else marks
-    marks = "".join("$" if unicodedata.category(char) == "Sc" else char for char in marks)
+    marks = "".join("$" if _is_money(char) else char for char in marks)
     factor = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1, "|%": 0.01, "+|%": 0.01, "-|%": -0.01}
     plain = marks.replace("$", "", 0 if "%" in marks else 1)
     return (found[1].strip(), found[2] or "", factor[plain]) if plain in factor else None

@@ -1,6 +1,7 @@
 """A sheet of raw cells: the same whether it comes from a saved file or from the open workbook."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -87,8 +88,10 @@ def raw(value: object) -> Raw | None:
     """One form for each of the ways in which libraries hand over a cell. None is a blank."""
     if value is None or isinstance(value, bool | Dated | Uncalculated):
         return value
-    if isinstance(value, int | float | Decimal):
-        return float(Decimal(value))
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, int | Decimal):
+        return float(Decimal(value)) if Decimal(value).is_finite() else math.nan
     if isinstance(value, dt.date | dt.time | dt.timedelta):
         return Dated(_serial(value))
     return tidy(str(value)) or None

@@ -1,9 +1,10 @@
 """Writing inputs as styled sheets that read back without loss, with hints, drop-downs and totals."""
 
+import itertools
 import math
 import re
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
@@ -20,15 +21,16 @@ _HINT_ROW, _UNIT_ROW, _HEADER_ROW, _FIRST_ROW = 2, 3, 4, 5  # counted from 0
 _SPARE_ROWS = 1000  # that drop-downs and totals reach past the data
 _SPARE_TOTALS = 60
 _RULED = {"bottom": 1, "bottom_color": styles.RULE}
+_BOXED = {"text_wrap": True, "left": 1, "right": 1, "left_color": "#FFFFFF", "right_color": "#FFFFFF"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"font_size": 16, "bold": True, "font_color": styles.NAVY},
-    "purpose": {"font_color": styles.GREY},
+    "purpose": {"font_size": 10, "text_wrap": True, "valign": "top"},
     "body": {"text_wrap": True, "valign": "top"},
     "line": _RULED,
     "link": {"font_color": styles.BLUE, "underline": 1, **_RULED},
-    "hint": {"font_size": 9, "font_color": styles.GREY, "text_wrap": True, "valign": "top"},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": styles.NAVY, "text_wrap": True},
-    "optional": {"bold": True, "font_color": styles.NAVY, "bg_color": "#C9DBEC", "text_wrap": True},
+    "hint": {"font_size": 9, "font_color": styles.GREY, "bg_color": "#F2F5F8", "valign": "top", **_BOXED},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": styles.NAVY, **_BOXED},
+    "optional": {"bold": True, "font_color": styles.NAVY, "bg_color": "#C9DBEC", **_BOXED},
     "aside": {"font_color": styles.GREY, "italic": True, "text_wrap": True},
     "cell": {},
 }
@@ -57,7 +59,9 @@ class Looks:
         # As text, or Excel would turn a name such as 1-2 into a date.
         if field.type in ("name", "names", "text", "choice", "values"):
             return self("cell", num_format="@", align="left", **more)
-        return self("cell", num_format="0.0###%" if field.type == "share" else "General", **more)
+        # The indent keeps a number clear of the text in the next column.
+        number_format = "0.0###%" if field.type == "share" else "General"
+        return self("cell", **({"num_format": number_format, "align": "right", "indent": 1} | more))
 
 
 def setting_cell(name: str) -> str:
@@ -72,12 +76,9 @@ def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False
         page = workbook.add_worksheet(sheet.name)
         page.set_tab_color(styles.BLUE)
         page.write_string(0, 0, sheet.name, looks("title"))
-        page.write_string(1, 0, sheet.purpose, looks("purpose"))
         page.set_row(0, 24)
-        page.set_row(1, 21)
         page.freeze_panes(_FIRST_ROW, 1)
         page.set_selection(_FIRST_ROW, 0, _FIRST_ROW, 0)
-        page.set_landscape()
         page.set_paper(9)  # A4
         page.fit_to_pages(1, 0)
         page.repeat_rows(_HEADER_ROW)
@@ -90,6 +91,8 @@ def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False
 
 def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
     page.hide_gridlines(2)
+    page.set_landscape()
+    page.merge_range(1, 0, 1, 1, SHEETS["Settings"].purpose, looks("purpose"))
     for column, width in enumerate((30, 44, 16, 70)):
         page.set_column(column, column, width)
     for row in (_HINT_ROW, _UNIT_ROW):
@@ -99,12 +102,12 @@ def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
     entry = {"text_wrap": True, "bg_color": "#FFFBE6", "border": 1, "border_color": styles.RULE}
     for row, setting in enumerate(SETTINGS, _FIRST_ROW):
         value = inputs.setting(setting.name).values.get("Value")
-        look = looks.of(setting, **entry, **({"align": "left"} if setting.numeric else {}))
+        look = looks.of(setting, **entry, **({"align": "left", "indent": 0} if setting.numeric else {}))
         page.set_row(row, min(400, 15 * len(textwrap.wrap(str(value), 44)) + 5))
         page.write_string(row, 0, setting.header, looks("line", bold=setting.required))
         _write_value(page, row, 1, value, look)
         blank = "Required" if setting.required else setting.when_blank
-        page.write_string(row, 2, blank, looks("line", font_color=styles.GREY, indent=1))
+        page.write_string(row, 2, blank, looks("line", font_color=styles.GREY))
         page.write_string(row, 3, setting.hint, looks("line", font_color=styles.GREY))
         if rule := _validation(setting, "Settings", ()):
             page.data_validation(row, 1, row, 1, rule)
@@ -120,32 +123,35 @@ def _width(field: Field, rows: Sequence[Row]) -> int:
 
 
 def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written: Collection[str]) -> None:
-    rows, hint_lines = inputs[sheet.name], 1
-    for column, field in enumerate(sheet.fields):
-        width, align = _width(field, rows), "right" if field.numeric or field.type == "value" else "left"
-        # Keeps text clear of the numbers in the column before.
-        gap = {"indent": 1} if align == "left" and column else {}
-        hint_lines = max(hint_lines, len(textwrap.wrap(_hint(field), int(width * 1.1) - 2)))
-        page.set_column(column, column, width, looks.of(field, **gap))
-        page.write_string(_HINT_ROW, column, _hint(field), looks("hint", align=align, **gap))
-        _write_unit(page, column, field, inputs, looks("hint", align=align, italic=True, valign="bottom"))
-        look = looks("header" if field.required else "optional", align=align, **gap)
-        page.write_string(_HEADER_ROW, column, field.header, look)
+    rows = inputs[sheet.name]
+    widths = [_width(field, rows) for field in sheet.fields]
+    for column, (field, width) in enumerate(zip(sheet.fields, widths, strict=True)):
+        page.set_column(column, column, width, looks.of(field))
+        page.write_string(_HINT_ROW, column, _hint(field), looks("hint"))
+        _write_unit(page, column, field, inputs, looks("hint", italic=True, bold=True, valign="bottom"))
+        page.write_string(
+            _HEADER_ROW, column, field.header, looks("header" if field.required else "optional")
+        )
         if rule := _validation(field, sheet.name, written):
             page.data_validation(_FIRST_ROW, column, _FIRST_ROW + len(rows) + _SPARE_ROWS, column, rule)
         for at, row in enumerate(rows, _FIRST_ROW):
             if field.name in row.values:
-                shown = _typed_as(field, row)
-                look = (
-                    looks.of(shown, **gap)
-                    if shown.numeric or shown is field
-                    else looks("cell", align="right")
-                )
-                _write_value(page, at, column, row.values[field.name], look)
-    page.set_row(_HINT_ROW, 12 * hint_lines + 3)
-    page.set_row(_UNIT_ROW, 26 if any(field.measure for field in sheet.fields) else 3)
-    page.set_row(_HEADER_ROW, 46 if any(len(field.header) > 26 for field in sheet.fields) else 32)
+                _write_value(page, at, column, row.values[field.name], looks.of(_typed_as(field, row)))
+
+    def lines(texts: Iterable[str], letters_per_unit: float) -> int:
+        pairs = zip(texts, widths, strict=True)
+        return max(len(textwrap.wrap(text, int(width * letters_per_unit) - 2)) for text, width in pairs)
+
+    about = f"{sheet.purpose} {sheet.notes}".strip()
+    across = sum(total <= 130 for total in itertools.accumulate(widths))
+    page.merge_range(1, 0, 1, across - 1, about, looks("purpose"))
+    page.set_row(1, 14 * len(textwrap.wrap(about, sum(widths[:across]))) + 6)
+    page.set_row(_HINT_ROW, 12 * lines(map(_hint, sheet.fields), 1.15) + 3)
+    page.set_row(_UNIT_ROW, 12 * lines((field.measure for field in sheet.fields), 1.1) + 2)
+    page.set_row(_HEADER_ROW, 15 * lines((field.header for field in sheet.fields), 1.05) + 4)
     page.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
+    if sum(widths) > 110:
+        page.set_landscape()
 
 
 def _typed_as(field: Field, row: Row) -> Field:
@@ -159,7 +165,7 @@ def _write_unit(page: Any, column: int, field: Field, inputs: Inputs, look: Any)
         cell, rest = setting_cell("Water unit"), field.measure.removeprefix(VOLUME)
         now = (inputs.setting("Water unit").text("Value") or VOLUME) + rest
         page.write_formula(_UNIT_ROW, column, f'=IF({cell}="","{VOLUME}",{cell})&"{rest}"', look, now)
-    elif field.measure:
+    else:
         page.write_string(_UNIT_ROW, column, field.measure, look)
 
 
@@ -232,11 +238,13 @@ def _write_totals(page: Any, sheet: Sheet, rows: Sequence[Row], looks: Looks, sp
         page.write_formula(_FIRST_ROW, first, f"=SUM({span('Hours')})", look, hours)
     keys, shares = _TOTALS.get(sheet.name, ((), ()))
     for column, share in enumerate(shares, first):
-        page.set_column(column, column, 16)
+        page.fit_to_pages(1, 1 + len(rows) // 40)  # or the spare totals print as empty pages
+        page.set_column(column, column, 18)
+        page.write_blank(_UNIT_ROW, column, None, looks("hint"))
+        page.write_string(_HINT_ROW, column, "Worked out for you. It should be 100%.", looks("hint"))
         page.write_string(
-            _HINT_ROW, column, "Worked out for you. It should be 100%.", looks("hint", align="right")
+            _HEADER_ROW, column, f"Total {share.split()[-1].lower()}", looks("aside", align="right")
         )
-        page.write_string(_HEADER_ROW, column, f"Total {share.lower()}", looks("aside", align="right"))
         totals = {
             key: math.fsum(row.number(share) for row in group) for key, group in grouped(rows, *keys).items()
         }

@@ -89,7 +89,7 @@ class RowReader:
         name, unit = split_header(given)
         setting, address = find_field(SETTINGS, name), [table.address(row, "Setting")]
         if setting is None and given:
-            setting = near_miss(given, SETTINGS, looks_numeric(line.get("Value", "")))
+            setting = near_miss(given, _unset(table), looks_numeric(line.get("Value", "")))
             if setting is None:
                 hint = suggestion(given, (known.header for known in SETTINGS))
                 self.review.warn(
@@ -137,6 +137,12 @@ class RowReader:
         except CellError:
             return label
         return f"{site.strip()} / {number_text(number)}"
+
+
+def _unset(table: Table) -> list[Field]:
+    lines = (line for line in table.lines.values() if "Value" in line)
+    given = {find_field(SETTINGS, split_header(str(line.get("Setting")))[0]) for line in lines}
+    return [setting for setting in SETTINGS if setting not in given]
 
 
 def _sheet_name(cell: Raw | None) -> str:

@@ -51,24 +51,32 @@ def header_row(grid: Grid, sheet: Sheet) -> tuple[int, int]:
     return best
 
 
+def _likeness(text: str, name: str) -> float:
+    text, name = squash(text), squash(name)
+    if not len(name) / 2 <= len(text) <= len(name) * 2:
+        return 0.0
+    return 0.99 if sorted(text) == sorted(name) else difflib.SequenceMatcher(None, text, name).ratio()
+
+
 def alike(text: str, name: str) -> bool:
     """Whether one is probably the other, mistyped."""
-    text, name = squash(text)[:80], squash(name)
-    cutoff = 0.75 if len(name) <= 5 else 0.8
-    return sorted(text) == sorted(name) or difflib.SequenceMatcher(None, text, name).ratio() >= cutoff
+    return _likeness(text, name) >= (0.75 if len(name) <= 5 else 0.8)
 
 
 def near_miss(header: str, fields: Iterable[Field], numeric: bool) -> Field | None:
     """The field that a header probably means: mistyped, cut short, or over numbers and with a word added."""
     name = split_header(header)[0].rstrip(".")
     words = set(re.findall(r"\w+", fold(name)))
-    tests = (
-        lambda field: alike(name, field.name) or alike(header, field.header),
-        lambda field: len(name) >= 3 and squash(field.name).startswith(squash(name)),
-        lambda field: numeric and field.numeric and words.issuperset(fold(field.name).split()),
-    )
+
+    def reworded(field: Field) -> bool:
+        own = set(fold(field.name).split())
+        cut_short = len(name) >= 3 and squash(field.name).startswith(squash(name))
+        return cut_short or (len(words) > 1 and words < own) or (numeric and field.numeric and words >= own)
+
     options = list(fields)
-    return next((field for test in tests for field in options if test(field)), None)  # type: ignore[no-untyped-call]
+    mistyped = [field for field in options if alike(name, field.name) or alike(header, field.header)]
+    mistyped.sort(key=lambda field: -_likeness(name, field.name))
+    return next(itertools.chain(mistyped, filter(reworded, options)), None)
 
 
 def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:

@@ -32,10 +32,10 @@ _STEPS_WITH_BUTTONS = (
 )
 _STEPS_WITHOUT = (
     ("1. Fill in", _FILL_IN),
-    ("2. Check", "Save, and run  rorxl check  with this file's name. It lists each fault with its cell."),
+    ("2. Check", "Save, and run 'rorxl check' with this file's name. It lists each fault with its cell."),
     (
         "3. Solve",
-        "Run  rorxl run  with this file's name. The results go into a new workbook beside this one.",
+        "Run 'rorxl run' with this file's name. The results go into a new workbook beside this one.",
     ),
 )
 
@@ -71,7 +71,7 @@ def write_start_sheet(workbook: Any, inputs: Inputs, *, buttons: bool = False) -
     title = f'=IF({setting_cell("Study name")}="","New study",{setting_cell("Study name")})'
     start.set_row(0, 30)
     start.write_formula(0, 0, title, looks("title", font_size=20), name or "New study")
-    start.write_string(1, 0, _QUESTION, looks("purpose"))
+    start.write_string(1, 0, _QUESTION, looks("cell", font_color=styles.GREY))
     start.merge_range(2, 0, 2, 2, "", looks("body"))
     shown = f'=IF({setting_cell("Study note")}=""," ",{setting_cell("Study note")})'
     start.write_formula(2, 0, shown, looks("body", font_color=styles.TEXT["warning"].colour), note or " ")
