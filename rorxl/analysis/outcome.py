@@ -22,10 +22,10 @@ class Penalty:
 
     @property
     def certain(self) -> bool:
-        """Whether the figure can stand alone: the gaps are closed, and too small to account for it."""
+        """Whether the figure can stand alone: the gaps are closed, and together smaller than it."""
         if not self.optimal or self.low is None or self.high is None:
             return False
-        return self.low > 0 or self.high < 0 or self.low == self.high
+        return abs(self.value) > self.high - self.low or self.low == self.high
 
 
 def _floor(solution: Solution) -> float | None:

@@ -31,7 +31,7 @@ def summary_sheet(results: Results) -> Sheet:
     parts += _cost_chart(results)
     parts.append(_case_table(results))
     parts += remarks(results)
-    for outcome in _stories(results)[1:]:
+    for outcome in (one for one in _stories(results)[1:] if one.solution.operation):
         against = f" against {outcome.case.compare_with}" if outcome.base else ""
         parts += [Text(outcome.name + against, "heading"), *_story(results, outcome, "body")]
     if lakes := tables.records(results.outcomes, tables.lakes):

@@ -76,11 +76,11 @@ def verdict(outcome: Outcome, currency: str) -> str:
     solution, base, penalty = outcome.solution, outcome.base, outcome.penalty
     subject, other = _named(outcome.name, solution), outcome.case.compare_with
     if solution.cost is None:
-        return f"{subject} {status_words(solution)}" + (", so it has no penalty." if base else ".")
+        return f"{subject} {status_words(solution)}" + (", so its penalty cannot be given." if base else ".")
     if base is None or penalty is None:
         cost = f"{subject} costs {money(solution.cost, currency)} a year"
         cost += " in the best plan found before it was stopped." if solution.status == "stopped" else "."
-        return cost + (f" It has no penalty, because {other} {status_words(base)}." if base else "")
+        return cost + (f" Its penalty cannot be given, because {other} {status_words(base)}." if base else "")
     if not penalty.optimal:
         return (
             f"{subject} costs {penalty_range(penalty, currency)} a year more than {other}. This is a range "
@@ -88,17 +88,24 @@ def verdict(outcome: Outcome, currency: str) -> str:
         )
     if not penalty.certain:
         return (
-            f"{subject} costs the same as {other}, as far as is proven: the penalty is "
+            f"{subject} differs from {other} by less than the proven gaps: the penalty is "
             f"{penalty_range(penalty, currency)} a year. A smaller Optimality gap would narrow that."
         )
     if penalty.value == 0:
         return f"{subject} costs the same as {other}: there is no penalty."
+    return _firm_penalty(subject, str(other), penalty, currency)
+
+
+def _firm_penalty(subject: str, other: str, penalty: Penalty, currency: str) -> str:
     shares = [f"{_percent(abs(penalty.percent))}%"] if penalty.percent is not None else []
     if penalty.per_mwh is not None:
         shares.append(f"{number(abs(penalty.per_mwh))} {currency} per MWh".replace("  ", " "))
     direction = "more" if penalty.value > 0 else "less"
     sentence = f"{subject} costs {money(abs(penalty.value), currency)} a year {direction} than {other}"
-    return sentence + (f": {', or '.join(shares)}." if shares else ".")
+    sentence += f": {', or '.join(shares)}." if shares else "."
+    if (penalty.high or 0.0) - (penalty.low or 0.0) > 0.05 * abs(penalty.value):  # a loose Optimality gap
+        sentence += f" The penalty is proven only to be {penalty_range(penalty, currency)}."
+    return sentence
 
 
 def _percent(percent: float) -> str:

@@ -156,6 +156,7 @@ def test_like_thermal_units_are_added_together():
     [
         (("optimal", 110, 109), ("optimal", 100, 98), 9, 12, True),
         (("optimal", 100.5, 99.5), ("optimal", 100, 99), -0.5, 1.5, False),
+        (("optimal", 101.5, 100.5), ("optimal", 100, 99), 0.5, 2.5, False),
         (("stopped", 130, 120), ("optimal", 100, 100), 20, 30, False),
         (("optimal", 130, 130), ("stopped", 100, None), 30, None, False),
         (("optimal", 100, 100), ("optimal", 100, 100), 0, 0, True),

@@ -127,9 +127,13 @@ def test_a_stopped_case_shows_its_gap_and_a_range(results):
 
 def test_a_penalty_inside_the_gaps_is_not_given_as_a_figure(results):
     near = with_last_case(results, cost=4.001, bound=3.99)
-    assert "as far as is proven" in text(near)
+    assert "by less than the proven gaps" in text(near)
     row = summary_row(near, "Run of river")
     assert (row["Penalty (%)"], row["Caution"]) == (None, "within the gap")
+
+
+def test_a_loose_gap_is_shown_beside_the_figure(results):
+    assert "proven only to be between 2.70 and 3.2" in text(with_last_case(results, bound=6.7))
 
 
 def test_a_range_is_rounded_outwards(results):
