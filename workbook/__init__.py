@@ -1,0 +1,1 @@
+"""What goes around the workbook: its VBA source, and the installers."""

@@ -1,0 +1,1 @@
+"""Builds the Windows zip. `rorxl_setup` and `scripts` go inside it, and run on the user's computer."""

@@ -1,0 +1,1 @@
+"""Runs on the embedded Python, on the user's computer: installing, removing, and the launcher."""
