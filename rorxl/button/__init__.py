@@ -1,0 +1,28 @@
+"""What the buttons call. Every macro workbook ever made holds these names: never change them."""
+
+
+def _click(action: str, *arguments: str) -> None:
+    # Late, so that importing this package does not load xlwings.
+    from rorxl.button.session import click
+
+    click(action, *arguments)
+
+
+def check() -> None:
+    _click("check")
+
+
+def solve() -> None:
+    _click("solve")
+
+
+def save_results() -> None:
+    _click("save_results")
+
+
+def import_record() -> None:
+    _click("import_record")
+
+
+def ask(question: str) -> None:
+    _click("ask", question)

@@ -1,0 +1,82 @@
+"""Native charts in the open workbook, with as much of the file's look as xlwings can set."""
+
+from typing import Any
+
+from rorxl.button import ranges
+from rorxl.button.session import optional
+from rorxl.report.layout import PlacedChart
+from rorxl.report.plots import Plot, Trace
+
+_PREFIX = "rorxl chart "
+_MARKERS = ("circle", "square", "diamond", "triangle")
+_WHITE = "#FFFFFF"
+_MOST_MARKERS = 40
+
+
+def remove_charts(sheet: Any) -> None:
+    """Remove our charts, and leave any that the user has added."""
+    # By name: on macOS a chart from the list is known by its place, which each deletion shifts.
+    for name in [chart.name for chart in sheet.charts]:
+        if name.startswith(_PREFIX):
+            sheet.charts[name].delete()
+
+
+def add_chart(sheet: Any, placed: PlacedChart, number: int) -> None:
+    plot = placed.plot
+    traces = list(plot.traces)
+    # An unseen series on top only carries labels, which xlwings cannot set.
+    while traces[-1].colour is None:
+        traces.pop()
+    source = placed.source._replace(last_column=placed.source.first_column + len(traces))
+    chart = sheet.charts.add(
+        left=0,
+        top=sheet.range((placed.row + 1, 1)).top + 2,
+        width=placed.width_points,
+        height=placed.height_points,
+        chart_type=plot.chart_type,
+        source=ranges.cells(sheet, source),
+        plot_by="columns",
+        name=f"{_PREFIX}{number}",
+        style=None,
+    )
+    with optional():
+        for index, (series, trace) in enumerate(zip(chart.series, traces, strict=True)):
+            series.set(**_look(plot, trace, index))
+    with optional():
+        chart.title = None  # it stands in the cell above
+        if len(traces) > 1 and all(trace.in_legend for trace in traces):
+            chart.legend.position = "top"
+        else:
+            chart.legend.visible = False
+    with optional():
+        _set_axes(chart, plot)
+
+
+def _is_line(plot: Plot) -> bool:
+    return plot.chart.kind in ("line", "scatter")
+
+
+def _look(plot: Plot, trace: Trace, index: int) -> dict[str, object]:
+    colour = trace.colour or _WHITE  # xlwings cannot take a fill away
+    if not _is_line(plot):
+        return {"fill_color": colour}
+    marker: dict[str, object] = {
+        "marker_style": _MARKERS[index % len(_MARKERS)],
+        "marker_size": 10 if trace.series.markers_only else 6,
+        "marker_foreground_color": colour,
+        "marker_background_color": colour,
+    }
+    if trace.series.markers_only:
+        # Only a scatter series can go without its line.
+        return marker | ({"chart_type": "xy_scatter"} if plot.chart.kind == "scatter" else {})
+    crowded = len(trace.series.values) > _MOST_MARKERS
+    return {"line_color": colour} | ({"marker_style": "none"} if crowded else marker)
+
+
+def _set_axes(chart: Any, plot: Plot) -> None:
+    values: dict[str, object] = {"title": plot.chart.value_title or None}
+    if not _is_line(plot) and all((v or 0) >= 0 for trace in plot.traces for v in trace.series.values):
+        values["minimum_scale"] = 0  # Excel would cut off the foot of bars that are nearly equal
+    chart.value_axis.set(**values)
+    downwards = {"reverse_order": True, "crosses": "maximum"} if plot.lies_down else {}
+    chart.category_axis.set(title=plot.chart.category_title or None, **downwards)

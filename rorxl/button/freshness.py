@@ -1,0 +1,118 @@
+"""Formulas that show, with no macro running, when the inputs no longer match the results."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+
+from rorxl.button import ranges
+from rorxl.button.reading import LAST_COLUMN, Block, ErrorValue
+from rorxl.button.workbook import hidden_sheet
+from rorxl.excel import macro_places as places
+from rorxl.excel.grid import Dated
+from rorxl.report import styles
+from rorxl.report.layout import Area
+from rorxl.study.fields import find_sheet
+from rorxl.study.names import squash
+from rorxl.study.schema import Sheet
+
+OUT_OF_DATE = "OUT OF DATE: "
+_SPARE_COLUMNS = 50  # in which a new header is noticed
+_CHANGES = Area(0, places.CHANGES_COLUMN, 999, places.CHANGES_COLUMN)
+
+
+def watch(book: Any, blocks: Sequence[Block], fingerprint: str) -> None:
+    """Keep a copy of the input cells, and count live how many differ from it."""
+    state, seen = hidden_sheet(book, places.STATE), hidden_sheet(book, places.SEEN)
+    forget(book)
+    seen.clear()
+    ranges.cells(state, _CHANGES).clear()
+    top, formulas = 0, []
+    for block in blocks:
+        if (sheet := find_sheet(block.name)) is None:
+            continue
+        ranges.write(seen, top, 0, ([_comparable(value) for value in row] for row in block.values))
+        for area, whole in _watched(block, sheet):
+            formulas += _differences(block.name, area, whole, top)
+        top += len(block.values)
+    for row, formula in enumerate(formulas, 1):
+        state.range((row, places.CHANGES_COLUMN + 1)).formula_array = formula
+    unchanged = f"IFERROR(SUM({xl_range_abs(*_CHANGES)}),1)=0"
+    state.range(places.CURRENT).formula = f'=IF({unchanged},"{fingerprint}","")'
+
+
+def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
+    """The header row and the format's own columns, each with the room that it may grow into.
+
+    The user's columns are left out: one that looks up a result would make a circular reference.
+    """
+    names = tuple(squash(field.name) for field in sheet.fields)
+    headers = [
+        [
+            column
+            for column, cell in enumerate(row)
+            if isinstance(cell, str) and squash(cell).startswith(names)
+        ]
+        for row in block.values
+    ]
+    far_right = xl_col_to_name(min(block.area.last_column + _SPARE_COLUMNS, LAST_COLUMN - 1))
+    if not any(headers):
+        yield block.area, f"$A:${far_right}"
+        return
+    row = headers.index(max(headers, key=len))
+    yield block.area._replace(first_row=row, last_row=row), f"$A${row + 1}:${far_right}${row + 1}"
+    columns = sorted({column for found in headers for column in found})
+    for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0]):
+        adjacent = [column for _, column in run]
+        left, right = adjacent[0], adjacent[-1]
+        whole = f"${xl_col_to_name(left)}:${xl_col_to_name(right)}"
+        yield block.area._replace(first_column=left, last_column=right), whole
+
+
+def _differences(sheet_name: str, area: Area, whole: str, copy_top: int) -> list[str]:
+    """Formulas that count the cells that differ from their copy, and the cells filled beyond it."""
+    sheet = ranges.quoted(sheet_name)
+    watched = f"{sheet}!{xl_range_abs(*area)}"
+    moved = area._replace(first_row=area.first_row + copy_top, last_row=area.last_row + copy_top)
+    copy = f"{ranges.quoted(places.SEEN)}!{xl_range_abs(*moved)}"
+    return [
+        f'=SUM(1-EXACT(IFERROR({watched}&"","#"),{copy}&""))',
+        f"=COUNTA({sheet}!{whole})-COUNTA({watched})",
+    ]
+
+
+def _comparable(value: object) -> object:
+    return "#" if isinstance(value, ErrorValue) else value.serial if isinstance(value, Dated) else value
+
+
+def forget(book: Any) -> None:
+    """Mark every result as out of date until a click finds the same inputs again."""
+    hidden_sheet(book, places.STATE).range(places.CURRENT).clear()
+
+
+def current(book: Any) -> str | None:
+    """The fingerprint of the watched inputs, unless one of their cells has changed."""
+    value: str | None = hidden_sheet(book, places.STATE).range(places.CURRENT).value
+    return value
+
+
+def solved(book: Any) -> str | None:
+    """The fingerprint of the inputs behind the results of Solve."""
+    value: str | None = hidden_sheet(book, places.STATE).range(places.SOLVED).value
+    return value
+
+
+def mark_solved(book: Any, fingerprint: str) -> None:
+    hidden_sheet(book, places.STATE).range(places.SOLVED).value = ranges.literal(fingerprint)
+
+
+def live_title(title: str, fingerprint: str) -> str:
+    now = f"{ranges.quoted(places.STATE)}!{places.CURRENT}"
+    return f'=IF({now}="{fingerprint}","","{OUT_OF_DATE}")&{ranges.text_in_formula(title)}'
+
+
+def colour_when_stale(cell: Any, title: str) -> None:
+    # Excel wants this formula in the user's language, so it holds no function and no list separator.
+    changed = f"=$A$1<>{ranges.text_in_formula(title)}"
+    cell.conditional_formats.add_custom(changed, fill_color=styles.RED, font_color="#FFFFFF")
