@@ -1,6 +1,7 @@
 """The units that a header may give in its brackets, and how each converts to the format's own."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from rorxl.excel.cells import CellError
@@ -51,7 +52,7 @@ class Conversion:
 
 def split_header(header: str) -> tuple[str, str]:
     """The name, and what stands in its brackets."""
-    header = header.rstrip(" *:")
+    header = unicodedata.normalize("NFKC", header).rstrip(" *:")
     found = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]", header)
     return (found[1].strip(), found[2].strip()) if found else (header, "")
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
@@ -149,9 +150,17 @@ def _read_csv(file: Path) -> Grid:
                     grid.put(line, column, value)
     except csv.Error:
         raise fault("This is not a CSV file, or a quotation mark in it is never closed.") from None
+    grid.garbled = _garbled(content, text)
     if fields != ["\x1a"]:
         raise fault(f"A quotation mark in row {line} is never closed. Close it, or remove it.")
     return grid
+
+
+def _garbled(content: bytes, text: str) -> bool:
+    """Other code pages, read as Windows-1252, give runs of accented letters that no Western word has."""
+    odd_run = "[\xc0-\xff][\xa1-\xff]{2}|[\xc2\xc3][\xa1-\xbf]|[\u0192\u201a][^\x00-@]"
+    as_cp1252 = text.startswith(content.decode("cp1252", "replace").rstrip("\x1a\0"))
+    return "\ufffd" in text or (as_cp1252 and bool(re.search(odd_run, text)))
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

@@ -49,6 +49,7 @@ class Grid:
     separator: str = ""  # of a CSV file
     widths: dict[int, int] = field(default_factory=dict)  # the fields on each line of a CSV file
     size: int = 0
+    garbled: bool = False  # its text seems to be in a code page that we do not read
 
     def put(self, row: int, column: int, value: object) -> None:
         cell = raw(value)

@@ -84,6 +84,8 @@ def _tables(grids: list[Grid], review: Review) -> tuple[dict[str, Table], set[st
         if sheet and (first := found.setdefault(sheet.name, grid)) is not grid:
             message = f"Two sheets or files are both {sheet.name}. Remove or rename one."
             review.add(sheet.name, message, [first.name, grid.name])
+    for grid in (grid for grid in found.values() if grid.garbled):
+        review.warn("Some letters in this file may be misread. Save it again as CSV UTF-8.", [grid.name])
     read = {name: find_table(grid, SHEETS[name], review) for name, grid in found.items()}
     tables = {name: table for name, table in read.items() if table is not None}
     unread = read.keys() - tables.keys()

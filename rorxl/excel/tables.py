@@ -181,8 +181,17 @@ def is_remark(cell: Raw) -> bool:
     return bool(_REMARK.match(text)) or text[:1] in "#*(" or text[-1:] in ".:" or text.count(" ") >= 4
 
 
+def _is_total(table: Table, line: Line, mentioned: Collection[str]) -> bool:
+    words = [fold(str(cell)) for cell in line.values() if not looks_numeric(cell)]
+    labelled = len(words) == 1 and words[0].rstrip(":") in ("total", "totals", "sum")
+    # Elsewhere one word and a number can be a whole row.
+    summed = table.sheet.name in ("Periods", "Outlooks", "Weather", "Inflows", "Units", "Fuels")
+    named = sum(key.name in line for key in table.sheet.keys)
+    return labelled and summed and named <= 1 and words[0] not in mentioned
+
+
 def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None:
-    """Takes out the lines that are notes. `mentioned` has the folded names that other cells refer to."""
+    """Takes out notes and totals. `mentioned` has the folded names that other cells refer to."""
     first, rules = (
         table.sheet.keys[0].name,
         {fold(str(line.get("Flow rule"))) for line in table.lines.values() if "Flow rule" in line},
@@ -190,6 +199,9 @@ def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None
     # A case needs only a name, but someone who writes out "none" would have done so here too.
     names_suffice = table.sheet.name == "Cases" and "none" not in rules
     for row, line in list(table.lines.items()):
+        if _is_total(table, line, mentioned):
+            del table.lines[row]
+            continue
         (name, cell), *others = sorted(line.items(), key=lambda item: table.columns[item[0]])
         if others and not (isinstance(cell, str) and _REMARK.match(fold(cell))):
             continue

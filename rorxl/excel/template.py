@@ -1,6 +1,7 @@
 """A study as a workbook to fill in: the Start sheet, and the input sheets."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +41,8 @@ _STEPS_WITHOUT = (
 )
 
 
-def write_study_file(path: Path, inputs: Inputs = BLANK) -> Saved:
-    """An .xlsm gets buttons. If the name is taken, the workbook is saved under another."""
+def write_study_file(path: Path, inputs: Inputs = BLANK, more: Callable[[Any], None] | None = None) -> Saved:
+    """An .xlsm gets buttons. `more` may add sheets. If the name is taken, another is used."""
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".xlsm"):
         raise InputError(
@@ -52,6 +53,8 @@ def write_study_file(path: Path, inputs: Inputs = BLANK) -> Saved:
         with new_workbook(draft) as workbook:
             write_start_sheet(workbook, inputs, buttons=suffix == ".xlsm")
             write_input_sheets(workbook, inputs, empty_too=True)
+            if more:
+                more(workbook)
             if suffix == ".xlsm":
                 from rorxl.excel.macro import add_macros
 

@@ -124,7 +124,13 @@ def test_csv_folders(tmp_path, encoding, separator):
     book["Units"].insert(0, ["Plant, old and new; see the plan"])
     study = read_study(book.csv(tmp_path, encoding, separator))
     assert_clean(study)
-    assert study.name == "Três – €"
+    assert (study.name, study.warnings) == ("Três – €", ())
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Волга", "cp1251"), ("三峡大坝", "gbk"), ("ダム", "cp932")])
+def test_another_code_page_gets_a_warning(tmp_path, name, encoding):
+    study = read_study(Book().set(Settings_B3=name).csv(tmp_path, encoding))
+    assert_one([str(warning) for warning in study.warnings], "Settings", "CSV UTF-8")
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ def test_an_unclear_number_is_refused_until_another_settles_it():
     ("sheet", "header", "given", "factor"),
     [
         ("Units", "Size (MW)", "Size (kW)", 1000),
+        ("Units", "Size (MW)", "Size \uff08GW\uff09", 0.001),
         ("Units", "Build cost (per kW)", "Build cost [EUR/MW]", 1000),
         ("Units", "Build cost (per kW)", "Build cost (€/kW)", 1),
         ("Units", "Running cost (per MWh)", "Running cost (cents/kWh)", 0.1),
@@ -154,6 +155,10 @@ def test_what_may_be_data_is_never_passed_over_in_silence():
     assert_one(Book().add("Units", "New wind").warnings(), "Units!A9", "read as a note")
     assert_one(Book().add("Settings", "Author,Planning").warnings(), "Settings!A16", "not read")
     assert_one(Book().set(Units_H1=None).warnings(), "Units!H1", "no header")
+
+
+def test_a_row_of_totals_is_no_data():
+    assert_clean(Book().add("Periods", "Total,,8760,900").add("Outlooks", ",Sum:,1").read())
 
 
 def test_a_case_can_be_a_name_alone():
