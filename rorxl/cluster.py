@@ -1,4 +1,4 @@
-"""Running jobs on a Dask cluster. Jobs and results travel over the network, so workers need no shared disk."""
+"""Running jobs on a Dask cluster. All that they need travels with them, so workers need no shared disk."""
 
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -14,6 +14,7 @@ from rorxl.executor import Failure, Item, Listener, Result, attempt
 CONNECT_S = 10.0
 NO_WORKERS_S = 120.0  # long enough for a lost worker to be started again
 _POLL_S = 0.02
+_VERSION = version("rorxl")
 
 
 @contextmanager
@@ -29,7 +30,7 @@ def connect(address: str) -> Iterator["ClusterExecutor"]:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Give the address that `dask scheduler` prints."
+            f"No Dask scheduler answers at {address} ({error}). Give the one that `dask scheduler` prints."
         ) from None
     try:
         yield ClusterExecutor(client, address)
@@ -39,8 +40,8 @@ def connect(address: str) -> Iterator["ClusterExecutor"]:
 
 def _run_job(wanted: str, job: Callable[[], Result | Failure]) -> Result | Failure:
     """Checked in every job, since a worker may join at any time."""
-    if version("rorxl") != wanted:
-        return Failure(f"a worker has rorxl {version('rorxl')}, and this machine has {wanted}")
+    if wanted != _VERSION:
+        return Failure(f"a worker has rorxl {_VERSION}, and this machine has {wanted}")
     return job()
 
 
@@ -58,9 +59,9 @@ class ClusterExecutor:
         self._check_workers()
         # Inside a partial, an item is opaque: Dask would otherwise walk through it in search of tasks.
         jobs = [partial(attempt, function, item) for item in items]
-        futures = self.client.map(partial(_run_job, version("rorxl")), jobs, pure=False)
+        futures = self.client.map(partial(_run_job, _VERSION), jobs, pure=False)
         waiting = {future: index for index, future in enumerate(futures)}
-        finished = as_completed(futures, with_results=True, raise_errors=False)
+        finished = as_completed(futures, self.client.loop, with_results=True, raise_errors=False)
         try:
             while waiting:
                 self._wait_until(finished.has_ready)
@@ -80,9 +81,9 @@ class ClusterExecutor:
         self._wait_until(self._has_workers)
         found = self.client.run(version, "rorxl", on_error="return")
         for worker, theirs in found.items():
-            if isinstance(theirs, ImportError) or (isinstance(theirs, str) and theirs != version("rorxl")):
+            if isinstance(theirs, ImportError) or (isinstance(theirs, str) and theirs != _VERSION):
                 has = f"rorxl {theirs}" if isinstance(theirs, str) else "no rorxl"
-                raise InputError(f"The worker at {worker} has {has}. Install rorxl {version('rorxl')} on it.")
+                raise InputError(f"The worker at {worker} has {has}. Install rorxl {_VERSION} on it.")
 
     def _has_workers(self) -> bool:
         try:

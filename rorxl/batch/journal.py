@@ -24,7 +24,7 @@ class _Record:
 
 
 class Journal:
-    """One small file a study, written whole after its results are. One that cannot be read is as if absent."""
+    """One small file a study, written after its results. One that cannot be read is as if absent."""
 
     def __init__(self, output: Path) -> None:
         self.output = Path(os.path.realpath(output))

@@ -103,7 +103,7 @@ def ask(
 
 
 def _answer(inquiry: "Inquiry", questions: Sequence[str]) -> tuple[dict[str, "Answer"], bool]:
-    """A question that the study does not allow costs the others nothing. Says whether one was asked by name."""
+    """A refused question costs the others nothing. Says whether one that was named was refused."""
     from rorxl.analysis.questions.inquiry import Unanswerable
 
     answers, refusals = {}, {}

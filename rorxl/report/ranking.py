@@ -50,8 +50,8 @@ def _ranking_parts(entries: Sequence[Entry]) -> list[Part]:
             if first.remark
         ]
         note = (
-            "Each study is ranked by its first compared case. Alteration is the AAPFD at the site that is most "
-            "altered without that case's rule; 0 is a natural river."
+            "Each study is ranked by its first compared case. Alteration is the AAPFD at the site that is "
+            "most altered without that case's rule; 0 is a natural river."
         )
         parts.append(Text(note, "note"))
     if ranking.unranked:
@@ -69,7 +69,7 @@ def _lead(ranking: Ranking) -> str:
     if not ranking.ranked:
         return "No study has a proven penalty, so there is no ranking."
     entry, first = ranking.ranked[0]
-    percent = "" if first.penalty_percent is None else f" ({words.number_of_percent(first.penalty_percent)}%)"
+    percent = "" if first.penalty_percent is None else f" ({first.penalty_percent:z,.1f}%)"
     figure = f"{words.money(first.penalty or 0.0, entry.currency)} a year{percent}, for {first.rule}"
     if len(ranking.ranked) == 1:
         return f"The penalty of {entry.name} is {figure}.{rest}"

@@ -11,8 +11,8 @@ from rorxl.analysis.river import Alteration, alteration
 from rorxl.solver.solution import Solution
 from rorxl.study.problem import FlowRule, Problem
 
-_ROUND_BANDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0)
-_MOST_BANDS = 9
+_ROUND_BANDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0)
+_FEWEST_BANDS = 5
 _FINEST_NEEDED = 0.1  # finer bands are added only where free operation is already close to natural
 
 
@@ -65,9 +65,7 @@ def suitable_bands(widest: float) -> list[float]:
     """Round bands that free operation breaks, from the widest down to 0."""
     binding = [band for band in _ROUND_BANDS if band < widest - 1e-6]
     coarse = [band for band in binding if band >= _FINEST_NEEDED]
-    bands = coarse if len(coarse) >= 5 else binding[-5:]
-    kept = np.unique(np.linspace(0, len(bands) - 1, min(len(bands), _MOST_BANDS)).round().astype(int))
-    return [*(bands[index] for index in kept[::-1]), 0.0]
+    return [*reversed(coarse if len(coarse) >= _FEWEST_BANDS else binding[-_FEWEST_BANDS:]), 0.0]
 
 
 def _widest_departure(free: Solution, rule: FlowRule) -> float:

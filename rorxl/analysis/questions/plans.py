@@ -73,7 +73,7 @@ def plan_values(problem: Problem, solve: Solve) -> PlanValues:
     best, average_year, own = solve([free, replace(free, view="average"), problem])
     average = None
     if best.operation and average_year.operation and average_year.status == "optimal":
-        average = _trial(*solve([with_plan(free, average_year.operation)]), solve=solve)
+        average = _trial(solve([with_plan(free, average_year.operation)])[0], solve)
     return PlanValues(
         best,
         _trial(own, solve) if has_plan(problem) else None,

@@ -30,7 +30,9 @@ def answer(inquiry: Inquiry) -> Answer:
     outcome = Outcome(cases[0], *solutions)
     planned = [(name, one) for name, one in named if one.operation and solutions[0].operation]
     years = [_Years(name, yearly_cost(one), yearly_unmet_gwh(one)) for name, one in planned]
-    penalty = years[0].cost.minus(years[1].cost) if len(years) == 2 else None
+    complete = all(solution.status == "optimal" for solution in solutions)
+    comparable = complete and len(years) == 2
+    penalty = years[0].cost.minus(years[1].cost) if comparable else None
     lead = _lead(years[0], penalty, study.currency) if years else words.verdict(outcome, study.currency)
     parts: list[Part] = [
         Text(lead, "lead"),
@@ -41,7 +43,7 @@ def answer(inquiry: Inquiry) -> Answer:
         parts.append(
             Text("These figures are for the best plans found, which may not be the best.", "warning")
         )
-    if len(years) == 2 and penalty is None:
+    if comparable and penalty is None:
         differ = "The two cases differ in their scenarios or in their odds, so a single year has no penalty."
         parts.append(Text(differ, "warning"))
     if years:
@@ -55,15 +57,14 @@ def answer(inquiry: Inquiry) -> Answer:
         ],
         "penalty": penalty and _spread_facts(penalty),
     }
-    complete = all(solution.status == "optimal" for solution in solutions)
     return Answer([common.sheet(study, "Bad year", "How bad a bad year is", parts)], facts, complete)
 
 
 def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
     cost, unmet = years.cost, years.unmet
     lead = (
-        f"In its {_WORST} of years {years.name} costs {words.money(cost.mean_of_worst(), currency)} on average, "
-        f"against {words.number(cost.mean)} over all years."
+        f"In its {_WORST} of years {years.name} costs {words.money(cost.mean_of_worst(), currency)} "
+        f"on average, against {words.money(cost.mean, currency)} over all years."
     )
     if penalty:
         lead += (
@@ -115,16 +116,15 @@ def _figures(study: Study, years: list[_Years], penalty: Spread | None) -> list[
     unit = common.yearly_money(study)
     spreads = {f"Cost of {one.name}": one.cost for one in years} | ({"Penalty": penalty} if penalty else {})
     number_format = common.format_of(spread.quantile(1) for spread in spreads.values())
-    shares = [step / 50 for step in range(51)]
+    shares = [step / 20 for step in range(21)]
     chart = Chart(
-        "scatter",
+        "line",
         "Years from the best to the worst",
-        shares,
+        [f"{share:.0%}" for share in shares],
         [Series(name, [spread.quantile(share) for share in shares]) for name, spread in spreads.items()],
         f"Cost ({unit})",
         "Share of years that are no worse",
         number_format,
-        "0%",
     )
     tables = [
         _summary(years, spreads, unit, number_format),
@@ -137,8 +137,9 @@ def _figures(study: Study, years: list[_Years], penalty: Spread | None) -> list[
             _worst("The scenarios with the largest penalty", penalty, years, penalty, unit, number_format)
         )
     note = (
-        "Each figure is sorted on its own: the year with the largest penalty need not be the costliest. The plan "
-        "keeps the mean cost low and does not hedge, so another plan of the same mean may spread it differently."
+        "Each figure is sorted on its own: the year with the largest penalty need not be the costliest. "
+        "The plan keeps the mean cost low and does not hedge, so another way to the same mean may spread "
+        "it differently."
     )
     return [chart, *tables, Text(note, "note")]
 
@@ -152,7 +153,10 @@ def _summary(years: list[_Years], spreads: dict[str, Spread], unit: str, number_
         Row(["Unmet demand"], "section"),
         Row(["Chance of any in a year", *(one.chance_above_zero for one in unmet)], number_format=_CHANCE),
         Row(["Mean of all years (GWh)", *(one.mean for one in unmet)], number_format=TENTHS),
-        Row(["Mean of the years with any (GWh)", *map(_when_short, unmet)], number_format=TENTHS),
+        Row(
+            ["Mean of the years with any (GWh)", *(_when_short(one) or "none" for one in unmet)],
+            number_format=TENTHS,
+        ),
         Row(["Worst year (GWh)", *(one.quantile(1) for one in unmet)], number_format=TENTHS),
     ]
     headers = [*(one.name for one in years), "Penalty"][: len(spreads)]

@@ -33,11 +33,11 @@ def fraction(percent: float | None) -> float | None:
 
 
 def chance(probability: float) -> str:
-    return f"{words.number_of_percent(100 * probability)}%"
+    return f"{words.number(100 * probability)}%"
 
 
 def builds_words(solution: Solution) -> str:
-    """Such as "4 × Turbine; Lake opens full". Empty where there is no plan."""
+    """The new units, and the lakes that open at spill level. Empty where there is no plan."""
     if solution.operation is None:
         return ""
     plan = plan_of(solution)

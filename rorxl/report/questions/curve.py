@@ -1,6 +1,7 @@
 """The curve: what each step toward a natural river costs."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from rorxl.analysis.questions.curve import Curve, Step, curve
 from rorxl.analysis.questions.inquiry import Inquiry
@@ -9,7 +10,7 @@ from rorxl.report import words
 from rorxl.report.parts import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
-from rorxl.study.problem import Case
+from rorxl.study.problem import Case, FlowRule
 from rorxl.study.study import Study
 
 _LABEL_ROOM = 0.06  # of the chart's width or height
@@ -66,8 +67,8 @@ def _lead(found: Curve, currency: str) -> str:
         )
     rule = "at natural flow" if tightest.band == 0 else f"within {_label(tightest)} of natural flow"
     lead = (
-        f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the alteration "
-        f"at {found.site} from {altered:.2f} to {left:.2f}."
+        f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the "
+        f"alteration at {found.site} from {altered:.2f} to {left:.2f}."
     )
     halfway = [point for point in points[1:-1] if point[1] <= (altered + left) / 2]
     if not halfway or full_cost <= 0 or altered <= left:
@@ -126,7 +127,7 @@ def _table(study: Study, found: Curve) -> Table:
         Column("Plan"),
     ]
     plans = [(at, plan) for at, step in enumerate(found.steps) if (plan := plan_of(step.pair.solution))]
-    changed = {at for (_, before), (at, plan) in zip(plans, plans[1:], strict=False) if plan != before}
+    changed = {at for (_, before), (at, plan) in pairwise(plans) if plan != before}
     return Table(
         columns, list(map(row, found.steps)), marked=frozenset((at, len(columns) - 1) for at in changed)
     )
@@ -134,11 +135,12 @@ def _table(study: Study, found: Curve) -> Table:
 
 def _notes(case: Case, found: Curve) -> list[Text]:
     rule = replace(found.steps[-1].pair.solution.problem.rule, kind="none")
-    scope = words.rule_words(rule).removeprefix(words.rule_words(type(rule)()))
+    scope = words.rule_words(rule).removeprefix(words.rule_words(FlowRule()))
     notes = [
         f"Each step is {case.name} with a band around natural flow in place of its flow rule{scope}. The "
         "penalty is over the same case with no rule. A boxed plan differs from the one above it.",
         f"Alteration is measured over whole periods at {found.site}, the site most altered under no rule. "
-        "A band over 100% sets no least flow. To study one step in full, give a case that Band on the Cases sheet.",
+        "A band over 100% sets no least flow. To study one step in full, "
+        "give a case that Band on the Cases sheet.",
     ]
     return [Text(note, "note") for note in notes]

@@ -56,7 +56,7 @@ def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
             return f"not known ({pairs[products].status})"
         return f"{words.money(penalty, currency)} a year"
 
-    lead = f"The penalty of {case} is {figure(PRODUCTS)} with all three markets open, and {figure(())} with none."
+    lead = f"The penalty of {case} is {figure(PRODUCTS)} with all markets open, and {figure(())} with none."
     alone = {product: saved for product in PRODUCTS if (saved := worth(pairs, product).alone) is not None}
     if len(alone) < len(PRODUCTS):
         return lead
@@ -80,8 +80,8 @@ def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> lis
         ],
         [Series("Penalty", penalties)],
         f"Penalty ({unit})",
-        number_format=number_format,
-        horizontal=True,
+        "Open markets",
+        number_format,
         show_values=True,
     )
     combinations = Table(

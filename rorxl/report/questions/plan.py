@@ -48,7 +48,7 @@ def answer(inquiry: Inquiry) -> Answer:
 
 def _lead(case: str, found: PlanValues, trials: dict[str, Trial], currency: str) -> str:
     if found.best.status != "optimal" or found.best.cost is None:
-        return f"With every choice free, {case} {words.status_words(found.best)}, so no plan can be set against it."
+        return f"With every choice free, {case} {words.status_words(found.best)}, so nothing is compared."
     sentences = [f"The best plan for {case} costs {words.money(found.best.cost, currency)} a year."]
     for name, trial in trials.items():
         subject = name if name == _OWN else "The plan that is best for the average year"
@@ -78,7 +78,7 @@ def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
     for name, trial in trials.items():
         warnings += common.solve_warnings([(name if name == _OWN else f"The {name.lower()}", trial.solution)])
         if trial.failures:
-            names = listed((f"({scenario.name})" for scenario, _ in trial.failures), most=3)
+            names = listed((f"[{scenario.name}]" for scenario, _ in trial.failures), most=3)
             warnings.append(Text(f"The likeliest scenarios in which it fails: {names}.", "warning"))
     if found.foresight is None:
         many = f"The study has over {MOST_SCENARIOS:,} scenarios, too many to solve one by one"
@@ -87,7 +87,7 @@ def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
         scenario, solution = found.foresight.unsolved[0]
         count = len(found.foresight.unsolved)
         subject = f"Perfect information has no proven value: {count:,} of the scenarios gave no optimum. "
-        warnings += common.solve_warnings([(f"{subject}Known in advance, ({scenario.name})", solution)])
+        warnings += common.solve_warnings([(f"{subject}Known in advance, [{scenario.name}]", solution)])
     return warnings
 
 
@@ -167,12 +167,11 @@ def _empty_section(row: Row, after: Row | None) -> bool:
 def _notes(case: Case, found: PlanValues, planned: list[Case]) -> list[Text]:
     notes = [
         "A plan is the new units and the opening volumes. Under any plan, contracts and dispatch still adapt "
-        "to the weather. With perfect information each scenario has a plan of its own: no forecast can save more."
+        "to the weather. With perfect information each scenario has a plan of its own: "
+        "no forecast can save more."
     ]
     if found.own is None:
-        notes.append(
-            f"To cost a plan of your own, fix new units or an opening volume for {case.name} on the Plans sheet."
-        )
+        notes.append(f"To cost your own plan, fix new units or an opening volume for {case.name} on Plans.")
     if others := [other.name for other in planned if other is not case]:
         notes.append(f"Other cases with a plan of their own: {listed(others)}. Ask again with one of them.")
     if case.problem.rule.weather:

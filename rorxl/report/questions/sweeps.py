@@ -79,7 +79,7 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
     ]
     solved = [point.pair for point in swept.points if point.pair][:1]
     outcomes = [Outcome(study.case(sweep.case), pair.solution, pair.base) for pair in solved]
-    note = f"Each value is put into both {sweep.case} and {swept.base}, after their Changes, and each plans afresh."
+    note = f"Each value goes into both {sweep.case} and {swept.base}, after their Changes. Each plans afresh."
     return [
         Text(_lead(swept, study.currency), "lead"),
         *(warning for outcome in outcomes for warning in common.caveats(outcome, study.currency)),
@@ -100,8 +100,8 @@ def _lead(swept: Swept, currency: str) -> str:
     else:
         top = _shown(axes[0], highest.values[0]) if len(axes) == 1 else _where(axes, highest)
         lead = (
-            f"The penalty of {case} runs from {words.money(least, currency)} a year at {_where(axes, lowest)}, "
-            f"to {words.number(most)} at {top}."
+            f"The penalty of {case} runs from {words.money(least, currency)} a year "
+            f"at {_where(axes, lowest)}, to {words.number(most)} at {top}."
         )
     if lacking := len(swept.points) - len(known):
         lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
@@ -154,20 +154,19 @@ def _line(study: Study, swept: Swept) -> list[Part]:
     columns = [
         Column(axis.label, _value_format(axis)),
         *common.penalty_columns(study, number_format),
-        *(Column(f"Plan of {name}") for name in (case, swept.base)),
+        Column(f"Plan of {case}"),
     ]
     pairs = [point.pair for point in swept.points]
     rows: list[list[Value]] = [
         [
             *point.values,
             *common.penalty_cells(pair),
-            *map(_plan_words, (pair.solution, pair.base) if pair else ()),
+            _plan_words(pair.solution) if pair else None,
         ]
         for point, pair in zip(swept.points, pairs, strict=True)
     ]
-    own = [[plan_of(pair.solution) if pair else None] for pair in pairs]
-    of_base = [[plan_of(pair.base) if pair else None] for pair in pairs]
-    marked = {(row, column) for column, plans in ((3, own), (4, of_base)) for row, _ in _edges(plans)}
+    plans = [[plan_of(pair.solution) if pair else None] for pair in pairs]
+    marked = {(row, len(columns) - 1) for row, _ in _edges(plans)}
     parts: list[Part] = [_line_chart(study, swept, number_format)]
     if swept.changes:
         parts += _changes(axis, swept.changes)
@@ -214,14 +213,14 @@ def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
             change.case,
             _shown(axis, change.switch.low),
             _shown(axis, change.switch.high),
-            *map(_plan_words, (change.switch.before, change.switch.after)),
+            f"From {_plan_words(change.switch.before)}. To {_plan_words(change.switch.after)}.",
         ]
         for change in changes
     ]
-    headers = ("Case", "Last solved before it", "First solved after it", "Plan before", "Plan after")
+    headers = ("Case", "Last solved before it", "First solved after it", "Plan")
     note = (
-        "Each change is sought between the points and confirmed by a solve on either side. Near it the two plans "
-        "cost the same to within the Optimality gap. A plan that comes and goes between two points is not seen."
+        "Each change is sought between the points and confirmed by a solve on either side. Its place is "
+        "only as sure as the Optimality gap allows. A plan that comes and goes within one step is not seen."
     )
     return [Table(list(map(Column, headers)), rows, "Where the plan changes"), Text(note, "note")]
 

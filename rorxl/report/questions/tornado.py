@@ -66,16 +66,14 @@ def _lead(case: str, bars: list[Bar], currency: str) -> str:
         return f"No input moves the penalty of {case} when it is {STEP:.0%} lower or higher.{unranked}"
     return (
         f"The input that moves the penalty of {case} most is {top.name}: from {central} "
-        f"{words.millions(currency)} a year to {low} when it is {_LOWER}, and to {high} when {_HIGHER}.{unranked}"
+        f"{words.millions(currency)} a year to {low} when it is {_LOWER}, "
+        f"and to {high} when {_HIGHER}.{unranked}"
     )
 
 
 def _plan_changes(bar: Bar) -> str:
-    def changes(pair_plan: object) -> bool:
-        return pair_plan is not None and pair_plan != plan_of(bar.central.solution)
-
     sides = {"lower": plan_of(bar.low.solution), "higher": plan_of(bar.high.solution)}
-    return " or ".join(side for side, plan in sides.items() if changes(plan))
+    return " or ".join(side for side, plan in sides.items() if plan and plan != plan_of(bar.central.solution))
 
 
 def _figures(case: str, bars: list[Bar], central: float, unit: str) -> list[Part]:

@@ -68,10 +68,11 @@ def _figures(
         number_format=number_format,
     )
     table = Table(
-        [Column("Part"), *(Column(f"{name} ({unit})", number_format) for name in (*names, "Penalty"))],
+        [Column("Part"), *(Column(name, number_format) for name in (*names, "Penalty"))],
         [
-            *([part, before[part], after[part], step] for part, step in zip(used, steps, strict=True)),
+            *(Row([part, before[part], after[part], step]) for part, step in zip(used, steps, strict=True)),
             Row(["Total", start, end, end - start], "total"),
         ],
+        f"Expected cost ({unit})",
     )
     return [chart, table]
