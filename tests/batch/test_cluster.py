@@ -20,36 +20,23 @@ from rorxl.executor import Failure
 from tests.questions.studies import write_dam
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-# This worker finishes one job and hangs in its second, so that it is certain to die in the middle of one.
-HANG = """
-import pathlib, time
+PRELOAD = """
+import itertools, pathlib, time
 import rorxl.solver.solve as solve
 
-real, calls = solve.solve_family, []
+def dask_setup(worker):
+    real, calls = solve.solve_family, itertools.count(1)
 
-def solve_family(*arguments, **more):
-    calls.append(1)
-    if len(calls) > 1:
-        pathlib.Path("hanging").touch()
-        time.sleep(600)
-    return real(*arguments, **more)
+    def solve_family(*arguments, **more):
+        {before_each_job}
+        return real(*arguments, **more)
 
-solve.solve_family = solve_family
+    solve.solve_family = solve_family
 """
-# This one starts no job until the other hangs, so that it cannot take all the work.
-WAIT = """
-import pathlib, time
-import rorxl.solver.solve as solve
-
-real = solve.solve_family
-
-def solve_family(*arguments, **more):
-    while not pathlib.Path("../doomed/hanging").exists():
-        time.sleep(0.05)
-    return real(*arguments, **more)
-
-solve.solve_family = solve_family
-"""
+# One worker finishes a job and hangs in its second, so that it is certain to die in the middle of one.
+HANG = "if next(calls) > 1: pathlib.Path('hanging').touch(); time.sleep(600)"
+# The other starts nothing until then, so that it cannot take all the work.
+WAIT = "while not pathlib.Path('../doomed/hanging').exists(): time.sleep(0.05)"
 
 
 def wait_for(condition):
@@ -83,9 +70,9 @@ class Cluster:
         self.stack.callback(process.kill)
         return process
 
-    def worker(self, name, preload=""):
+    def worker(self, name, before_each_job="pass"):
         script = self.folder / f"{name}_preload.py"
-        script.write_text(preload)
+        script.write_text(PRELOAD.format(before_each_job=before_each_job))
         return self.start(
             name, "dask_worker", self.address, "--nthreads", "1", "--no-nanny", "--preload", str(script)
         )

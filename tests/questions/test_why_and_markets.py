@@ -17,7 +17,7 @@ def test_fill_and_spill_is_paid_for_in_filling_and_in_thermal_power():
     assert answer.facts["penalty"] == approx(7.5)
     assert chart(answer).categories == ["Least cost", "Filling the lake", "Running costs", "Run of river"]
     assert chart(answer).series[0].values == approx([5, 5, 2.5, 12.5])
-    assert "spends more on filling the lake (5.00) and running costs (2.50)" in texts(answer, "lead")
+    assert "filling the lake +5.00" in texts(answer, "lead")
 
 
 def trading():

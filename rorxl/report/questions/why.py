@@ -8,8 +8,6 @@ from rorxl.report.parts import Chart, Column, Part, Row, Series, Table, Text
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
 
-_WORTH_NAMING = 0.005  # of the largest step
-
 
 def answer(inquiry: Inquiry) -> Answer:
     study, case = inquiry.study, inquiry.case
@@ -18,8 +16,9 @@ def answer(inquiry: Inquiry) -> Answer:
     outcome = Outcome(case, pair.solution, pair.base)
     before, after = cost_by_part(pair.base), cost_by_part(pair.solution)
     steps = {part: after[part] - before[part] for part in after if before}
+    causes = words.where_it_goes(pair.solution, pair.base, study.currency) if pair.penalty else ""
     parts: list[Part] = [
-        Text(f"{words.verdict(outcome, study.currency)} {_causes(steps, study.currency)}".strip(), "lead"),
+        Text(f"{words.verdict(outcome, study.currency)} {causes}".strip(), "lead"),
         *common.solve_warnings([(case.name, pair.solution), (base.name, pair.base)]),
         *common.caveats(outcome, study.currency),
     ]
@@ -35,21 +34,6 @@ def answer(inquiry: Inquiry) -> Answer:
     return Answer(
         [common.sheet(study, "Why", "Where the penalty comes from", parts)], facts, pair.status == "optimal"
     )
-
-
-def _causes(steps: dict[str, float], currency: str) -> str:
-    least = max(1e-9, _WORTH_NAMING * max(map(abs, steps.values()), default=0.0))
-
-    def largest(sign: int, most: int) -> str:
-        named = sorted((part for part in steps if sign * steps[part] > least), key=lambda p: -abs(steps[p]))
-        return words.joined(
-            f"{part if part.isupper() else part.lower()} ({words.number(abs(steps[part]))})"
-            for part in named[:most]
-        )
-
-    rises, falls = largest(1, 3), largest(-1, 2)
-    clauses = [f"spends more on {rises}"] * bool(rises) + [f"saves on {falls}"] * bool(falls)
-    return f"In {words.millions(currency)}, it chiefly {', and '.join(clauses)}." if clauses else ""
 
 
 def _figures(
