@@ -19,11 +19,13 @@ class Dated:
     """A number that is shown as a date or a time."""
 
     serial: float
+    offset_days: int = 0  # 1,462 in a workbook that counts from 1904
 
     def __str__(self) -> str:
-        if not 61 <= self.serial < 2_958_466:
+        days = self.serial + self.offset_days
+        if not 61 <= days < 2_958_465:
             return f"{self.serial:.15g}"
-        moment = _EXCEL_DAY_ZERO + dt.timedelta(seconds=round(self.serial * 86_400))
+        moment = _EXCEL_DAY_ZERO + dt.timedelta(seconds=round(days * 86_400))
         return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 

@@ -59,9 +59,7 @@ class Looks:
         # As text, or Excel would turn a name such as 1-2 into a date.
         if field.type in ("name", "names", "text", "choice", "values"):
             return self("cell", num_format="@", align="left", **more)
-        # The indent keeps a number clear of the text in the next column.
-        number_format = "0.0###%" if field.type == "share" else "General"
-        return self("cell", **({"num_format": number_format, "align": "right", "indent": 1} | more))
+        return self("cell", num_format="0.0###%" if field.type == "share" else "General", **more)
 
 
 def setting_cell(name: str) -> str:
@@ -102,7 +100,7 @@ def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
     entry = {"text_wrap": True, "bg_color": "#FFFBE6", "border": 1, "border_color": styles.RULE}
     for row, setting in enumerate(SETTINGS, _FIRST_ROW):
         value = inputs.setting(setting.name).values.get("Value")
-        look = looks.of(setting, **entry, **({"align": "left", "indent": 0} if setting.numeric else {}))
+        look = looks.of(setting, **entry, **({"align": "left"} if setting.numeric else {}))
         page.set_row(row, min(400, 15 * len(textwrap.wrap(str(value), 44)) + 5))
         page.write_string(row, 0, setting.header, looks("line", bold=setting.required))
         _write_value(page, row, 1, value, look)
@@ -126,17 +124,24 @@ def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written:
     rows = inputs[sheet.name]
     widths = [_width(field, rows) for field in sheet.fields]
     for column, (field, width) in enumerate(zip(sheet.fields, widths, strict=True)):
-        page.set_column(column, column, width, looks.of(field))
+        align = "right" if field.numeric or field.type == "value" else "left"
+        gap = {"indent": 1} if align == "left" and column and sheet.fields[column - 1].numeric else {}
+        page.set_column(column, column, width, looks.of(field, **gap))
         page.write_string(_HINT_ROW, column, _hint(field), looks("hint"))
-        _write_unit(page, column, field, inputs, looks("hint", italic=True, bold=True, valign="bottom"))
+        _write_unit(
+            page, column, field, inputs, looks("hint", italic=True, bold=True, valign="bottom", align=align)
+        )
         page.write_string(
-            _HEADER_ROW, column, field.header, looks("header" if field.required else "optional")
+            _HEADER_ROW,
+            column,
+            field.header,
+            looks("header" if field.required else "optional", align=align, **gap),
         )
         if rule := _validation(field, sheet.name, written):
             page.data_validation(_FIRST_ROW, column, _FIRST_ROW + len(rows) + _SPARE_ROWS, column, rule)
         for at, row in enumerate(rows, _FIRST_ROW):
             if field.name in row.values:
-                _write_value(page, at, column, row.values[field.name], looks.of(_typed_as(field, row)))
+                _write_value(page, at, column, row.values[field.name], looks.of(_typed_as(field, row), **gap))
 
     def lines(texts: Iterable[str], letters_per_unit: float) -> int:
         pairs = zip(texts, widths, strict=True)

@@ -101,7 +101,7 @@ class _Book:
         elif cell["data_type"] == "e":
             value = value if value and value.startswith("#") else "#VALUE!"
         elif cell["data_type"] == "n" and value is not None and cell["style_id"] in self.date_styles:
-            value = Dated(float(value))
+            value = Dated(float(value), 1462 if self.reader.wb.epoch.year == 1904 else 0)
         elif isinstance(value, str):
             value = value.replace("_x000D_", " ")
         grid.put(cell["row"], cell["column"], value)

@@ -1,6 +1,7 @@
 """Saved workbooks and CSV folders, sound and otherwise."""
 
 import contextlib
+import datetime as dt
 import io
 import subprocess
 import zipfile
@@ -58,6 +59,14 @@ def test_number_formats_change_nothing(tmp_path):
         workbook["Units"][cell].number_format = code
     workbook.save(tmp_path / "a.xlsx")
     assert_clean(read_study(tmp_path / "a.xlsx"))
+
+
+@pytest.mark.parametrize("epoch", [dt.datetime(1899, 12, 30), dt.datetime(1904, 1, 1)])
+def test_a_name_that_excel_made_a_date_reads_as_that_date(tmp_path, epoch):
+    workbook = Book().set(Units_A6=dt.date(2030, 1, 2)).workbook()
+    workbook.epoch = epoch
+    workbook.save(tmp_path / "a.xlsx")
+    assert read_study(tmp_path / "a.xlsx").inputs["Units"][4].label == "2030-01-02"
 
 
 def test_a_name_merged_down_belongs_to_each_row(tmp_path):
