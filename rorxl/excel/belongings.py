@@ -11,6 +11,7 @@ import xlsxwriter
 
 from rorxl.excel import macro_places
 from rorxl.excel.grid import Dated, Grid, Raw, Uncalculated
+from rorxl.excel.records import moment_of
 from rorxl.excel.tables import header_row
 from rorxl.excel.template import write_input_sheets, write_start_sheet
 from rorxl.excel.xlsx import read_workbook
@@ -78,8 +79,10 @@ def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
         taken = {fold(name) for name in (*workbook.sheetnames, *macro_places.OWN_SHEETS)}
         worksheet = workbook.add_worksheet(_free_name(grid.name, taken))
         for row, column, cell in _cells(grid):
-            if isinstance(cell, Dated):
-                worksheet.write_number(row - 1, column - 1, cell.serial, moment if cell.serial % 1 else day)
+            if isinstance(cell, Dated) and (when := moment_of(cell)):
+                worksheet.write_datetime(row - 1, column - 1, when, moment if cell.serial % 1 else day)
+            elif isinstance(cell, Dated):
+                worksheet.write_number(row - 1, column - 1, cell.serial)
             elif isinstance(cell, str):
                 worksheet.write_string(row - 1, column - 1, cell)
             elif not isinstance(cell, Uncalculated):

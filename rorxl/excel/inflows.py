@@ -4,16 +4,16 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from rorxl.errors import InputError
 from rorxl.excel.belongings import Belongings, belongings_in, write_own_sheets
 from rorxl.excel.files import read_grids
 from rorxl.excel.grid import Grid
-from rorxl.excel.pages import add_report, new_workbook
+from rorxl.excel.pages import add_report
 from rorxl.excel.read import read_inputs
 from rorxl.excel.records import load_record
-from rorxl.excel.save import save
-from rorxl.excel.template import BLANK, write_input_sheets, write_start_sheet
+from rorxl.excel.template import BLANK, write_study_file
 from rorxl.hydrology.options import Options
 from rorxl.hydrology.placing import Placed, place
 from rorxl.hydrology.record import Record
@@ -86,20 +86,13 @@ def check_new_path(path: Path) -> None:
 def write_import(imported: Imported, path: Path) -> Path:
     """Returns where the study went, which is elsewhere if `path` could not be written."""
     check_new_path(path)
-    buttons = path.suffix.lower() == ".xlsm"
 
-    def write(draft: Path) -> None:
-        with new_workbook(draft) as workbook:
-            write_start_sheet(workbook, imported.inputs, buttons=buttons)
-            write_input_sheets(workbook, imported.inputs, empty_too=True)
-            add_report(workbook, imported.sheets, is_results=False)
-            write_own_sheets(workbook, imported.belongings.sheets)
-            if buttons:
-                from rorxl.excel.macro import add_macros
+    def add_sheets(workbook: Any) -> None:
+        add_report(workbook, imported.sheets, is_results=False)
+        write_own_sheets(workbook, imported.belongings.sheets)
+        workbook.get_worksheet_by_name(report.RECORD_SHEET).activate()
 
-                add_macros(workbook)
-
-    return save(path, write, replaceable=False).path
+    return write_study_file(path, imported.inputs, add_sheets).path
 
 
 def _faults(inputs: Inputs) -> list[str]:

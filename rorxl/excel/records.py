@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import datetime
 from pathlib import Path
 
 from rorxl.errors import InputError
@@ -81,10 +81,16 @@ def _table_of(grid: Grid) -> Table:
     return table_of_cells(rows, grid.address(1, 1).removesuffix("!A1"))
 
 
+def moment_of(cell: Dated) -> datetime | None:
+    """None for a time of day, or a number that only has a date's format."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(str(cell)) if "-" in str(cell) else None
+    return None
+
+
 def _value(cell: Raw) -> Value:
-    if isinstance(cell, Dated):
-        with suppress(ValueError):
-            return date.fromisoformat(str(cell)[:10])
+    if isinstance(cell, Dated) and (moment := moment_of(cell)):
+        return moment.date()
     if isinstance(cell, Uncalculated):
         return "a formula that was never calculated"
     return cell if isinstance(cell, float) else str(cell)

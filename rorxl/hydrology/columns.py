@@ -14,7 +14,8 @@ _FLOW = re.compile(
     r"flow|dischar|runoff|release|vazao|afluen|caudal|debit|abfluss|portata|\bq\b|value|mean va"
 )
 _LABEL = re.compile(
-    r"\b(?:cd|codes?|flags?|quality|qualifiers?|id|no|nu|number|site|station|index|param|year|month|day|time)$"
+    r"\b(?:cd|codes?|flags?|quality|qualifiers?|id|no|nu|number|site|station|index|param|year|time"
+    r"|(?<!/)(?<!per )(?:month|day))$"
 )
 _OTHER_MEASURE = re.compile(
     r"storage|evap|eleva|level|stage|height|temp|precip|rain|area|\(m\)|\((?:ft|feet)\)"

@@ -20,7 +20,7 @@ _DATE_WORD = re.compile(r"\b(?:date|datetime|month|day|time|timestamp|data|fecha
 _MONTH_WORD = r"month|mon?|mm|mes|mois|monat|mese|month nu"
 _DAY_WORD = r"day|dd|dia|jour|tag|giorno|day nu"
 _SERIES_WORD = r"site no|(?:site|station|gauge)(?: id| number)?|parameter cd|monitoring location id"
-_RDB_WIDTH = re.compile(r"\d*[sdn]")
+_RDB_WIDTH = re.compile(r"\d+[sdn]")
 _FOREIGN_UNIT = re.compile(r"[(\[].*(?:\d|/|\b(?:mm|m|ft|in|[mg]wh?)\b).*[)\]]|\bmm\b")
 _SAMPLE_ROWS = 600
 _EXCEL_DAY_0 = date(1899, 12, 30)
@@ -171,7 +171,7 @@ def _heading_rows(above: tuple[Row, ...], first: Row, when: _When) -> list[Row]:
     for row in reversed(above[-8:]):
         texts = [row.text(column) for column in range(len(row.cells))]
         beside = [text for column, text in enumerate(texts) if column != key and text]
-        ruled = all(_RDB_WIDTH.fullmatch(text) or not text.strip("-=_ ") for text in texts)
+        ruled = _RDB_WIDTH.fullmatch(row.text(key)) or not "".join(texts).strip("-=_ ")
         if ruled or not beside or (row.text(key)[:1].isdigit() and any(map(is_number, beside))):
             continue
         if found and not row.text(key):
@@ -202,6 +202,8 @@ def _undated(dated: Dated, column: int) -> list[str]:
     for row in dated.around:
         label, place = row.text(dated.when.columns[0]), dated.table.place(row, dated.when.columns[0])
         if not is_number(row.at(column)) and not (first < row.number < last and label[:1].isdigit()):
+            if row.number > last and is_date(re.split("[ ,;|]", label)[0]):
+                notes.append(f'{place} begins with a date, but was taken for a footnote: "{row.line[:60]}".')
             continue
         if label[:1].isdigit() or (
             first < row.number < last and not re.search("mean|aver|total|sum", label.lower())

@@ -2,6 +2,7 @@
 
 import calendar
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -17,12 +18,13 @@ from rorxl.hydrology.layout import Entry, Layout, refuse
 from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.record import Record
 from rorxl.hydrology.table import Table, text_of
-from rorxl.hydrology.units import COMMON_UNITS, FlowUnit, parse_unit, units_in
+from rorxl.hydrology.units import COMMON_UNITS, FlowUnit, parse_unit, plain, units_in
 from rorxl.hydrology.values import DECIMALS, decimal_mark, is_missing, number_in, numeric_marks
 from rorxl.hydrology.wide import TABLE_YEARS, read_wide
 
 Step = Literal["day", "month"]
 _SECONDS_PER_DAY = 86_400
+_ABOUT_FLOWS = re.compile(r"uni[td]|flow|dischar|runoff|values|figures|vaz|afluen|caudal|aport|debit|fluss")
 # Beyond the Amazon in flood.
 _MOST_LIKELY_MEAN_M3S = 400_000
 
@@ -142,7 +144,13 @@ def _step(days: list[date]) -> Step:
 
 
 def _unit(layout: Layout, step: Step, options: Options) -> tuple[FlowUnit, list[str]]:
-    in_notes = {unit: row for row in layout.around for unit in units_in(row.line)}
+    # "AF" and "ML" are countries too, and a volume in the notes may be the lake's.
+    in_notes = {
+        unit: row
+        for row in layout.around
+        for unit in units_in(row.line)
+        if unit.per != "step" or parse_unit(row.line.strip("()[]")) or _ABOUT_FLOWS.search(plain(row.line))
+    }
     if options.unit:
         unit = parse_unit(options.unit)
         if unit is None:

@@ -58,6 +58,7 @@ class Scenarios:
     draws: tuple[Draw, ...]
     conditional: bool
     monthly_m3s: Array  # the mean of each month, January to December, part years included
+    highest_month_m3s: float
     left_out: tuple[int, ...] = ()
 
     @property
@@ -146,6 +147,7 @@ def make_scenarios(
         tuple(Draw(span, _sorted_into(_mean_over(flows, year, span), counts)) for span in spans),
         options.conditional,
         monthly_m3s,
+        float(np.nanmax(table.to_numpy())),
         tuple(table.index.difference(whole.index)),
     )
 
@@ -160,6 +162,12 @@ def notes_on(scenarios: Scenarios) -> list[str]:
         notes.append(
             f"The states' flows were scaled by {scenarios.scale:.3f}, so that they keep the mean of all the "
             "record's months and not of its whole water years alone."
+        )
+    if scenarios.highest_month_m3s > 1.5 * (highest := scenarios.flows_m3s.max()):
+        notes.append(
+            f"The record's wettest month brought {scenarios.highest_month_m3s:,.1f} m3/s, and no state "
+            f"brings more than {highest:,.1f}. Averaging hides floods, which tends to understate the "
+            "penalty. Monthly periods and a small share for the wettest state hide less."
         )
     fewest = int(np.bincount(scenarios.draws[0].states).min())
     if years < 20:

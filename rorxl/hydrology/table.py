@@ -12,7 +12,10 @@ from rorxl.hydrology.dates import is_date, year_label
 Value = str | float | date  # "" is a blank
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE_LINES = 400
-_WORD = re.compile(r"\S+(?: *[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*)?")
+# Between spaces, "1 Jan 1990", a date with its time, and a heading with its unit are each one cell.
+_WORD = re.compile(
+    r"(?:(?<!\S)(?:\d\d? )?[A-Z][a-z]{2} \d{4}(?= )|\S+)(?: *[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*)?"
+)
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def _months_across(row: Row, below: tuple[Row, ...]) -> _Heading | None:
         months = {first + offset: offset + 1 for offset in range(12)}
     if sorted(months.values()) != list(range(1, 13)):
         return None
-    others = [column for column in range(len(texts)) if column not in months]
+    others = range(min(months))
     dated = [column for column in others if any(year_label(each.text(column)) for each in below[:5])]
     return _Heading(row, months, (years or dated)[0]) if years or dated else None
 
@@ -93,6 +93,10 @@ def _down(table: Table, top: Row, rows: tuple[Row, ...], options: Options) -> La
     order = [month_of(row.text(key)) or 0 for row in rows]
     if sorted(order) != list(range(1, 13)) or month_of(top.text(key)):
         return None
+    further = (row for row in table.rows if row.number > rows[-1].number and month_of(row.text(key)))
+    if second := next((row for row in further if is_number(row.at(columns[0]))), None):
+        message = "A second table of months begins here. Put all the years side by side in one."
+        refuse([Finding(message, (table.place(second, key),))])
     refuse_shifted(table, rows, len(top.cells), len(top.cells))
     entries = [
         Entry(

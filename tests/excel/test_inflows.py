@@ -15,6 +15,7 @@ from rorxl.excel.records import load_record
 from rorxl.hydrology.options import Options, Question
 from rorxl.shipped import shipped
 from tests.hydrology.records import SIX_YEARS, monthly_text
+from tests.sheets import Book
 
 AKOSOMBO = shipped("data") / "akosombo"
 DAYS = [
@@ -37,13 +38,7 @@ def run(*arguments):
 
 
 def workbook_of(path, **sheets):
-    workbook = openpyxl.Workbook()
-    workbook.remove(workbook.active)
-    for name, rows in sheets.items():
-        sheet = workbook.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    workbook.save(path)
+    Book.workbook(sheets).save(path)
     return path
 
 
@@ -62,6 +57,15 @@ def test_a_workbook_with_a_cover_sheet(tmp_path):
     path = workbook_of(tmp_path / "r.xlsx", Cover=[["Issued", date(2020, 1, 1)]], Data=DAYS)
     read, source = load_record(path, Options())
     assert (read.mean_flow_m3s, read.missing, source) == (15.25, 1, 'r.xlsx, sheet "Data"')
+
+
+def test_a_workbook_that_counts_days_from_1904(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.epoch = datetime(1904, 1, 1)
+    for row in DAYS:
+        workbook.active.append(row)
+    workbook.save(tmp_path / "mac.xlsx")
+    assert load_record(tmp_path / "mac.xlsx", Options())[0].first == date(2001, 1, 1)
 
 
 def test_several_sheets_are_asked_about(tmp_path):

@@ -33,7 +33,7 @@ def asked(text, **options):
     "spelling",
     [
         *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d.%m.%y", "%m/%d/%y"),
-        *("%d-%b-%y", "%d%b%Y", "%Y-%m-%d 00:00:00", "%Y-%m-%dT09:00:00+10:00"),
+        *("%d-%b-%y", "%d %b %Y", "%d%b%Y", "%Y-%m-%d 00:00:00", "%Y-%m-%dT09:00:00+10:00"),
     ],
 )
 def test_separators_and_dates(separator, spelling):
@@ -129,7 +129,7 @@ def test_decimal_marks():
         ("Flow (1000 cfs)", 1000 * CFS),
         ("Discharge (ft^3/s)", CFS),
         ("Q (l/s)", 0.001),
-        ("Flow (ML/day)", 1000 / 86400),
+        ("Flow ML/day", 1000 / 86400),
         ("Volume (hm3)", 1e6 / 86400),
         ("Inflow in thousands of acre-feet", 1233481.84 / 86400),
     ],
@@ -155,6 +155,8 @@ def test_where_the_unit_comes_from():
     bare = daily(1, 2, heading="Date;Flow")
     assert asked(bare).option == "unit"
     assert asked(f"The flood of 1983 reached 300 m3/s\n{bare}").option == "unit"
+    assert asked(f"Country: AF\nStorage is given in acre-ft\n{bare}").option == "unit"
+    assert read(f"Units: acre-ft\n{bare}").unit == "acre-ft"
     assert asked(f"Flows in cfs, storage in acre-ft\n{bare}").option == "unit"
     assert asked("Elsewhere in cfs\n" + daily(1, 2, heading="Date;Runoff (mm)")).option == "unit"
     assert flows(read(f"Daily means, in cubic feet per second\n{bare}")) == [CFS, 2 * CFS]
@@ -172,6 +174,10 @@ def test_which_column_is_the_flow():
     assert flows(read(text, column="C")) == [3, 4]
     assert 'nearest is "Outflow (m3/s)"' in asked(text, column="Outflw (m3/s)").question
     assert asked(daily(1, 2, heading="Date;Water level (m)"), unit="m3/s").option == "column"
+
+
+def test_a_last_row_with_the_wrong_separator_is_pointed_out():
+    assert "line 4 begins with a date" in read(daily(1, 2) + "\n2001-01-03,3").notes[0]
 
 
 def test_titles_footnotes_and_a_repeated_heading():
@@ -236,6 +242,12 @@ def test_months_down_and_years_across():
     assert flows(read("\n".join(["m3/s,2001,2002", *rows]))) == list(range(1, 25))
 
 
+def test_a_second_block_of_years_is_not_passed_over():
+    block = "".join(f"{name},1,2\n" for name in MONTHS.split(","))
+    with pytest.raises(InputError, match="line 15: A second table"):
+        read(f"m3/s,2001,2002\n{block}m3/s,2003,2004\n{block}")
+
+
 def test_a_table_of_water_years():
     text = f"Year,{MONTHS[36:]},{MONTHS[:35]}\n2001,{TWELVE}"
     assert asked(text, unit="m3/s").option == "table_year"
@@ -283,6 +295,13 @@ def test_usgs_rdb_takes_the_discharge_and_not_the_gauge_height():
     ]
     record = read("\n".join(lines).replace(" ", "\t"))
     assert (record.layout, flows(record)) == ("USGS RDB", [100 * CFS, None])
+
+
+def test_usgs_monthly_statistics():
+    lines = ["agency_cd site_no parameter_cd ts_id year_nu month_nu mean_va", "5s 15s 5s 3n 4s 2s 12n"]
+    lines += ["USGS 01020304 00060 77 2001 12 100", "USGS 01020304 00060 77 2002 1 200"]
+    record = read("# Discharge, cubic feet per second\n" + "\n".join(lines).replace(" ", "\t"))
+    assert (record.step, flows(record)) == ("month", [100 * CFS, 200 * CFS])
 
 
 def test_water_survey_of_canada_leaves_out_the_levels():

@@ -84,6 +84,11 @@ def test_shares_keep_the_extremes_apart():
     assert column(result, "Weather", "Probability")["wet / normal"] == pytest.approx(4 / 6)
 
 
+def test_a_flood_that_the_states_hide_is_pointed_out():
+    notes = notes_on(placed(two_seasons([(100, 10)] * 2 + [(700, 10)]), states="1").scenarios)
+    assert "brought 700.0 m3/s, and no state brings more than 300.0" in notes[0]
+
+
 def test_only_the_chosen_years():
     assert placed(years="2002-2004", states="1").scenarios.flows_m3s[0] == pytest.approx([620 / 3, 18])
 
