@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from pulp import lpSum
 
 from rorxl.model.core import Breach, Model, Term
+from rorxl.model.reach import release_limits
 from rorxl.model.water import Flows
 from rorxl.study.branching import Node, Slot
-from rorxl.study.measures import volume_per_hour
 from rorxl.study.system import Reservoir
+from rorxl.study.tree import Array
 
 
 def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
@@ -17,11 +19,12 @@ def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
         if site.stores:
             run_of_river(m, ruled, flows)
         return
+    limits = np.array(release_limits(m.system, m.rule, m.tree, site))
     for node in ruled:
         slots = [m.tree.slots[index] for index in node.slots]
         together = m.rule.kind == "band" and m.rule.daily_pondage
         for group in [slots] if together else [[slot] for slot in slots]:
-            _keep_near_natural(m, site, group, flows)
+            _release_between(m, site, group, flows, limits[:, node.index])
 
 
 def run_of_river(m: Model, ruled: Sequence[Node], flows: Flows) -> None:
@@ -42,17 +45,12 @@ def run_of_river(m: Model, ruled: Sequence[Node], flows: Flows) -> None:
                 m.require(flows.arrival[slot] - flows.release[slot] == gained * block.share_of_hours)
 
 
-def _keep_near_natural(m: Model, site: Reservoir, slots: Sequence[Slot], flows: Flows) -> None:
-    rule, node = m.rule, slots[0].node
-    hours = sum(slot.hours for slot in slots)
-    natural = max(0.0, float(m.tree.natural_flow[site.name][node.index])) * hours / node.period.hours
+def _release_between(m: Model, site: Reservoir, slots: Sequence[Slot], flows: Flows, limits: Array) -> None:
+    """Natural flow is even through a period, so a block's limits are its share of the period's."""
+    node = slots[0].node
+    least, most = (limits * sum(slot.block.share_of_hours for slot in slots) / m.water_scale).tolist()
     release = lpSum(flows.release[slot.index] for slot in slots)
-    if rule.kind == "band":
-        least = (1 - rule.band) * natural
-        over = m.breach(Breach("above rule", node.index, site.name))
-        m.require(release - over <= (1 + rule.band) * natural / m.water_scale)
-    else:
-        absolute = volume_per_hour(rule.minimum_m3s, m.system.settings.water_unit) * hours
-        least = max(absolute, rule.minimum_share * natural)
     if least > 0:
-        m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least / m.water_scale)
+        m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least)
+    if most < np.inf:
+        m.require(release - m.breach(Breach("above rule", node.index, site.name)) <= most)

@@ -10,7 +10,7 @@ from rorxl.study.populate import build_tree
 from rorxl.study.problem import Problem
 
 
-def formulate(problem: Problem) -> Model:
+def formulate(problem: Problem, diagnosing: bool = False) -> Model:
     m = Model(problem, build_tree(problem))
     generation = add_generation(m)
     trade = add_trade(m)
@@ -18,7 +18,7 @@ def formulate(problem: Problem) -> Model:
     add_reserve(m, generation, trade)
     for fuel in m.system.fuels_in_use:
         add_fuel(m, generation, fuel)
-    cascade = add_cascade(m, generation)
+    cascade = add_cascade(m, generation, diagnosing)
     for site in m.system.reservoirs:
         add_flow_rule(m, site, cascade[site.name])
     return m

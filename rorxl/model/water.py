@@ -22,8 +22,8 @@ class Flows:
     volume: dict[int | None, Term]  # at the end of each node; None is the start of the year
 
 
-def add_cascade(m: Model, generation: Generation) -> dict[str, Flows]:
-    reach = reaches(m.system, m.rule, m.tree)
+def add_cascade(m: Model, generation: Generation, diagnosing: bool) -> dict[str, Flows]:
+    reach = reaches(m.system, m.rule, m.tree, diagnosing)
     cascade: dict[str, Flows] = {}
     for site in m.system.sites_downstream:
         turbined, on_spillway = water_through_units(m, generation, site, reach[site.name])
@@ -94,7 +94,7 @@ def _spill_only_when_full(m: Model, site: Reservoir, node: Node, over: Term, end
     level = site.spill_level / m.water_scale
     if lowest >= level:
         return
-    least_opening = (site.spill_level - float(reach.rise[node.index])) / m.water_scale
+    least_opening = (site.spill_level - float(reach.climb[node.index])) / m.water_scale
     m.gated += [(column, site.name, least_opening) for column in lpSum(over)]
     full = m.switch()
     # A little above the most that can pass, so that this row never binds and takes the water's dual.

@@ -24,6 +24,7 @@ _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
 _PLAIN_SEARCH = "-preprocess off -cuts off -heuristics off -integerTolerance 1e-8 -increment 1e-9"
 # CBC looks at its clock only between nodes.
 _GRACE_S = 2.0
+_VERDICT = re.compile(r"^(?:Result - .*|Problem is \w+|Optimal objective|Stopped objective)", re.MULTILINE)
 
 
 def cbc_path() -> Path:
@@ -57,21 +58,18 @@ class Cbc:
             words += " -presolve off -basisIn in.bas -dualSimplex -basisOut out.bas"
         else:
             words += " -dualSimplex -basisOut out.bas"
-        # The text file is for its status line; the binary one has every digit.
-        self._run(
-            f"{words} -printingOptions integer -solution status.txt -saveSolution values.bin", files, seconds
-        )
+        # Not -solution: CBC crashes there after some infeasible programs, and it writes only eight digits.
+        log = self._run(f"{words} -saveSolution values.bin", files, seconds)
         try:
-            return self._read(program, whole)
-        except (OSError, ValueError, IndexError) as error:
+            return self._read(program, whole, log)
+        except (OSError, ValueError) as error:
             raise SolverError(
                 f"CBC ended without a readable answer; the disk may be full. {_REMEDY}"
             ) from error
 
-    def _run(self, words: str, files: dict[str, bytes], seconds: float) -> None:
+    def _run(self, words: str, files: dict[str, bytes], seconds: float) -> str:
         try:
-            for stale in ("status.txt", "values.bin"):
-                (self._folder / stale).unlink(missing_ok=True)
+            (self._folder / "values.bin").unlink(missing_ok=True)
             for name, content in files.items():
                 (self._folder / name).write_bytes(content)
         except OSError as error:
@@ -94,20 +92,25 @@ class Cbc:
             raise SolverError(f"CBC could not be started ({error.strerror}). {_REMEDY}") from error
         if done.returncode:
             raise SolverError(f"CBC crashed (exit status {done.returncode}). {_REMEDY}")
-        if version := re.search(rb"Version: (\S+)", done.stdout):
-            self.name = f"CBC {version[1].decode()}"
+        log = done.stdout.decode(errors="replace")
+        if version := re.search(r"Version: (\S+)", log):
+            self.name = f"CBC {version[1]}"
+        return log
 
-    def _read(self, program: Program, whole: bool) -> Answer:
-        status = (self._folder / "status.txt").read_text().splitlines()[0].lower()
-        if "infeasible" in status:
+    def _read(self, program: Program, whole: bool, log: str) -> Answer:
+        verdicts = _VERDICT.findall(log)
+        if not verdicts or "read with 0 errors" not in log:
+            raise ValueError("no verdict")
+        verdict = verdicts[-1].lower()
+        if "infeasible" in verdict:
             return no_answer("infeasible")
-        if status.startswith("unbounded"):
+        if "unbounded" in verdict:
             return no_answer("unbounded")
-        stopped = status.startswith("stopped")
-        if stopped and (not whole or "no integer solution" in status):
+        stopped = "stopped" in verdict
+        if stopped and (not whole or "Objective value:" not in log):
             raise OutOfTime
-        if not stopped and not status.startswith("optimal"):
-            raise SolverError(f"CBC gave up: {status}. {_REMEDY}")
+        if not stopped and "optimal" not in verdict:
+            raise SolverError(f"CBC gave up ({verdicts[-1].strip()}). {_REMEDY}")
         rows, columns = program.frame.matrix.shape
         # Two counts and the objective; then row activities, duals, values and reduced costs.
         numbers = np.frombuffer((self._folder / "values.bin").read_bytes(), dtype=np.float64, offset=16)

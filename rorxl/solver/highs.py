@@ -27,7 +27,8 @@ class Highs:
             "time_limit": seconds,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": gap,
-            "mip_feasibility_tolerance": 1e-8,
+            # Below this, HiGHS has been seen to call a wrong answer optimal.
+            "mip_feasibility_tolerance": 1e-7,
         }
         for name, value in options.items():
             highs.setOptionValue(name, value)

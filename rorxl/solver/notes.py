@@ -18,10 +18,11 @@ def openings_on_a_limit(problem: Problem, operation: Operation) -> list[str]:
         volume = operation.opening_volume[lake.name]
         limits = {"Lowest opening": lake.lowest_opening, "Highest opening": lake.highest_opening}
         met = [name for name, limit in limits.items() if volume == limit]
-        if met and lake.name not in dict(problem.fixed_openings):
+        # On both limits, the planner has fixed it.
+        if len(met) == 1 and lake.name not in dict(problem.fixed_openings):
             notes.append(
                 f"{lake.name} opens at {amount(volume)} {problem.system.settings.water_unit}, on its "
-                f"{' and '.join(met)}: the limit set this, not the economics."
+                f"{met[0]}: the limit set this, not the economics."
             )
     return notes
 

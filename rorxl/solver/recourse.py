@@ -71,7 +71,7 @@ class Trial:
 class Recourse:
     def __init__(self, problem: Problem, engine: Engine, least_breach: bool = False) -> None:
         """With `least_breach` the aim is to break the rules as little as possible, whatever it costs."""
-        model = formulate(problem)
+        model = formulate(problem, diagnosing=least_breach)
         self.tree, self.stage = model.tree, first_stage(problem)
         self.program = program = compile_model(model)
         self.engine, self.least_breach = engine, least_breach

@@ -22,6 +22,9 @@ from rorxl.solver.regions import Box
 from rorxl.solver.switches import Dispatch, Switches
 from rorxl.study.tree import Array
 
+# Columns of all outlooks together.
+_SMALL, _LARGE = 2_000, 60_000
+
 
 @dataclass(order=True)
 class _Open:
@@ -160,18 +163,23 @@ class Search:
         return bool(box.limits(self.stage)[1][self.stage.shares].any())
 
     def _bound_with_switches(self, box: Box, bound: float, trial: Trial) -> tuple[float, tuple[Box, ...]]:
-        gap = self._tolerance(bound) / 10
-        tighter, plans = self.switches.bound(self.stage, box, trial, self.cost, gap)
-        if tighter == -np.inf:
-            raise OutOfTime
-        bound = self._at_hand = max(bound, tighter)
-        if bound >= self._cutoff:
-            return bound, ()
-        plans = np.array([self._tidy(plan, box) for plan in plans])
-        probability = self.recourse.tree.outlook_probability
-        central = plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (np.ptp(plans, axis=0) + 1)))]
-        self._evaluate(central)
-        return bound, split_on_disagreement(self.stage, box, plans, probability)
+        """Outlook by outlook, which is quick; and all together where that is small, or all that is left."""
+        stage, probability = self.stage, self.recourse.tree.outlook_probability
+        columns = self.recourse.program.cost.size
+        for together in (columns <= _SMALL, True):
+            gap = self._tolerance(bound) / 10
+            tighter, plans = self.switches.bound(stage, box, trial, self.cost, gap, together)
+            bound = self._at_hand = max(bound, tighter)
+            if bound >= self._cutoff:
+                return bound, ()
+            plans = np.array([self._tidy(plan, box) for plan in plans])
+            spread = np.ptp(plans, axis=0)
+            self._evaluate(plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (spread + 1)))])
+            # Splitting ends a dispute over builds at once, but one over a volume only by slow halves.
+            if spread[stage.builds].any() or not spread.any() or columns > _LARGE or bound >= self._cutoff:
+                break
+        halves = split_on_disagreement(stage, box, plans, probability)
+        return bound, halves or split_on_head(stage, box, plans[0])
 
     def _evaluate(self, plan: Array) -> Dispatch | None:
         stage = self.stage

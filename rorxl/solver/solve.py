@@ -134,7 +134,7 @@ class _Family:
             cost=cost,
             bound=_millions(search.bound),
             operation=operation,
-            margins=read_margins(system, recourse, self._switches.duals(best)),
+            margins=read_margins(system, recourse, best.duals),
             explanation=why,
             notes=(
                 *self._engine_notes,
@@ -164,5 +164,6 @@ def _millions(thousands: float) -> float | None:
 
 
 def _state_of(search: Search) -> str:
-    known = (("best", _millions(search.cost)), ("at least", _millions(search.bound)))
-    return ", ".join(f"{words} {value:,.2f}" for words, value in known if value is not None)
+    if search.best is None:
+        return "looking for a plan"
+    return f"cost between {search.bound / 1e3:,.2f} and {search.cost / 1e3:,.2f}"

@@ -1,12 +1,14 @@
-"""The true operation, with its either-or choices (spill, wheeling), one outlook at a time."""
+"""The true operation, with its either-or choices: whether to spill, and which way to trade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rorxl.errors import SolverError
 from rorxl.model.plan import FirstStage
-from rorxl.solver.linear import AT_MOST, Frame, Mask, Matrix, Program
+from rorxl.solver.linear import AT_MOST, Answer, Frame, Matrix, OutOfTime, Program
 from rorxl.solver.master import master
 from rorxl.solver.recourse import Recourse, Trial
 from rorxl.solver.regions import Box, Region, plan_map, point, yields
@@ -21,15 +23,7 @@ class Dispatch:
     cost: float  # expected, without the plan's own
     bound: float
     x: Array
-    duals: Array
-    choices: dict[int, Program]  # for the outlooks that needed switches: their program with those held
-
-
-@dataclass(frozen=True, eq=False)
-class _Choice:
-    program: Program
-    values: Array
-    proven: bool
+    duals: Array  # with each either-or choice held where it is
 
 
 class Switches:
@@ -54,44 +48,33 @@ class Switches:
             return None
         recourse.cuts.append(run.cuts)
         self._needed |= run.broken.any(axis=0)
-        bounds, choices = run.cuts.at(plan), {}
-        held = Program(
-            Frame(Matrix.of(np.zeros((0, len(plan)))), np.zeros(0, dtype=np.intp), 0 * plan, plan < -np.inf),
-            np.zeros(0),
-            plan,
-            plan,
+        bounds, plain = run.cuts.at(plan), recourse.program.row_switch < 0
+        no_rows = Frame(
+            Matrix.of(np.zeros((0, len(plan)))), np.zeros(0, np.intp), 0 * plan, np.zeros(len(plan), bool)
         )
+        this_plan = Program(no_rows, np.zeros(0), plan, plan)
         waiting = np.flatnonzero(run.broken.any(axis=1)).tolist()
         for done, outlook in enumerate(waiting):
-            choice = self._choose(outlook, region, held, gap, share=1 / (len(waiting) - done + 1))
-            if choice is None:
+            # Each leaves time for the rest, since a plan is worth nothing until all of them have an answer.
+            share = 1 / (len(waiting) - done + 1)
+            least, answer = self._choose([outlook], region, this_plan, gap, share, hold=True)
+            if answer.status == "infeasible":
                 return None
-            run.x[outlook] = choice.values[: run.x.shape[1]]
-            choices[outlook] = _with_switches_held(choice)
-            if choice.proven:
-                bounds[outlook] = max(bounds[outlook], recourse.cost[outlook] @ run.x[outlook] - gap)
+            run.x[outlook] = answer.values[: run.x.shape[1]]
+            run.duals[outlook, plain] = answer.duals[: plain.sum()] / recourse.cost_scale
+            bounds[outlook] = max(bounds[outlook], least)
         probability = recourse.tree.outlook_probability
         cost = float(probability @ (recourse.cost * run.x).sum(axis=1))
-        return Dispatch(plan, cost, float(probability @ bounds), run.x, run.duals, choices)
-
-    def duals(self, dispatch: Dispatch) -> Array:
-        """With each either-or choice held where it is."""
-        duals, plain = dispatch.duals.copy(), self.recourse.program.row_switch < 0
-        for outlook, program in dispatch.choices.items():
-            answer = self.recourse.solve(program)
-            if answer.status != "optimal":
-                raise SolverError(f"{self.recourse.engine.name} could not repeat an answer of its own.")
-            duals[outlook, plain] = answer.duals[: plain.sum()] / self.recourse.cost_scale
-        return duals
+        return Dispatch(plan, cost, float(probability @ bounds), run.x, run.duals)
 
     def bound(
-        self, stage: FirstStage, box: Box, trial: Trial, cutoff: float, gap: float
+        self, stage: FirstStage, box: Box, trial: Trial, cutoff: float, gap: float, together: bool
     ) -> tuple[float, Array]:
-        """A bound on the plans in a box that beat the cutoff, and the plan that each outlook would choose.
+        """A bound on the plans in a box, and the plan that each outlook would choose.
 
-        Each outlook picks its own plan and pays a price for it. The prices average to the true ones, so
-        the average of what the outlooks pay is a bound; they follow the trial's cuts, so that the outlooks
-        tend to agree.
+        Unless they are solved together, each outlook picks its own plan and pays a price for it. The prices
+        average to the true ones, so the average of what the outlooks pay is a bound; they follow the trial's
+        cuts, so that the outlooks tend to agree.
         """
         recourse, probability = self.recourse, self.recourse.tree.outlook_probability
         self._needed |= trial.broken
@@ -99,72 +82,99 @@ class Switches:
         limits = master(recourse, stage, box)
         if np.isfinite(cutoff):
             limits = _capped(limits, (cutoff - stage.fixed_cost) / recourse.money)
-        frame, width = limits.frame, len(stage.cost)
-        total, plans = stage.fixed_cost - gap, np.zeros((len(prices), width))
-        for outlook, price in enumerate(prices):
-            cost = np.concatenate([price * recourse.cost_scale, np.zeros(len(frame.cost) - width)])
-            priced = Program(
-                Frame(frame.matrix, frame.sense, cost, frame.integer), limits.rhs, limits.lower, limits.upper
+        total, plans, outlooks = stage.fixed_cost, np.zeros_like(prices), list(range(len(prices)))
+        for group in [outlooks] if together else [[outlook] for outlook in outlooks]:
+            cost = np.zeros(len(limits.lower))
+            cost[: len(stage.cost)] = np.average(prices[group], 0, probability[group]) * recourse.cost_scale
+            least, answer = self._choose(
+                group, box.region, replace(limits, frame=replace(limits.frame, cost=cost)), gap
             )
-            choice = self._choose(outlook, box.region, priced, gap)
-            if choice is None:
+            if answer.status == "infeasible":
                 return cutoff, plans
-            if not choice.proven:
-                return -np.inf, plans
-            total += probability[outlook] * (choice.program.frame.cost @ choice.values) / recourse.cost_scale
-            plans[outlook] = choice.values[-len(cost) :][:width]
+            if answer.status != "optimal":
+                raise OutOfTime
+            total += probability[group].sum() * least
+            plans[group] = answer.values[-len(cost) :][: len(stage.cost)]
         return min(float(total), cutoff), plans
 
     def _choose(
-        self, outlook: int, region: Region, plans: Program, gap: float, share: float = 1.0
-    ) -> _Choice | None:
-        """Solve one outlook, adding switches until its answer breaks none."""
+        self,
+        group: list[int],
+        region: Region,
+        plans: Program,
+        gap: float,
+        share: float = 1.0,
+        hold: bool = False,
+    ) -> tuple[float, Answer]:
+        """A bound and an answer for some outlooks, adding switches until the answer breaks none.
+
+        With `hold` it is solved again with the switches held, which leaves no rounding and gives duals.
+        """
         recourse, program = self.recourse, self.recourse.program
         to_model, offset = plan_map(recourse.stage, yields(recourse.stage, region))
         while True:
-            whole = self._program(outlook, region, plans, self._needed)
+            whole = self._program(group, region, plans)
             answer = recourse.solve(whole, gap * recourse.cost_scale, share=share)
+            least = -np.inf
+            if answer.status == "optimal":
+                least = float(whole.frame.cost @ answer.values) / recourse.cost_scale - gap
+            if hold and answer.status != "infeasible":
+                answer = recourse.solve(_held(whole, answer.values))
+                if answer.status == "infeasible":
+                    raise SolverError(f"{recourse.engine.name} could not repeat an answer of its own.")
             if answer.status == "infeasible":
-                return None
-            x, plan = answer.values[: program.matrix.shape[1]], answer.values[-len(plans.lower) :]
-            broken = program.broken_switches(x, outlook, to_model @ plan[: to_model.shape[1]] + offset)
-            if not (broken & ~self._needed).any():
-                return _Choice(whole, answer.values, answer.status == "optimal")
-            self._needed |= broken
+                return np.inf, answer
+            operation, plan = np.split(answer.values, [len(answer.values) - len(plans.lower)])
+            model_plan = to_model @ plan[: to_model.shape[1]] + offset
+            before = self._needed.sum()
+            for outlook, x in zip(group, operation.reshape(len(group), -1), strict=True):
+                self._needed |= program.broken_switches(x[: program.matrix.shape[1]], outlook, model_plan)
+            if self._needed.sum() == before:
+                return least, answer
 
-    def _program(self, outlook: int, region: Region, plans: Program, switches: Mask) -> Program:
-        """Its columns are the operation, the switches, then those of `plans`; the plain rows come first."""
-        recourse, program = self.recourse, self.recourse.program
+    def _program(self, group: list[int], region: Region, plans: Program) -> Program:
+        """Each outlook's operation and switches, with its plain rows first; then the rows and columns of `plans`."""
+        recourse, program, needed = self.recourse, self.recourse.program, self._needed
         pairs = yields(recourse.stage, region)
         to_model, offset = plan_map(recourse.stage, pairs)
-        plain, chosen = program.row_switch < 0, np.append(switches, False)[program.row_switch]
-        matrix = program.with_yields(pairs)
-        by_plan = np.array([program.plan_matrix.times(column) for column in to_model.T]).T.reshape(
-            len(plain), -1
-        )
-        width, count, top = matrix.shape[1], int(switches.sum()), int(plain.sum())
-        height = top + int(chosen.sum())
+        plain, chosen = program.row_switch < 0, np.append(needed, False)[program.row_switch]
+        rows = np.concatenate([np.flatnonzero(plain), np.flatnonzero(chosen)])
+        matrix, top, count = program.with_yields(pairs), int(plain.sum()), int(needed.sum())
+        height, width = len(rows), matrix.shape[1] + count
+        switch_of_row = (np.cumsum(needed) - 1)[program.row_switch[chosen]]
         by_switch = Matrix(
-            (height - top, count),
-            np.arange(height - top),
-            (np.cumsum(switches) - 1)[program.row_switch[chosen]],
-            program.switch_weight[chosen],
+            (height - top, count), np.arange(height - top), switch_of_row, program.switch_weight[chosen]
         )
-        blocks = [(top, width, by_switch), (height, width + count, plans.frame.matrix)]
-        for first, rows in ((0, plain), (top, chosen)):
-            blocks += [(first, 0, matrix.take(rows)), (first, width + count, Matrix.of(by_plan[rows]))]
-        rhs = program.rhs[outlook] - program.plan_matrix.times(offset)
+        own = Matrix.placed(
+            (height, width),
+            [(0, 0, matrix.take(plain)), (top, 0, matrix.take(chosen)), (top, matrix.shape[1], by_switch)],
+        )
+        by_plan = Matrix.of(
+            np.array([program.plan_matrix.times(c)[rows] for c in to_model.T]).reshape(-1, height).T
+        )
+        bottom, right = len(group) * height, len(group) * width
+        blocks = [(bottom, right, plans.frame.matrix)]
+        for index in range(len(group)):
+            blocks += [(index * height, index * width, own), (index * height, right, by_plan)]
+
+        def each_then(shared: NDArray[Any], of_plans: NDArray[Any]) -> NDArray[Any]:
+            return np.concatenate([np.broadcast_to(shared, (len(group), shared.shape[-1])).ravel(), of_plans])
+
+        weights = recourse.tree.outlook_probability[group, None]
+        cost = np.pad(
+            recourse.cost[group] * weights / weights.sum() * recourse.cost_scale, ((0, 0), (0, count))
+        )
         frame = Frame(
-            Matrix.placed((height + len(plans.rhs), width + count + len(plans.lower)), blocks),
-            np.concatenate([program.sense[plain], program.sense[chosen], plans.frame.sense]),
-            np.concatenate([recourse.cost[outlook] * recourse.cost_scale, np.zeros(count), plans.frame.cost]),
-            np.concatenate([np.arange(width + count) >= width, plans.frame.integer]),
+            Matrix.placed((bottom + len(plans.rhs), right + len(plans.lower)), blocks),
+            each_then(program.sense[rows], plans.frame.sense),
+            each_then(cost, plans.frame.cost),
+            each_then(np.arange(width) >= matrix.shape[1], plans.frame.integer),
         )
         return Program(
             frame,
-            np.concatenate([rhs[plain], rhs[chosen], plans.rhs]),
-            np.concatenate([np.zeros(width + count), plans.lower]),
-            np.concatenate([recourse.upper(region, strict=True), np.ones(count), plans.upper]),
+            each_then((program.rhs[group] - program.plan_matrix.times(offset))[:, rows], plans.rhs),
+            each_then(np.zeros(width), plans.lower),
+            each_then(np.append(recourse.upper(region, strict=True), np.ones(count)), plans.upper),
         )
 
 
@@ -175,14 +185,13 @@ def _capped(program: Program, most: float) -> Program:
     matrix = Matrix.placed(
         (rows + 1, columns), [(0, 0, frame.matrix), (rows, 0, Matrix.of(frame.cost[None]))]
     )
-    capped = Frame(matrix, np.append(frame.sense, AT_MOST), frame.cost, frame.integer)
-    return Program(capped, np.append(program.rhs, most), program.lower, program.upper)
+    capped = replace(frame, matrix=matrix, sense=np.append(frame.sense, AT_MOST))
+    return replace(program, frame=capped, rhs=np.append(program.rhs, most))
 
 
-def _with_switches_held(choice: _Choice) -> Program:
-    program, whole = choice.program, choice.program.frame.integer
-    frame = Frame(program.frame.matrix, program.frame.sense, program.frame.cost, np.zeros_like(whole))
-    held = np.round(choice.values)
+def _held(program: Program, values: Array) -> Program:
+    whole, held = program.frame.integer, np.round(values)
+    frame = replace(program.frame, integer=np.zeros_like(whole))
     return Program(
         frame, program.rhs, np.where(whole, held, program.lower), np.where(whole, held, program.upper)
     )
