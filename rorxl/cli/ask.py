@@ -87,7 +87,7 @@ def ask(
     with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
         inquiry = Inquiry(study, case, executor, progress, bands)
         answers, refused = _answer(inquiry, questions)
-    if all(solution.failed for solution in inquiry.solved.values()) and inquiry.solved:
+    if inquiry.solved and all(solution.failed for solution in inquiry.solved.values()):
         # An empty report must not replace an earlier, good one.
         say(f"Error: nothing could be solved. {' '.join(next(iter(inquiry.solved.values())).explanation)}")
         return OUR_FAULT
@@ -124,17 +124,14 @@ def _deliver(answers: dict[str, "Answer"], output: Path, book: Path, as_json: bo
     from rorxl.report.parts import Text
 
     sheets = [sheet for answer in answers.values() for sheet in answer.sheets]
-    for sheet in sheets:
-        if as_json:
-            print_parts(
-                (one for one in sheet.parts if isinstance(one, Text) and one.style == "warning"), err=True
-            )
-        else:
-            print_parts([Text(sheet.title, "heading"), *sheet.parts])
+    # Saved before anything is printed, since a reader such as `head` may close the pipe.
     try:
         saved = write_report(sheets, output, [book])
+        path, message = saved.path, saved.diverted or f"Results are in {saved.path}"
     except InputError as error:
-        say(f"\nError: {error}")
-        return None
-    say(f"\n{saved.diverted or f'Results are in {saved.path}'}")
-    return saved.path
+        path, message = None, f"Error: {error}"
+    for sheet in sheets:
+        warnings = [part for part in sheet.parts if isinstance(part, Text) and part.style == "warning"]
+        print_parts(warnings if as_json else [Text(sheet.title, "heading"), *sheet.parts], err=as_json)
+    say(f"\n{message}")
+    return path

@@ -58,9 +58,9 @@ def command(
             _report(one, len(finished), len(sources))
     finished.sort(key=lambda one: one.entry.name)
     sheets = ranking_sheets([one.entry for one in finished])
+    saved = write_report(sheets, output / RANKING, sources)
     if not as_json:
         print_parts(sheets[0].parts)
-    saved = write_report(sheets, output / RANKING, sources)
     say(f"\n{saved.diverted or f'The ranking is in {saved.path}'}")
     if as_json:
         print_json(_as_json(finished, saved.path))

@@ -76,6 +76,14 @@ def test_a_plan_that_no_point_shows_is_found_and_so_is_the_edge_of_the_feasible(
     assert "Run of river is infeasible" in texts(answer, "warning")
 
 
+def test_a_jump_in_the_penalty_is_drawn_as_a_jump():
+    # Just past 150 the turbines no longer do, and run of river must fill the lake.
+    answer, _ = sweep(FLOOD | {"Values": (120.0, 180.0)})
+    line = dict(zip(chart(answer).categories, chart(answer).series[0].values, strict=True))
+    assert [line[x] for x in line if 149 < x < 151] == approx([1, 5], abs=0.01)
+    assert "at about 150." in texts(answer, "lead")
+
+
 def test_a_whole_number_is_bracketed_by_whole_numbers():
     row = TURBINE_COST | {"Column": "Most new", "Values": (0.0, 9.0)}
     answer, facts = sweep(row)
@@ -187,3 +195,10 @@ def test_the_tornado_reaches_figures_given_as_exceptions():
     problem = tiny.problem(exceptions=[ExceptionRow("demand", 200, period="year")])
     assert build_tree(scaled(problem, "Demand and peak", 1.1)).demand_gwh.sum() == approx(220)
     assert scaled(problem, "Fuel prices", 1.1) == problem
+
+
+def test_a_sweep_cannot_swap_the_case_that_it_compares_with():
+    cases = [{"Case": "A"}, {"Case": "Z"}, {"Case": "B", "Compare with": "A"}]
+    row = {"Sweep": "base", "Sheet": "Cases", "Row": "B", "Column": "Compare with", "Values": ("A", "Z")}
+    with pytest.raises(InputError, match="Compare with"):
+        sweep(row, Cases=cases)

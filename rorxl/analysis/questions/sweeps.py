@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.inquiry import Inquiry, Unanswerable
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
 from rorxl.analysis.questions.switches import Switch, find_switches
-from rorxl.errors import InputError
+from rorxl.errors import Finding, InputError
 from rorxl.study.edits import target_field
 from rorxl.study.problem import Problem
 from rorxl.study.schema import Scalar
@@ -34,7 +34,12 @@ class Change:
 
     case: str
     switch: Switch
-    point: Point  # at one side of it, to be marked on the chart
+    sides: tuple[Point, Point]  # the penalty can jump from one to the other
+
+    @property
+    def point(self) -> Point:
+        """The side to mark."""
+        return self.sides[self.sides[0].penalty is None]
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,9 @@ def type_of(axis: Axis) -> str:
 
 
 def run_sweep(inquiry: Inquiry, sweep: Sweep) -> Swept:
+    if any((axis.sheet, axis.column) == ("Cases", "Compare with") for axis in sweep.axes):
+        message = "A sweep follows one pair of cases, so it cannot vary Compare with. Add a case for each."
+        raise Unanswerable([Finding(message, tuple(axis.cell for axis in sweep.axes))])
     names = (sweep.case, inquiry.base_of(inquiry.study.case(sweep.case)).name)
 
     @cache
@@ -91,6 +99,7 @@ def run_sweep(inquiry: Inquiry, sweep: Sweep) -> Swept:
 
     grid = points(list(product(*map(values_of, sweep.axes))))
     found = [(name, one) for name in names if len(sweep.axes) == 1 for one in switches(name, sweep.axes[0])]
-    marks = points([(one.low if one.before.operation else one.high,) for _, one in found])
-    changes = [Change(name, switch, mark) for (name, switch), mark in zip(found, marks, strict=True)]
+    ends = points([(value,) for _, switch in found for value in (switch.low, switch.high)])
+    sides = zip(ends[::2], ends[1::2], strict=True)
+    changes = [Change(name, switch, both) for (name, switch), both in zip(found, sides, strict=True)]
     return Swept(sweep, names[1], tuple(grid), tuple(sorted(changes, key=lambda change: change.switch.low)))

@@ -6,7 +6,7 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.questions.switches import plan_of
 from rorxl.report import words
-from rorxl.report.parts import PERCENT, Column, Part, Sheet, Text, Value, format_for
+from rorxl.report.parts import PERCENT, TENTHS, Column, Part, Sheet, Text, Value, format_for
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
 
@@ -17,7 +17,9 @@ def sheet(study: Study, name: str, title: str, parts: Iterable[Part]) -> Sheet:
 
 
 def format_of(values: Iterable[float | None]) -> str:
-    return format_for(max((abs(value) for value in values if value is not None), default=0.0))
+    """With tenths up to a thousand: these figures are there to be told apart from one another."""
+    largest = max((abs(value) for value in values if value is not None), default=0.0)
+    return TENTHS if 100 <= largest < 1000 else format_for(largest)
 
 
 def yearly_money(study: Study) -> str:

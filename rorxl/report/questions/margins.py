@@ -83,10 +83,12 @@ def _lead(study: Study, priced: list[_Priced]) -> list[str]:
             for one in priced
         )
 
-    return [
-        f"On average, more demand costs {each(values.mean_energy_price, 'MWh')}.",
-        f"More reserve costs {each(values.yearly_capacity_price, 'kW-year')}.",
-    ] * bool(priced)
+    if not priced:
+        return []
+    energy = f"On average, more demand costs {each(values.mean_energy_price, 'MWh')}."
+    if not any(values.yearly_capacity_price(one.tree, one.margins) for one in priced):
+        return [energy, "A little more reserve costs nothing."]
+    return [energy, f"More reserve costs {each(values.yearly_capacity_price, 'kW-year')}."]
 
 
 def _chart(study: Study, priced: list[_Priced]) -> Chart:

@@ -95,13 +95,16 @@ def _lead(swept: Swept, currency: str) -> str:
     if not known:
         return f"No point of this sweep gives a proven penalty for {case}."
     (least, lowest), (most, highest) = (pick(known, key=lambda one: round(one[0], 6)) for pick in (min, max))
-    if words.number(least) == words.number(most):
+    if words.money(least, "") == words.money(most, ""):
         lead = f"The penalty of {case} stays at {words.money(least, currency)} a year."
+    elif len(axes) > 1:
+        lead = (
+            f"The penalty of {case} runs from {words.number(least)} to {words.money(most, currency)} a year."
+        )
     else:
-        top = _shown(axes[0], highest.values[0]) if len(axes) == 1 else _where(axes, highest)
         lead = (
             f"The penalty of {case} runs from {words.money(least, currency)} a year "
-            f"at {_where(axes, lowest)}, to {words.number(most)} at {top}."
+            f"at {_where(axes, lowest)}, to {words.number(most)} at {_shown(axes[0], highest.values[0])}."
         )
     if lacking := len(swept.points) - len(known):
         lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
@@ -134,10 +137,18 @@ def _place(axis: Axis, switch: Switch) -> str:
 
 
 def _located(axis: Axis, switch: Switch) -> str:
-    """To as many digits as the search has earned."""
+    """The middle of the range, to the fewest digits that keep it inside."""
+    middle = (switch.low + switch.high) / 2
+    return _shown(
+        axis, middle, next(n for n in count(1) if switch.low <= float(f"{middle:.{n}g}") <= switch.high)
+    )
+
+
+def _digits(switch: Switch) -> int:
+    """Enough to tell the two ends apart."""
     size = max(abs(switch.low), abs(switch.high))
     digits = math.floor(math.log10(size)) - math.floor(math.log10(switch.high - switch.low)) + 1
-    return _shown(axis, (switch.low + switch.high) / 2, max(digits, 1))
+    return digits + 1 if switch.located else 6
 
 
 def _plan_words(solution: Solution) -> str:
@@ -182,7 +193,7 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
     (axis,) = swept.sweep.axes
     points, marks = list(swept.points), []
     if numbers_of(axis):
-        merged = {point.values: point for point in (*points, *(change.point for change in swept.changes))}
+        merged = {point.values: point for point in chain(points, *(change.sides for change in swept.changes))}
         points = [merged[values] for values in sorted(merged)]
     for name in dict.fromkeys(change.case for change in swept.changes):
         at = {change.point.values: change.switch for change in swept.changes if change.case == name}
@@ -211,8 +222,7 @@ def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
     rows: list[list[Value]] = [
         [
             change.case,
-            _shown(axis, change.switch.low),
-            _shown(axis, change.switch.high),
+            *(_shown(axis, end, _digits(change.switch)) for end in (change.switch.low, change.switch.high)),
             f"From {_plan_words(change.switch.before)}. To {_plan_words(change.switch.after)}.",
         ]
         for change in changes
@@ -247,17 +257,16 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
         plan: number for number, plan in enumerate((one for one in examples if one and one.feasible), 1)
     }
 
-    def grid(title: str, number_format: str, cells: Sequence[Sequence[Value]], heat: bool) -> Table:
+    def grid(title: str, number_format: str, cells: Sequence[Sequence[Value]]) -> Table:
         headers = [Column(_shown(across, value), number_format) for value in values_of(across)]
         rows = [[line[0].values[0], *row] for line, row in zip(lines, cells, strict=True)]
-        return Table([Column(down.label, _value_format(down)), *headers], rows, title, heat, marked)
+        return Table([Column(down.label, _value_format(down)), *headers], rows, title, True, marked)
 
     return [
         grid(
             f"Penalty ({common.yearly_money(study)}); across: {across.label}",
             common.format_of(point.penalty for point in swept.points),
             [[common.penalty_cell(point.pair) for point in line] for line in lines],
-            heat=True,
         ),
         Text(
             f"In a boxed cell, the plan of {swept.sweep.case} differs from that above or to the left.", "note"
@@ -266,7 +275,6 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
             "Which plan is best",
             "0",
             [[numbered.get(plan) if plan else None for plan in line] for line in plans],
-            False,
         ),
         *(
             Text(f"Plan {number}: {common.builds_words(examples[plan])}.")
