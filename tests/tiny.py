@@ -5,6 +5,9 @@ A period has 1,000 hours, so 1 MW makes 1 GWh, and 1 GWh at 50 a MWh costs 0.05 
 
 from dataclasses import fields
 
+import pytest
+
+from rorxl.solver.solve import solve_problem
 from rorxl.study.problem import FlowRule, Problem
 from rorxl.study.system import Inflow, Period, Reservoir, Settings, System, Unit, WeatherState
 
@@ -64,3 +67,25 @@ def problem(periods=None, units=None, **more):
     )
     system = System(settings, tuple(periods or [period()]), tuple(units or [thermal()]), **tables)
     return Problem(system, **of_problem, **more)
+
+
+def solved(*args, **more):
+    """The optimal solution of `problem(...)`."""
+    solution = solve_problem(problem(*args, **more))
+    assert solution.status == "optimal", solution.explanation
+    return solution
+
+
+def thousands(value):
+    """Matches a cost, in millions, that was worked out in thousands."""
+    return pytest.approx(value / 1e3, rel=1e-6, abs=1e-9)
+
+
+def river(wet=100, dry=0, demand=(100, 100), site=None, units=None, **more):
+    """Arguments for a wet and a dry period, a lake whose turbine uses 1 unit a GWh, and a plant at 50."""
+    return {
+        "periods": [period("wet", demand[0]), period("dry", demand[1])],
+        "units": units or [thermal(), turbine()],
+        "reservoirs": [site or lake()],
+        "inflows": inflows(wet=wet, dry=dry),
+    } | more
