@@ -1,11 +1,13 @@
 """The second half of installing, run by the installed Python: workbooks, shortcuts and a check."""
 
+import contextlib
 import os
-import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
 
+from rorxl.cli import invoke
+from rorxl.doctor.checks import folder_fault
 from rorxl.install import WINDOWS_LAUNCHER
 from rorxl.shipped import shipped
 
@@ -18,7 +20,6 @@ import pythoncom  # noqa: E402
 from win32com.shell import shell, shellcon  # noqa: E402
 
 CSIDL_FLAG_CREATE = 0x8000  # pywin32 has no name for it
-RORXL = (str(home.PYTHON), "-m", "rorxl")
 CMD = Path(os.environ["COMSPEC"])
 # cmd.exe drops the outer pair of quotes; the inner pair guards spaces and & in the path.
 UNINSTALL = f'/d /c ""{home.UNINSTALLER}""'
@@ -30,28 +31,24 @@ def user_folder(which: int) -> Path:
 
 
 def studies_folder() -> Path:
-    try:
+    """Documents may be on a server that is out of reach, or closed to unknown programs."""
+    with contextlib.suppress(OSError, pythoncom.com_error):
         folder = user_folder(shellcon.CSIDL_PERSONAL) / "rorxl"
-        folder.mkdir(exist_ok=True)
-    except (OSError, pythoncom.com_error):
-        # Documents may be on a server that is out of reach, or closed to unknown programs.
-        folder = Path.home() / "rorxl"
-        folder.mkdir(exist_ok=True)
-    return folder
+        if folder_fault(folder) is None:
+            return folder
+    return Path.home() / "rorxl"
 
 
 def write_workbooks(folder: Path) -> bool:
     """Made on this computer, so that Excel does not block their macros as it does a download's."""
-    examples = sorted(path.name for path in shipped("data").iterdir() if path.is_dir())
+    examples = sorted(path.parent.name for path in shipped("data").glob("*/Settings.csv"))
     wanted = {"Blank study.xlsm": []} | {f"Example {name}.xlsm": ["--example", name] for name in examples}
     written = True
     for name, options in wanted.items():
         if (folder / name).exists():
-            print(f"Kept your {name}")
-        elif subprocess.run([*RORXL, "new", folder / name, *options], stdout=subprocess.DEVNULL).returncode:
+            print(f"Kept your {name}.")
+        elif invoke(["new", str(folder / name), *options]):
             written = False
-        else:
-            print(f"Wrote {name}")
     return written
 
 
@@ -109,12 +106,14 @@ def main() -> int | str:
     sys.stdout.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]
     try:
         studies = studies_folder()
+        studies.mkdir(exist_ok=True)
+        os.chdir(studies)
         steps = [write_workbooks(studies), write_shortcuts(studies)]
         register()
     except (OSError, pythoncom.com_error) as error:
         return f"rorxl is installed, but its workbooks and shortcuts could not all be made: {error}"
     print()
-    steps.append(subprocess.run([*RORXL, "doctor"], cwd=studies).returncode == 0)
+    steps.append(invoke(["doctor"]) == 0)
     if not all(steps):
         return "\nrorxl is installed, but something above needs putting right."
     print(f"\nrorxl {version('rorxl')} is installed. Your workbooks are in {studies}")
