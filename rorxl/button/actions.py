@@ -48,7 +48,11 @@ class _Click:
 
     def put_warnings(self) -> Any:
         warnings = self.study.warnings
-        lead = f"The inputs can be solved: no faults, {problems.count(warnings, 'warning')}."
+        size = self.study.size()
+        cases, scenarios = (problems.count(size[f"{word}s"], word) for word in ("case", "scenario"))
+        lead = (
+            f"The inputs have no faults and {problems.count(len(warnings), 'warning')}: {cases}, {scenarios}."
+        )
         return problems.put_problems(self.register, lead, (), warnings)
 
     def put_report(self, button: str, sheets: list[Sheet]) -> None:
@@ -87,7 +91,7 @@ def _on_valid_inputs(
 
 
 def _report_faults(book: Any, register: Register, error: InputError) -> None:
-    lead = f"Nothing was solved: the inputs have {problems.count(error.faults, 'fault')}."
+    lead = f"Nothing was solved: the inputs have {problems.count(len(error.faults), 'fault')}."
     if register.has(_SOLVE):
         lead += " The earlier results are still there, marked as out of date."
     with writing(book):

@@ -44,12 +44,23 @@ def add_chart(sheet: Any, placed: PlacedChart, number: int) -> None:
             series.set(**_look(plot, trace, index))
     with optional():
         chart.title = None  # it stands in the cell above
-        if len(traces) > 1 and all(trace.in_legend for trace in traces):
+        # xlwings cannot leave one series out of a legend.
+        if (len(traces) > 1 or plot.chart.kind == "stacked") and all(trace.in_legend for trace in traces):
             chart.legend.position = "top"
         else:
             chart.legend.visible = False
     with optional():
         _set_axes(chart, plot)
+
+
+def blend(first: str, second: str, share: float) -> tuple[int, ...]:
+    """The colour that lies this share of the way from the first to the second."""
+    ends = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
+    return tuple(round(start + share * (end - start)) for start, end in ends)
+
+
+def _dips_below_zero(plot: Plot) -> bool:
+    return any((value or 0) < 0 for trace in plot.traces for value in trace.series.values)
 
 
 def _is_line(plot: Plot) -> bool:
@@ -59,23 +70,25 @@ def _is_line(plot: Plot) -> bool:
 def _look(plot: Plot, trace: Trace, index: int) -> dict[str, object]:
     colour = trace.colour or _WHITE  # xlwings cannot take a fill away
     if not _is_line(plot):
-        return {"fill_color": colour}
+        # Nor can it move the axis labels off bars that go below zero. They can be read on paler ones.
+        return {"fill_color": blend(colour, _WHITE, 0.45 if _dips_below_zero(plot) else 0.0)}
     marker: dict[str, object] = {
         "marker_style": _MARKERS[index % len(_MARKERS)],
-        "marker_size": 10 if trace.series.markers_only else 6,
+        # xlwings cannot widen a line, so large markers keep a broad one in sight.
+        "marker_size": 14 if trace.series.broad else 10 if trace.series.markers_only else 6,
         "marker_foreground_color": colour,
         "marker_background_color": colour,
     }
     if trace.series.markers_only:
         # Only a scatter series can go without its line.
         return marker | ({"chart_type": "xy_scatter"} if plot.chart.kind == "scatter" else {})
-    crowded = len(trace.series.values) > _MOST_MARKERS
+    crowded = len(trace.series.values) > _MOST_MARKERS and not trace.series.broad
     return {"line_color": colour} | ({"marker_style": "none"} if crowded else marker)
 
 
 def _set_axes(chart: Any, plot: Plot) -> None:
     values: dict[str, object] = {"title": plot.chart.value_title or None}
-    if not _is_line(plot) and all((v or 0) >= 0 for trace in plot.traces for v in trace.series.values):
+    if not _is_line(plot) and not _dips_below_zero(plot):
         values["minimum_scale"] = 0  # Excel would cut off the foot of bars that are nearly equal
     chart.value_axis.set(**values)
     downwards = {"reverse_order": True, "crosses": "maximum"} if plot.lies_down else {}

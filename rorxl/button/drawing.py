@@ -6,7 +6,7 @@ from math import isclose
 from typing import Any
 
 from rorxl.button import ranges
-from rorxl.button.charts import add_chart
+from rorxl.button.charts import add_chart, blend
 from rorxl.button.session import optional
 from rorxl.errors import InputError
 from rorxl.report import styles
@@ -21,12 +21,12 @@ _BORDERS = {
 }
 
 
-def draw(sheet: Any, page: Page) -> None:
+def draw(sheet: Any, page: Page, format_marks: dict[int, str]) -> None:
     """Draw on an empty sheet."""
     _size(sheet, page)
     for region in page.regions:
         _write(sheet, region)
-        _dress(sheet, region)
+        _dress(sheet, region, format_marks)
     for area in page.heat:
         _shade(sheet, area)
     for number, chart in enumerate(page.charts, 1):
@@ -76,7 +76,7 @@ def _confirm(sheet: Any, meant: Sequence[Sequence[object]], found: Sequence[Sequ
                 )
 
 
-def _dress(sheet: Any, region: Region) -> None:
+def _dress(sheet: Any, region: Region, format_marks: dict[int, str]) -> None:
     if region.merged:
         block = ranges.cells(sheet, region.area)
         block.merge()
@@ -85,8 +85,19 @@ def _dress(sheet: Any, region: Region) -> None:
     top, left, bottom, _ = region.area
     for style, alike in groupby(region.styles):
         right = left + len(list(alike)) - 1
-        _apply(ranges.cells(sheet, Area(top, left, bottom, right)), style, bottom - top + 1)
+        block = ranges.cells(sheet, Area(top, left, bottom, right))
+        _apply(block, style, bottom - top + 1)
+        if code := _number_format(style):
+            block.number_format = code.translate(format_marks)
         left = right + 1
+
+
+def _number_format(style: Style) -> str | None:
+    if style.number_format != Style().number_format:
+        return style.number_format
+    # xlwings cannot indent, so the format pads the text.
+    padding = "_0" * style.indent
+    return f"0;-0;0;{'@' + padding if style.align == 'right' else padding + '@'}" if padding else None
 
 
 def _apply(block: Any, style: Style, rows: int) -> None:
@@ -96,8 +107,6 @@ def _apply(block: Any, style: Style, rows: int) -> None:
     usual = {"size": plain.size, "bold": plain.bold, "color": plain.colour}
     if changed := {name: value for name, value in font.items() if value != usual[name]}:
         block.font.set(**changed)
-    if style.number_format != plain.number_format:
-        block.number_format = style.number_format
     if style.fill:
         block.color = style.fill
     if style.wrap:
@@ -119,7 +128,6 @@ def _shade(sheet: Any, area: Area) -> None:
         if isinstance(value, float)
     }
     low, high = min(numbers.values(), default=0.0), max(numbers.values(), default=0.0)
-    ends = [bytes.fromhex(colour[1:]) for colour in (styles.HEAT_LOW, styles.HEAT_HIGH)]
     for place, value in numbers.items():
         share = (value - low) / (high - low) if high > low else 0.0
-        sheet.range(place).color = tuple(round(a + share * (b - a)) for a, b in zip(*ends, strict=True))
+        sheet.range(place).color = blend(styles.HEAT_LOW, styles.HEAT_HIGH, share)

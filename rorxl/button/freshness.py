@@ -11,13 +11,12 @@ from rorxl.button.reading import LAST_COLUMN, Block, ErrorValue
 from rorxl.button.workbook import hidden_sheet
 from rorxl.excel import macro_places as places
 from rorxl.excel.grid import Dated
-from rorxl.report import styles
 from rorxl.report.layout import Area
 from rorxl.study.fields import find_sheet
 from rorxl.study.names import squash
 from rorxl.study.schema import Sheet
 
-OUT_OF_DATE = "OUT OF DATE: "
+_OUT_OF_DATE = "OUT OF DATE: the inputs have changed since this sheet was made."
 _SPARE_COLUMNS = 50  # in which a new header is noticed
 _CHANGES = Area(0, places.CHANGES_COLUMN, 999, places.CHANGES_COLUMN)
 
@@ -107,12 +106,6 @@ def mark_solved(book: Any, fingerprint: str) -> None:
     hidden_sheet(book, places.STATE).range(places.SOLVED).value = ranges.literal(fingerprint)
 
 
-def live_title(title: str, fingerprint: str) -> str:
-    now = f"{ranges.quoted(places.STATE)}!{places.CURRENT}"
-    return f'=IF({now}="{fingerprint}","","{OUT_OF_DATE}")&{ranges.text_in_formula(title)}'
-
-
-def colour_when_stale(cell: Any, title: str) -> None:
-    # Excel wants this formula in the user's language, so it holds no function and no list separator.
-    changed = f"=$A$1<>{ranges.text_in_formula(title)}"
-    cell.conditional_formats.add_custom(changed, fill_color=styles.RED, font_color="#FFFFFF")
+def live_notice(fingerprint: str) -> str:
+    """A formula that is blank while the inputs are those that a sheet was made from."""
+    return f'=IF({ranges.quoted(places.STATE)}!{places.CURRENT}="{fingerprint}","","{_OUT_OF_DATE}")'

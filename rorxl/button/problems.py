@@ -18,8 +18,8 @@ _COLUMNS = (Column("Cell"), Column("Kind"), Column("Cause and remedy"))
 _ADDRESS = re.compile(r"(.+)!(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)")
 
 
-def count(findings: Sequence[Finding], word: str) -> str:
-    return f"{len(findings) or 'no'} {word}{'s' * (len(findings) != 1)}"
+def count(number: int, word: str) -> str:
+    return f"{number:,} {word}{'s' * (number != 1)}" if number else f"no {word}s"
 
 
 def put_problems(

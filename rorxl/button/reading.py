@@ -2,7 +2,7 @@
 
 xlwings alone is not enough. It cuts a currency cell to four decimals and rounds a date. It gives an error
 as a blank, or #SPILL! as a large negative number, and its `err_to_str` option fails on macOS. So each block
-is also read through a formula on a hidden sheet, where Excel states the plain number or the error's code.
+is also read through a formula on a hidden sheet, where Excel states the plain number or marks the error.
 """
 
 import datetime as dt
@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
 from rorxl.button import ranges
-from rorxl.button.workbook import hidden_sheet
+from rorxl.button.workbook import format_marks, hidden_sheet
 from rorxl.errors import Finding, InputError
 from rorxl.excel import macro_places as places
 from rorxl.excel.grid import Dated, Grid, grid_from_rows
@@ -23,9 +23,18 @@ LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 _SMALL_CELLS = 20_000
 _MOST_CELLS = 3_000_000
 _PROBES = 32
-_ERROR_MARK = "#rorxl"
-_ERRORS = {"1": "#NULL!", "2": "#DIV/0!", "4": "#REF!", "5": "#NAME?", "6": "#NUM!", "7": "#N/A"}
-_ERRORS |= {"8": "#GETTING_DATA", "9": "#SPILL!", "14": "#CALC!"}
+_ERROR_MARK = "#rorxl: an error"
+# By their ERROR.TYPE.
+_ERRORS = {
+    1: "#NULL!",
+    2: "#DIV/0!",
+    4: "#REF!",
+    5: "#NAME?",
+    6: "#NUM!",
+    7: "#N/A",
+    9: "#SPILL!",
+    14: "#CALC!",
+}
 
 
 class ErrorValue(str):
@@ -52,14 +61,15 @@ class Block:
 class Reader:
     def __init__(self, book: Any) -> None:
         self.app, self.work = book.app, hidden_sheet(book, places.WORK)
+        self.every_digit = "0.00000000000000E+00".translate(format_marks(book))
 
     def read(self, sheet: Any, *, is_record: bool = False) -> Block:
         """In a record a date is a day, whatever year the workbook counts from. Elsewhere it is a number."""
         area = self._filled_area(sheet)
         name = sheet.name
         source = f"{ranges.quoted(name)}!{xl_range_abs(*area)}"
-        code = f'"{_ERROR_MARK}"&IFERROR(ERROR.TYPE({source}),3)'
-        plain = self._work_out(area, f'=IFERROR(IF({source}="","",{source}),{code})')
+        plain = self._work_out(area, f'=IFERROR(IF({source}="","",{source}),"{_ERROR_MARK}")')
+        self._name_errors(name, plain)
         try:
             shown = ranges.read(ranges.cells(sheet, area))
         except Exception:  # Excel overflows on a number that is too large for its date format
@@ -70,15 +80,25 @@ class Reader:
         ]
         return Block(name, values, () if is_record else tuple(_merged_down(sheet, values)))
 
+    def _name_errors(self, sheet_name: str, plain: list[list[Any]]) -> None:
+        found = [(r, c) for r, row in enumerate(plain) for c, cell in enumerate(row) if cell == _ERROR_MARK]
+        if found:
+            sheet = ranges.quoted(sheet_name)
+            formulas = [[f"=ERROR.TYPE({sheet}!{xl_rowcol_to_cell(*cell)})"] for cell in found]
+            codes = self._work_out(Area(0, 0, len(found) - 1, 0), formulas)
+            for (row, column), (code,) in zip(found, codes, strict=True):
+                plain[row][column] = ErrorValue(_ERRORS.get(code, "#VALUE!"))
+
     def _work_out(self, area: Area, formulas: str | list[list[str]]) -> list[list[Any]]:
         self.work.clear()
         block = ranges.cells(self.work, area)
         try:
+            # Otherwise a formula takes on the format of what it refers to.
+            block.number_format = self.every_digit
             if isinstance(formulas, str):
                 block.formula_array = formulas
             else:
                 block.formula = formulas
-            block.number_format = "0.00"  # a formula would take on the format of what it refers to
             self.app.calculate()
             return ranges.read(block)
         finally:
@@ -112,8 +132,8 @@ class Reader:
 
 
 def _cell(shown: object, plain: object, is_record: bool) -> object:
-    if isinstance(plain, str) and plain.startswith(_ERROR_MARK) and plain[len(_ERROR_MARK) :].isdigit():
-        return ErrorValue(_ERRORS.get(plain.removeprefix(_ERROR_MARK), "#VALUE!"))
+    if isinstance(plain, ErrorValue):
+        return plain
     if isinstance(shown, dt.datetime) and isinstance(plain, float):
         return shown if is_record else Dated(plain)
     return shown if isinstance(shown, str | bool) else plain

@@ -15,16 +15,19 @@ from rorxl.button import freshness, ranges
 from rorxl.button.charts import remove_charts
 from rorxl.button.drawing import draw
 from rorxl.button.session import optional, show_status
-from rorxl.button.workbook import add_sheet, hidden_sheet
+from rorxl.button.workbook import add_sheet, format_marks, hidden_sheet
 from rorxl.errors import InputError
 from rorxl.excel import macro_places as places
-from rorxl.report.layout import Area, Page, lay_out
+from rorxl.report import styles
+from rorxl.report.layout import NOTICE_ROW, Area, Page, lay_out
 from rorxl.report.parts import Sheet, Text
+from rorxl.report.questions import QUESTIONS
 
 _MOST_SHEETS = 500
 _LONGEST_NAME = 31
 _ENTRIES = Area(0, places.REGISTER_COLUMN, _MOST_SHEETS - 1, places.REGISTER_COLUMN + 3)
 _POINTERS = _ENTRIES._replace(first_column=_ENTRIES.last_column + 1, last_column=_ENTRIES.last_column + 1)
+_UNFINISHED = "UNFINISHED: do not use this sheet. Press the button again."
 _LEFT_OVER = Text("The latest run made nothing for this sheet. You may delete it.", "note")
 
 
@@ -39,12 +42,13 @@ class Entry:
 class Register:
     def __init__(self, book: Any) -> None:
         self.book, self.state = book, hidden_sheet(book, places.STATE)
+        self.format_marks = format_marks(book)
         rows = ranges.read(ranges.cells(self.state, _ENTRIES))
         pointers = ranges.cells(self.state, _POINTERS).formula
         self.entries = [
             Entry(*row)
             for row, (pointer,) in zip(rows, pointers, strict=True)
-            if row[1] and pointer.startswith((f"=ROWS({row[1]}!", f"=ROWS({ranges.quoted(row[1])}!"))
+            if row[1] and pointer.startswith((f"={row[1]}!", f"={ranges.quoted(row[1])}!"))
         ]
 
     @property
@@ -71,7 +75,8 @@ class Register:
             if (entry.button, entry.report_name) == (button, name):
                 return entry
         tabs = self.book.sheet_names
-        after = previous.tab if previous else places.START if places.START in tabs else tabs[0]
+        home = places.ASK if button in QUESTIONS else places.START
+        after = previous.tab if previous else home if home in tabs else tabs[0]
         entry = Entry(name, _free_name(name, tabs), button)
         add_sheet(self.book, entry.tab, self.book.sheets[after])
         self.entries.append(entry)
@@ -82,23 +87,17 @@ class Register:
         ranges.cells(self.state, _ENTRIES._replace(last_column=_POINTERS.last_column)).clear()
         rows = [(one.report_name, one.tab, one.button, one.filter) for one in self.entries]
         ranges.write(self.state, 0, _ENTRIES.first_column, rows)
-        pointers = [[f"=ROWS({ranges.quoted(one.tab)}!$A$1)"] for one in self.entries]
+        pointers = [[f"={ranges.quoted(one.tab)}!$A$1"] for one in self.entries]
         self.state.range((1, _POINTERS.first_column + 1)).formula = pointers
 
     def _fill(self, entry: Entry, described: Sheet, fingerprint: str | None) -> Any:
         sheet, page = self.book.sheets[entry.tab], lay_out(described)
         self._empty(sheet, entry, page)
-        title = sheet.range("A1")
-        try:
-            draw(sheet, page)
-        except BaseException:
-            with optional():
-                title.value = "UNFINISHED: do not use this sheet. Press the button again."
-            raise
-        if fingerprint:
-            title.formula = freshness.live_title(described.title, fingerprint)
-            with optional():
-                freshness.colour_when_stale(title, described.title)
+        notice = sheet.range((NOTICE_ROW + 1, 1))
+        notice.value = _UNFINISHED  # it stays if anything below fails
+        notice.font.set(bold=True, color=styles.RED)
+        draw(sheet, page, self.format_marks)
+        notice.formula = freshness.live_notice(fingerprint) if fingerprint else ""
         return sheet
 
     def _empty(self, sheet: Any, entry: Entry, page: Page) -> None:

@@ -1,9 +1,11 @@
 """The open workbook: its sheets by name, our hidden sheets, and the named cells that the user fills in."""
 
+import re
 from typing import Any
 
 from rorxl.button.session import optional
 from rorxl.errors import InputError
+from rorxl.excel import macro_places as places
 from rorxl.study.names import number_text
 
 
@@ -26,6 +28,13 @@ def hidden_sheet(book: Any, name: str) -> Any:
     if name not in book.sheet_names:
         add_sheet(book, name, after=book.sheets[-1]).visible = False
     return book.sheets[name]
+
+
+def format_marks(book: Any) -> dict[int, str]:
+    """For `str.translate`. Through xlwings, Excel may want a number format with the user's own separators."""
+    sample = hidden_sheet(book, places.STATE).range(places.FORMAT_SAMPLE).number_format
+    found = re.fullmatch(r"#(.)##0(.)00", str(sample))
+    return {ord(","): found[1], ord("."): found[2]} if found else {}
 
 
 def named_cell(book: Any, name: str) -> Any | None:

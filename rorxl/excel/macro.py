@@ -14,7 +14,9 @@ from rorxl.report.questions import QUESTIONS
 
 _BUTTON_ROW, _STATUS_ROW, _LINK_ROW = 3, 5, 6
 _UP_TO_DATE = "The results match these inputs."
-_NO_RESULTS = "No results yet. Press Solve. If nothing happens, macros are blocked: see the bar above the sheet."
+_NO_RESULTS = (
+    "No results yet. Press Solve. If nothing happens, macros are blocked: see the bar above the sheet."
+)
 _CHANGED = "The inputs have changed since the results were made. Press Solve."
 _BODY = {"font_name": styles.FONT, "valign": "vcenter"}
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -74,8 +76,8 @@ def _add_to_start(workbook: Any, looks: dict[str, Any]) -> None:
     start.set_row_pixels(_BUTTON_ROW, 58)
     start.set_row_pixels(_BUTTON_ROW + 1, 6)
     _button(start, _BUTTON_ROW, "Solve", "SolveStudy", 220, 52)
-    _button(start, _BUTTON_ROW, "Check inputs", "CheckInputs", 120, 28, left=260)
-    _button(start, _BUTTON_ROW, "Save results as a file", "SaveResults", 170, 28, left=390)
+    _button(start, _BUTTON_ROW, "Check inputs", "CheckInputs", 130, 30, left=260)
+    _button(start, _BUTTON_ROW, "Save results as a file", "SaveResults", 200, 30, left=400)
     current, solved = (f"'{places.STATE}'!{cell}" for cell in (places.CURRENT, places.SOLVED))
     status = f'=IF({solved}="","{_NO_RESULTS}",IF({solved}={current},"{_UP_TO_DATE}","{_CHANGED}"))'
     start.write_formula(_STATUS_ROW, 0, status, looks["body"], _NO_RESULTS)
@@ -93,11 +95,14 @@ def _add_form(workbook: Any, name: str, title: str, widths: tuple[int, ...], loo
     sheet.fit_to_pages(1, 0)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
+    sheet.set_row(0, 28)
     sheet.write_string(0, 0, title, looks["title"])
     return sheet
 
 
-def _add_entry(workbook: Any, sheet: Any, row: int, name: str, texts: tuple[str, str], looks: dict[str, Any]) -> None:
+def _add_entry(
+    workbook: Any, sheet: Any, row: int, name: str, texts: tuple[str, str], looks: dict[str, Any]
+) -> None:
     """A label, a named cell to fill in, and a hint."""
     sheet.write_string(row, 0, texts[0], looks["body"])
     sheet.write_blank(row, 1, None, looks["entry"])
@@ -110,15 +115,17 @@ def _offer(sheet: Any, row: int, source: str) -> None:
 
 
 def _add_ask(workbook: Any, looks: dict[str, Any]) -> None:
-    sheet = _add_form(workbook, places.ASK, "Ask the next question", (24, 26, 62), looks)
-    sheet.write_string(1, 0, "Each button adds a sheet. They solve many times, so they take longer than Solve.")
+    sheet = _add_form(workbook, places.ASK, "Ask the next question", (28, 26, 62), looks)
+    sheet.write_string(
+        1, 0, "Each button adds a sheet. They solve many times, so they take longer than Solve."
+    )
     hint = "A case that has a Compare with. Blank takes the first."
     _add_entry(workbook, sheet, 3, places.CASE_NAME, ("Case", hint), looks)
     if workbook.get_worksheet_by_name("Cases"):
         _offer(sheet, 3, '=OFFSET(Cases!$A$1,MATCH("Case",Cases!$A:$A,0),0,COUNTA(Cases!$A:$A),1)')
     for row, question in enumerate(QUESTIONS.values(), 5):
         sheet.set_row_pixels(row, 36)
-        _button(sheet, row, question.label, question_macro(question.key), 160, 28)
+        _button(sheet, row, question.label, question_macro(question.key), 185, 28)
         sheet.write_string(row, 1, question.about, looks["body"])
 
 
@@ -127,7 +134,7 @@ def _add_import(workbook: Any, looks: dict[str, Any]) -> None:
     sheet.write_string(1, 0, "Makes a copy of this study with Weather and Inflows from the record.")
     sheet.set_row_pixels(2, 46)
     _button(sheet, 2, "Import flow record", "ImportRecord", 180, 36)
-    _button(sheet, 2, "Choose a file...", "ChooseRecord", 120, 28, left=220)
+    _button(sheet, 2, "Choose a file...", "ChooseRecord", 150, 28, left=220)
     hint = f'A file, or the name of a sheet. Blank takes "{places.PASTED}".'
     _add_entry(workbook, sheet, 3, places.RECORD_NAME, ("Record", hint), looks)
     row = 4
@@ -157,5 +164,6 @@ def _add_hidden(workbook: Any) -> None:
     for name in (places.STATE, places.SEEN, places.WORK):
         workbook.add_worksheet(name).very_hidden()
     state = workbook.get_worksheet_by_name(places.STATE)
+    state.write_number(places.FORMAT_SAMPLE, 0, workbook.add_format({"num_format": "#,##0.00"}))
     for column, answer in enumerate(places.ANSWERS, places.CHOICES_COLUMN):
         state.write_column(0, column, answer.choices)

@@ -13,6 +13,7 @@ OWN_SHEETS = (START, ASK, IMPORT, PASTED, CONFIG, STATE, SEEN, WORK)
 CURRENT = "$A$1"  # the fingerprint of the inputs, which turns blank when one of their cells changes
 SOLVED = "$A$2"  # the fingerprint of the inputs that Solve last used
 LAST_IMPORT = "$A$3"
+FORMAT_SAMPLE = "$A$4"  # formatted as #,##0.00, to show how this Excel spells a number format
 # Its columns, counted from 0.
 CHANGES_COLUMN = 1
 REGISTER_COLUMN = 3
@@ -53,7 +54,9 @@ ANSWERS = (
     Answer("unit", "Unit of the record", "Such as m3/s, cfs or acre-ft.", about_reading=True),
     Answer("column", "Flow column", "Its header.", about_reading=True),
     Answer("sheet", "Sheet in the file", "For an .xlsx file with several.", about_reading=True),
-    Answer("dates", "Order in dates", "How to read 01/02/2020.", ("day-first", "month-first", "year-first"), True),
+    Answer(
+        "dates", "Order in dates", "How to read 01/02/2020.", ("day-first", "month-first", "year-first"), True
+    ),
     Answer("decimal", "Decimal mark", "How to read 1,234.", ("point", "comma"), True),
     Answer("last_year", "Last year of the record", "Settles two-digit years.", about_reading=True),
     Answer("table_year", "A row's year is where it", "For a year-by-month table.", ("starts", "ends"), True),

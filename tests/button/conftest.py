@@ -1,0 +1,52 @@
+import shutil
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def desktop(tmp_path_factory):
+    from tests.button.office.desktop import Desktop
+
+    folder = tmp_path_factory.mktemp("office")
+    desktop = Desktop(folder, {"HOME": str(folder)})
+    try:
+        desktop.start()
+        yield desktop
+    finally:
+        desktop.stop()
+
+
+@pytest.fixture(scope="session")
+def tiny_workbook(tmp_path_factory):
+    from rorxl.excel.template import write_study_file
+    from tests.button.studies import tiny_inputs
+
+    path = tmp_path_factory.mktemp("made") / "tiny.xlsm"
+    write_study_file(path, tiny_inputs())
+    return path
+
+
+@pytest.fixture
+def open_book(desktop, tmp_path, monkeypatch):
+    """Opens a copy of a workbook in LibreOffice, as the one that the buttons' Python finds."""
+    import xlwings as xw
+
+    from tests.button.office.user import User
+
+    (tmp_path / "home" / "Documents").mkdir(parents=True)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(xw.Book, "_mock_caller", None, raising=False)
+    users = []
+
+    def open_copy(source, name="Étude du barrage.xlsm"):
+        users.append(User(desktop, shutil.copy(source, tmp_path / name)))
+        return users[-1]
+
+    yield open_copy
+    for user in users:
+        user.document.close(True)
+
+
+@pytest.fixture
+def user(open_book, tiny_workbook):
+    return open_book(tiny_workbook)
