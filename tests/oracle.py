@@ -20,10 +20,14 @@ def cost_at(problem, openings):
     return plain.lp.objective.valueOrDefault() / 1e3 if plain.lp.status == pulp.LpStatusOptimal else np.inf
 
 
-def least_on_grid(problem, points):
-    lakes = problem.system.lakes
-    axes = [
-        sorted({*np.linspace(lake.lowest_opening, lake.highest_opening, points).tolist()}) for lake in lakes
-    ]
-    names = [lake.name for lake in lakes]
-    return min(cost_at(problem, dict(zip(names, point, strict=True))) for point in itertools.product(*axes))
+def least_on_grid(problem, points, zooms=0):
+    """Each zoom lays the grid again over the cells around its best point."""
+    names = [lake.name for lake in problem.system.lakes]
+    limits = ranges = np.array([(lake.lowest_opening, lake.highest_opening) for lake in problem.system.lakes])
+    costs = {}
+    for _ in range(zooms + 1):
+        for point in set(itertools.product(*np.linspace(*ranges.T, points).T.tolist())) - set(costs):
+            costs[point] = cost_at(problem, dict(zip(names, point, strict=True)))
+        best, step = np.array(min(costs, key=costs.get)), np.ptp(ranges, axis=1) / (points - 1)
+        ranges = np.clip([best - step, best + step], *limits.T).T
+    return min(costs.values())
