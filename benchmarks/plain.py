@@ -22,7 +22,7 @@ class PlainModel:
     def __init__(
         self, problem: Problem, water_use: Mapping[str, float] | None, lake_full: bool | None = None
     ) -> None:
-        """With no `water_use` by site, `products` lists (site, water, GWh) for the caller to tie to the curve.
+        """With no `water_use` by site, the caller ties each (site, water, GWh) in `products` to the curve.
 
         With `lake_full` it is the paper's model: no rule on wheeling, and a lake that is full and may
         spill, or free and may not.
@@ -102,7 +102,9 @@ class PlainModel:
         for c in tree.contracts:
             price = tree.firm_price.buy[o, c.index], tree.firm_price.sell[o, c.index]
             firm = self._market("firm", c.season, *price, p * c.probability, c.hours / 1e3)
-            taken = [self.var(cat="Binary") if ruled and not math.isnan(side) else None for side in price]
+            taken: list[Any] = [
+                self.var(cat="Binary") if ruled and not math.isnan(side) else None for side in price
+            ]
             for side in (0, 1):
                 if taken[side] is not None:
                     self.lp += firm[side] <= most_gw * c.hours * taken[side]
@@ -196,11 +198,12 @@ class PlainModel:
         from_above: dict[tuple[str | None, int], Any] = defaultdict(int)
         for site in self.system.sites_downstream:
             opening = self.opening.get(site.name, 0)
-            volume, run_start = {None: opening}, {}
+            volume: dict[int | None, Any] = {None: opening}
+            run_start: dict[int | None, Any] = {}
             most_spill = max(0.0, float(tree.natural_flow[site.name][tree.paths].sum(axis=1).max()))
             for node in tree.nodes:
                 end = self.var(site.capacity, site.minimum) if site.stores else 0
-                start, volume[node.index] = volume[node.parent], end  # type: ignore[index]
+                start, volume[node.index] = volume[node.parent], end
                 release, arrival, over = [], [], []
                 for slot in (tree.slots[index] for index in node.slots):
                     over.append(self.var() + self._passed(site, "spillway", slot.index, gwh))
@@ -229,7 +232,7 @@ class PlainModel:
                 if node.period == self.system.periods[-1]:
                     self.lp += end == opening
                 if of_river:
-                    run_start[node.index] = run_start.get(node.parent, start)  # type: ignore[arg-type]
+                    run_start[node.index] = run_start.get(node.parent, start)
                     self.lp += end >= run_start[node.index]
                     self.lp += end <= run_start[node.index] + rule.storage_allowance * opening
 

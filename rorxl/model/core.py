@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from pulp import LpAffineExpression, LpConstraint, LpProblem, LpVariable
 
@@ -19,7 +19,7 @@ from rorxl.study.problem import Problem
 from rorxl.study.system import Reservoir, System, Unit
 from rorxl.study.tree import Array, Tree
 
-Term = LpAffineExpression | LpVariable | float
+Term: TypeAlias = LpAffineExpression | LpVariable | float
 
 
 @dataclass(frozen=True)

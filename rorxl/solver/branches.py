@@ -23,7 +23,7 @@ def split_at_spill(program: Compiled, stage: FirstStage, box: Box, trial: Trial)
 
 
 def split_on_disagreement(stage: FirstStage, box: Box, plans: Array, probability: Array) -> tuple[Box, ...]:
-    """Between the plans that the outlooks would choose: on the dearest dispute over builds, if there is one."""
+    """Between the plans that the outlooks would choose: first on the dearest dispute over builds."""
     mean, fewest, most = probability @ plans, plans.min(axis=0), plans.max(axis=0)
     disputed = (most > fewest)[stage.builds]
     if disputed.any():

@@ -125,14 +125,15 @@ class _Words:
         rate = by_scenario[outlook, path] / (
             volume_per_hour(1, self.unit) * sum(n.period.hours for n in nodes)
         )
+        volume += f" ({amount(rate)} m3/s)"
         if shortfall.kind == "below rule":
             return (
-                f"{site.name} cannot release as much as the flow rule asks: it is {volume} ({amount(rate)} m3/s) "
-                f"short {where}.{spread} If the water is not there, ask for less or narrow the rule; if it cannot "
-                "get out, allow more turbines, a tunnel or a lower Spill level."
+                f"{site.name} cannot release as much as the flow rule asks: it is {volume} "
+                f"short {where}.{spread} If the water is not there, ask for less or narrow the rule; "
+                "if it cannot get out, allow more turbines, a tunnel or a lower Spill level."
             )
         return (
-            f"{site.name} must release {volume} ({amount(rate)} m3/s) more than the band allows {where}.{spread} "
+            f"{site.name} must release {volume} more than the band allows {where}.{spread} "
             "Widen the band, or narrow it to fewer seasons or sites."
         )
 
@@ -167,7 +168,7 @@ class _Words:
         cause = "there is no use for more of its turbines' energy" if idle else "the turbines cannot pass it"
         remedy = "a market and lines to sell the energy" if idle else "more turbines"
         return (
-            f"{site.name} cannot get rid of {what}: {cause}, and the lake cannot end that time at its Spill level "
-            f"of {amount(site.spill_level)}.{spread} Allow {remedy}, a tunnel (Tunnel capacity), a higher opening "
-            "volume, or a lower Spill level if the spillway has gates."
+            f"{site.name} cannot get rid of {what}: {cause}, and the lake cannot be at its Spill level of "
+            f"{amount(site.spill_level)} then.{spread} Allow {remedy}, a tunnel (Tunnel capacity), "
+            "a higher opening volume, or a lower Spill level if the spillway has gates."
         )

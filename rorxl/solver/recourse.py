@@ -128,8 +128,8 @@ class Recourse:
                 cost=float(self.tree.outlook_probability @ run.cuts.at(plan)),
                 cuts=run.cuts,
                 breached=not self.least_breach and bool((run.x[:, program.breach_columns] > TOLERANCE).any()),
-                broken=run.broken.any(axis=0),
-                spills=(run.x[:, program.gated_columns] > TOLERANCE).any(axis=0),
+                broken=np.asarray(run.broken.any(axis=0)),
+                spills=run.x[:, program.gated_columns].max(axis=0) > TOLERANCE,
             )
         )
 
@@ -191,7 +191,7 @@ class Recourse:
             basis = self._bases[group, of_breach] = answer.basis
             x[group] = answer.values.reshape(len(group), -1)
             cost[group] = frame.cost.reshape(len(group), -1) / scale
-            duals[np.ix_(group, self._plain)] = answer.duals.reshape(len(group), -1) / scale
+            duals[group.start : group.stop, self._plain] = answer.duals.reshape(len(group), -1) / scale
 
         # The cut is the dual's own objective, so it holds even if the solver stopped short of the optimum.
         duals[duals * program.sense < 0] = 0

@@ -104,8 +104,8 @@ class _Family:
         ):
             return self._without_plan(problem, "infeasible", causes)
         raise SolverError(
-            f"{self.engine.name} found no plan, but could not prove that there is none: the case is on the very "
-            "edge of what is possible. Give it a little more room, or try the other Solver."
+            f"{self.engine.name} found no plan, but could not prove that there is none: the case is "
+            "on the very edge of what is possible. Give it a little more room, or try the other Solver."
         )
 
     def _without_plan(self, problem: Problem, status: Status, why: tuple[str, ...]) -> Solution:

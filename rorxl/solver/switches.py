@@ -133,7 +133,7 @@ class Switches:
                 return least, answer
 
     def _program(self, group: list[int], region: Region, plans: Program) -> Program:
-        """Each outlook's operation and switches, with its plain rows first; then the rows and columns of `plans`."""
+        """Each outlook's operation and switches, its plain rows first; then all that `plans` has."""
         recourse, program, needed = self.recourse, self.recourse.program, self._needed
         pairs = yields(recourse.stage, region)
         to_model, offset = plan_map(recourse.stage, pairs)

@@ -38,7 +38,9 @@ class _Audit:
     def __init__(self, problem: Problem, operation: Operation) -> None:
         self.problem, self.system, self.done = problem, problem.system, operation
         self.tree = tree = build_tree(problem)
-        self.gwh = max(float(np.max(v)) for v in (tree.demand_gwh, *operation.generation_gwh.values(), 1.0))
+        self.gwh = max(
+            1.0, *(float(gwh.max()) for gwh in (tree.demand_gwh, *operation.generation_gwh.values()))
+        )
         self.mw = max(float(tree.peak_mw.max()), self.gwh * 1e3 / float(tree.slot_hours.max()))
         self.block_share = tree.slot_hours / tree.node_hours[tree.slot_node]
 

@@ -114,7 +114,8 @@ def tree_size(system: System) -> TreeSize:
     for period in system.periods:
         onward: Counter[str | None] = Counter()
         for held, count in paths.items():
-            for state in [row.name for row in draws(system, period, held)] or [held]:
+            drawn: list[str | None] = [row.name for row in draws(system, period, held)]
+            for state in drawn or [held]:
                 onward[state] += count
         paths = onward
         node_periods += paths.total()
@@ -133,7 +134,8 @@ def grow(system: System) -> tuple[tuple[Node, ...], tuple[Contract, ...]]:
         frontier = [(end, first_contract + offset) for offset, end in enumerate(ends)]
         for period in periods:
             start = len(nodes)
-            options = {held: draws(system, period, held) for held in {p and p.weather for p, _ in frontier}}
+            held = {parent.weather if parent else None for parent, _ in frontier}
+            options = {state: draws(system, period, state) for state in held}
             for parent, contract in frontier:
                 states: list[WeatherState | None] = [*options[parent.weather if parent else None]]
                 for state in states or [None]:

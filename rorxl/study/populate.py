@@ -81,7 +81,7 @@ class _Filler:
         )
 
     def _news_about_prices(self) -> Array:
-        """A season's mean price factor as expected at each contract, over the same as expected at the root."""
+        """A season's mean price factor as expected at each contract, over the same at the root."""
         expected = np.array(
             [
                 sum(
@@ -94,7 +94,7 @@ class _Filler:
         seasons = np.array([self.system.seasons.index(contract.season) for contract in self.contracts])
         at_root = np.bincount(seasons, expected)[seasons]
         at_contract = expected / [contract.probability for contract in self.contracts]
-        return np.divide(at_contract, at_root, out=np.ones(len(expected)), where=at_root > 0)
+        return np.where(at_root > 0, at_contract / np.where(at_root > 0, at_root, 1.0), 1.0)
 
     def _market(
         self, product: Product, price: Callable[[dict[str | None, float | None], ExceptionItem], Array]
@@ -118,7 +118,7 @@ class _Filler:
     def _non_firm_price(self, base: dict[str | None, float | None], item: ExceptionItem) -> Array:
         prices = self.spot_factor * _prices([base[node.period.season] for node in self.nodes])
         by_slot = self._excepted(prices, item, self.nodes)[:, self.slot_node]
-        return by_slot * np.array([block.price_factor for _, block in self.blocks])
+        return by_slot * _prices([block.price_factor for _, block in self.blocks])
 
     def _forward_price(self, fuel: str) -> Array:
         base = _prices([self.system.fuel(fuel, contract.season).forward_price for contract in self.contracts])

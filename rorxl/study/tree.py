@@ -52,7 +52,7 @@ class Tree:
 
     @cached_property
     def paths(self) -> Indices:
-        """The node of each weather path (rows) in each period (columns). A scenario is an outlook and a path."""
+        """The node of each weather path (row) in each period (column). A scenario is an outlook's path."""
         column = np.array([node.index for node in self.nodes if node.period == self.nodes[-1].period])
         columns = [column]
         while self.node_parent[column[0]] >= 0:
@@ -84,7 +84,7 @@ class Tree:
     @cached_property
     def node_share_of_season(self) -> Array:
         """A season's contracts and delivery limits are spread over its periods by these shares."""
-        return self.node_hours / np.array([contract.hours for contract in self.contracts])[self.node_contract]
+        return np.array([node.period.hours / self.contracts[node.contract].hours for node in self.nodes])
 
     @cached_property
     def slot_node(self) -> Indices:
