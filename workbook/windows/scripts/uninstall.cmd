@@ -10,7 +10,7 @@ rmdir /s /q "%~dp0runtime"
 echo rorxl has been removed. Your workbooks are where they were.
 pause
 rem One line, as nothing more can be read from a deleted script. The folder goes only if it is empty.
-del "%~f0" & rmdir "%~dp0." 2>nul & exit 0
+del "%~f0" & rmdir "%~dp0" 2>nul & exit 0
 
 :kept
 pause
