@@ -66,6 +66,7 @@ class Model:
         self.head_rows: dict[str, list[tuple[int, LpVariable, LpVariable]]] = {}
 
         self.new = {unit.name: self._variable() for unit in self.system.units if unit.most_new > 0}
+        # As shares of capacity.
         self.opening = {lake.name: self._variable() for lake in self.system.lakes}
         self.head_shares = {
             lake.name: (self._variable(), self._variable())

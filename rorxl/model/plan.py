@@ -1,6 +1,6 @@
 """The first stage: how many units to build and how full each lake opens, their cost and their limits.
 
-A plan is one vector: the new units, then the opening volumes in the model's water unit, then, for
+A plan is one vector: the new units, then the opening volumes as shares of capacity, then, for
 each lake whose head varies, how far its yield lies from the least toward the most.
 """
 
@@ -42,7 +42,7 @@ class FirstStage:
 
     @property
     def spill_levels(self) -> Array:
-        return np.array([lake.spill_level / self.water_scale for lake in self.lakes], dtype=float)
+        return np.array([lake.spill_level / lake.capacity for lake in self.lakes], dtype=float)
 
     def at_no_cost(self) -> "FirstStage":
         return replace(self, cost=np.zeros_like(self.cost), fixed_cost=0.0)
@@ -55,15 +55,17 @@ def first_stage(problem: Problem) -> FirstStage:
     system = problem.system
     units, lakes = tuple(unit for unit in system.units if unit.most_new > 0), system.lakes
     head_lakes = tuple(index for index, lake in enumerate(lakes) if head_varies(system, lake))
-    scale, recovery = water_scale(system), system.settings.capital_recovery_factor
+    recovery = system.settings.capital_recovery_factor
     cost = [recovery * unit.size_mw * unit.build_cost_per_kw for unit in units]
-    cost += [recovery * lake.fill_cost_million * 1e3 * scale for lake in lakes] + [0.0] * len(head_lakes)
+    cost += [recovery * lake.fill_cost_million * 1e3 * lake.capacity for lake in lakes] + [0.0] * len(
+        head_lakes
+    )
 
     builds, openings = dict(problem.fixed_builds), dict(problem.fixed_openings)
     lowest = [float(max(0, builds.get(unit.name, 0))) for unit in units]
     highest = [float(min(unit.most_new, builds.get(unit.name, unit.most_new))) for unit in units]
-    lowest += [max(lake.lowest_opening, openings.get(lake.name, -np.inf)) / scale for lake in lakes]
-    highest += [min(lake.highest_opening, openings.get(lake.name, np.inf)) / scale for lake in lakes]
+    lowest += [max(lake.lowest_opening, openings.get(lake.name, -np.inf)) / lake.capacity for lake in lakes]
+    highest += [min(lake.highest_opening, openings.get(lake.name, np.inf)) / lake.capacity for lake in lakes]
 
     def on_spillway(site: Reservoir) -> list[float]:
         return [float(unit.kind == "spillway" and unit.reservoir == site.name) for unit in units]
@@ -78,7 +80,7 @@ def first_stage(problem: Problem) -> FirstStage:
         units=units,
         lakes=lakes,
         head_lakes=head_lakes,
-        water_scale=scale,
+        water_scale=water_scale(system),
         cost=np.array(cost, dtype=float),
         fixed_cost=-recovery * 1e3 * sum(lake.fill_cost_million * lake.volume_now for lake in lakes),
         lowest=np.array(lowest, dtype=float),

@@ -77,7 +77,7 @@ def _volumes(m: Model, site: Reservoir) -> dict[int | None, Term]:
     """Sustainability: in the last period the volume is the opening volume itself."""
     if not site.stores:
         return {}
-    volumes: dict[int | None, Term] = {None: m.opening[site.name]}
+    volumes: dict[int | None, Term] = {None: m.opening[site.name] * (site.capacity / m.water_scale)}
     for node in m.tree.nodes:
         if node.period == m.tree.nodes[-1].period:
             volumes[node.index] = volumes[None]
@@ -94,7 +94,7 @@ def _spill_only_when_full(m: Model, site: Reservoir, node: Node, over: Term, end
     level = site.spill_level / m.water_scale
     if lowest >= level:
         return
-    least_opening = (site.spill_level - float(reach.climb[node.index])) / m.water_scale
+    least_opening = (site.spill_level - float(reach.climb[node.index])) / site.capacity
     m.gated += [(column, site.name, least_opening) for column in lpSum(over)]
     full = m.switch()
     # A little above the most that can pass, so that this row never binds and takes the water's dual.

@@ -20,6 +20,9 @@ from rorxl.solver.linear import Answer, Frame, OutOfTime, Program, no_answer
 from rorxl.study.tree import Array, Indices
 
 _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
+# CBC's presolve can return wrong duals. Its scaling can hide a real saving below its tolerance and call
+# the result optimal. The programs come well scaled.
+_AS_GIVEN = "-presolve off -scaling off"
 # On these models CBC's cuts, heuristics and preprocessing cost more than they save.
 _PLAIN_SEARCH = "-preprocess off -cuts off -heuristics off -integerTolerance 1e-8 -increment 1e-9"
 # CBC looks at its clock only between nodes.
@@ -50,12 +53,12 @@ class Cbc:
         if program.frame not in self._written:
             self._written[program.frame] = _frame_text(program.frame)
         files = {"p.mps": self._written[program.frame] + _limits_text(program)}
-        words = f"-import p.mps -timeMode elapsed -seconds {seconds:.3f}"
+        words = f"-import p.mps {_AS_GIVEN} -timeMode elapsed -seconds {seconds:.3f}"
         if whole:
             words += f" {_PLAIN_SEARCH} -allowableGap {gap!r} -ratioGap 0 -solve"
         elif isinstance(basis, bytes):
             files["in.bas"] = basis
-            words += " -presolve off -basisIn in.bas -dualSimplex -basisOut out.bas"
+            words += " -basisIn in.bas -dualSimplex -basisOut out.bas"
         else:
             words += " -dualSimplex -basisOut out.bas"
         # Not -solution: CBC crashes there after some infeasible programs, and it writes only eight digits.

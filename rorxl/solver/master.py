@@ -8,6 +8,8 @@ from rorxl.solver.recourse import Cuts, Recourse
 from rorxl.solver.regions import Box, Region, Span, curve_points, yields
 from rorxl.study.tree import Array
 
+_NOISE = 1e-8
+
 
 def cuts_for(recourse: Recourse, region: Region) -> list[Cuts]:
     return [cuts for cuts in recourse.cuts if all(map(Span.holds, cuts.region, region))]
@@ -19,7 +21,7 @@ def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
     Its objective leaves out the fixed cost, and counts in `recourse.money`.
     """
     width, outlooks = len(stage.cost), len(recourse.tree.outlooks)
-    pairs = yields(stage, box.region)
+    pairs, (lowest, highest) = yields(stage, box.region), box.limits(stage)
     blocks, sense, rhs = [(0, 0, Matrix.of(stage.bays))], [AT_MOST] * len(stage.bays), list(stage.free_bays)
     each_outlook = Matrix.of(np.eye(outlooks))
     for cuts in cuts_for(recourse, box.region):
@@ -30,7 +32,10 @@ def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
         else:
             constant, slope = constant / recourse.money, slope / recourse.money
             blocks.append((len(rhs), width, each_outlook))
-        blocks.append((len(rhs), 0, Matrix.of(-np.where(np.abs(slope) > 1e-13, slope, 0.0))))
+        # Rounding noise in a slope has misled CBC. The cut is lowered by the most that it could add.
+        noise = np.where(np.abs(slope) < _NOISE, slope, 0.0)
+        constant = constant + np.minimum(noise, 0.0) @ highest
+        blocks.append((len(rhs), 0, Matrix.of(noise - slope)))
         sense += [AT_LEAST] * len(constant)
         rhs += constant.tolist()
 
@@ -51,7 +56,6 @@ def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
 
     weights = columns - width - outlooks
     cost = np.concatenate([stage.cost / recourse.money, recourse.tree.outlook_probability, np.zeros(weights)])
-    lowest, highest = box.limits(stage)
     return Program(
         Frame(
             Matrix.placed((len(rhs), columns), blocks),

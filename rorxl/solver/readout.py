@@ -37,7 +37,7 @@ def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Op
         return values
 
     opening = {
-        lake.name: _stated_volume(lake, float(volume) * scale)
+        lake.name: _stated_volume(lake, float(volume) * lake.capacity)
         for lake, volume in zip(stage.lakes, dispatch.plan[stage.openings], strict=True)
     }
     gwh = {unit.name: series("generation", unit.name, slots) for unit in system.units if unit.kind != "line"}

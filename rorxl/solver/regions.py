@@ -35,10 +35,10 @@ def point(openings: Array) -> Region:
 
 def curve_points(stage: FirstStage, region: Region, lake: int) -> tuple[Array, Array]:
     """A span's ends and the curve's corners between them: the volumes, and the water use at each."""
-    span, site, scale = region[lake], stage.lakes[lake], stage.water_scale
-    inside = [volume / scale for volume, _ in site.curve if span.lowest < volume / scale < span.highest]
-    volumes = np.array([span.lowest, *inside, span.highest])
-    return volumes, np.array([site.water_use_at(volume * scale) / scale for volume in volumes])
+    span, site = region[lake], stage.lakes[lake]
+    corners = (volume / site.capacity for volume, _ in site.curve)
+    volumes = np.array([span.lowest, *(v for v in corners if span.lowest < v < span.highest), span.highest])
+    return volumes, np.array([site.water_use_at(v * site.capacity) / stage.water_scale for v in volumes])
 
 
 def yields(stage: FirstStage, region: Region) -> Array:

@@ -138,3 +138,13 @@ def test_apple_silicon_falls_back_to_highs_and_says_so(monkeypatch):
     answer = solved()
     assert answer.solver.startswith("HiGHS")
     assert "Intel Macs only" in answer.notes[0]
+
+
+def test_rounding_noise_in_a_row_does_not_hide_a_saving(engine):
+    # With its own scaling, CBC misses the 0.141 that the last column saves, and calls that optimal.
+    rows = [[29100, 4.42, -5.89e-12, 1, 0], [0, 0, 0.141, 1, 0], [0, -1, 0, 0, 8140], [0, 0, -1, 0, 0.998]]
+    cost, sense = np.array([41.3, 0, 0, 1, 0]), np.array([AT_LEAST, AT_LEAST, EQUAL, EQUAL])
+    frame = Frame(Matrix.of(np.array(rows)), sense, cost, np.arange(5) == 0)
+    limits = np.array([0, 1190, 0, -np.inf, 0]), np.array([3, 9730, 1, np.inf, 1])
+    answer = engine.solve(Program(frame, np.array([42400, 117, -1190, 0.0]), *limits), 60)
+    assert cost @ answer.values == pytest.approx(41.3 + 117 - 0.141 * 0.998)
