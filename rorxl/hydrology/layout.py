@@ -7,6 +7,7 @@ from rorxl.errors import Finding, InputError
 from rorxl.hydrology.table import Row, Table, Value
 from rorxl.hydrology.units import FlowUnit
 
+SECOND_HEADING = "A table with other headings begins here. Keep one table, or give both the same headings."
 _MOST_FAULTS = 20
 
 

@@ -1,27 +1,26 @@
 """Tables with one date a row: plain date-and-value files, USGS RDB and their like."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
 from rorxl.errors import Finding, InputError
-from rorxl.hydrology.columns import flow_column, unit_of, words_of
+from rorxl.hydrology.columns import flow_column, notes_on_column, unit_of, words_of
 from rorxl.hydrology.dates import is_date, year_label
-from rorxl.hydrology.layout import Entry, Layout, refuse, refuse_shifted
+from rorxl.hydrology.layout import SECOND_HEADING, Entry, Layout, refuse, refuse_shifted
 from rorxl.hydrology.months import month_of
 from rorxl.hydrology.options import Options
 from rorxl.hydrology.table import Row, Table, Value, column_letters
-from rorxl.hydrology.units import FlowUnit, parse_unit, units_in
+from rorxl.hydrology.units import FlowUnit, hints_at_unit, parse_unit, units_in
 from rorxl.hydrology.values import is_number
-from rorxl.hydrology.wide import YEAR_WORD
+from rorxl.hydrology.wide import YEAR_WORD, calendar_year
 
 _DATE_WORD = re.compile(r"\b(?:date|datetime|month|day|time|timestamp|data|fecha|datum|mes|mois|yyyy)\b")
 _MONTH_WORD = r"month|mon?|mm|mes|mois|monat|mese|month nu"
 _DAY_WORD = r"day|dd|dia|jour|tag|giorno|day nu"
 _SERIES_WORD = r"site no|(?:site|station|gauge)(?: id| number)?|parameter cd|monitoring location id"
 _RDB_WIDTH = re.compile(r"\d+[sdn]")
-_FOREIGN_UNIT = re.compile(r"[(\[].*(?:\d|/|\b(?:mm|m|ft|in|[mg]wh?)\b).*[)\]]|\bmm\b")
 _SAMPLE_ROWS = 600
 _EXCEL_DAY_0 = date(1899, 12, 30)
 
@@ -91,19 +90,20 @@ def read_long(dated: Dated, options: Options, name: str = "dates and values") ->
     }
     column = flow_column(others, dated.rows, options)
     _refuse_several_series(dated)
+    _refuse_second_table(dated, column)
     heading = dated.headings[column]
     unit = unit_of(heading) or _unit_column(dated)
-    notes = _undated(dated, column)
+    notes = [*notes_on_column(heading), *_undated(dated, column)]
     if dated.when.serial:
         notes.append("The dates are plain numbers, and were read as Excel's count of days since 1900.")
     return Layout(
         name,
-        tuple(dated.entry(row, column) for row in dated.rows),
+        _in_calendar_years(dated, [dated.entry(row, column) for row in dated.rows], options),
         dated.around,
         column=heading,
         date_heading=dated.headings[dated.when.columns[0]],
         unit=unit,
-        unit_is_foreign=not unit and bool(_FOREIGN_UNIT.search(words_of(heading))),
+        unit_is_foreign=not unit and hints_at_unit(heading),
         other_cells=tuple(row.at(other) for row in dated.rows[:_SAMPLE_ROWS] for other in others),
         notes=tuple(notes),
     )
@@ -116,8 +116,8 @@ def _split_date(table: Table) -> _When | None:
             [column for column, word in enumerate(words) if re.fullmatch(pattern, word)][:1]
             for pattern in (YEAR_WORD, _MONTH_WORD, _DAY_WORD)
         )
-        # A water year is not the calendar year, and a whole date is better than its parts.
-        if year and month and "date" not in words and not re.match("w|hydro", words[year[0]]):
+        # A whole date is better than its parts.
+        if year and month and "date" not in words:
             when = _When((*year, *month, *day))
             return (
                 when
@@ -125,6 +125,35 @@ def _split_date(table: Table) -> _When | None:
                 else None
             )
     return None
+
+
+def _in_calendar_years(dated: Dated, entries: list[Entry], options: Options) -> tuple[Entry, ...]:
+    """A column of years that turns in October, and not in January, holds water years."""
+    if len(dated.when.columns) == 1:
+        return tuple(entries)
+    year_column, month_column = dated.when.columns[:2]
+    heading = dated.headings[year_column]
+    stamps = [(row.text(year_column), month_of(row.text(month_column)) or 0) for row in dated.rows]
+    turns = {
+        max(one, other)[1]
+        for one, other in pairwise(stamps)
+        if one[0] != other[0] and max(one, other)[1] == min(one, other)[1] % 12 + 1
+    }
+    passes_new_year = any(
+        one[0] == other[0] and {one[1], other[1]} == {12, 1} for one, other in pairwise(stamps)
+    )
+    if len(turns) == 1 and passes_new_year and all(year_label(label) and month for label, month in stamps):
+        first = turns.pop()
+        return tuple(
+            replace(
+                entry,
+                when=f"{calendar_year(*stamp, first, heading, options)}{str(entry.when)[len(stamp[0]) :]}",
+            )
+            for entry, stamp in zip(entries, stamps, strict=True)
+        )
+    if re.match("w|hydro", words_of(heading)):
+        raise InputError(f'The rows do not show in which month a "{heading}" begins. Give calendar years.')
+    return tuple(entries)
 
 
 def _date_column(table: Table) -> _When | None:
@@ -225,6 +254,30 @@ def _refuse_several_series(dated: Dated) -> None:
                 raise InputError(
                     f'The record mixes several series ("{heading}" is {listed}). Keep the rows of one.'
                 )
+
+
+def _refuse_second_table(dated: Dated, column: int) -> None:
+    """One beside the first has dates of its own, and one below it may have another unit."""
+    key, table = dated.when.columns[0], dated.table
+    beside = [
+        other
+        for other in range(key + 1, column)
+        if len(dated.when.columns) == 1
+        and dated.headings[other] == dated.headings[key]
+        and any(row.at(other) != row.at(key) for row in dated.rows)
+    ]
+    if beside:
+        message = f"The flows have their own dates, in column {column_letters(beside[-1])}. Keep one table."
+        refuse([Finding(message, (table.place(dated.rows[0], beside[-1]),))])
+    refuse(
+        [
+            Finding(SECOND_HEADING, (table.place(row, column),))
+            for row in dated.around
+            if dated.rows[0].number < row.number < dated.rows[-1].number
+            and (_is_date_heading(row.text(key)) or units_in(row.text(column)))
+            and row.text(column) not in dated.headings[column]
+        ]
+    )
 
 
 def _unit_column(dated: Dated) -> FlowUnit | None:

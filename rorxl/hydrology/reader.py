@@ -18,12 +18,13 @@ from rorxl.hydrology.layout import Entry, Layout, refuse
 from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.record import Record
 from rorxl.hydrology.table import Table, text_of
-from rorxl.hydrology.units import COMMON_UNITS, FlowUnit, parse_unit, plain, units_in
+from rorxl.hydrology.units import COMMON_UNITS, FlowUnit, parse_unit, plain, states_scale, units_in
 from rorxl.hydrology.values import DECIMALS, decimal_mark, is_missing, number_in, numeric_marks
 from rorxl.hydrology.wide import TABLE_YEARS, read_wide
 
 Step = Literal["day", "month"]
 _SECONDS_PER_DAY = 86_400
+_BY_THE_DAY = re.compile(r"daily|diari|journali|taglich")
 _ABOUT_FLOWS = re.compile(r"uni[td]|flow|dischar|runoff|values|figures|vaz|afluen|caudal|aport|debit|fluss")
 # Beyond the Amazon in flood.
 _MOST_LIKELY_MEAN_M3S = 400_000
@@ -103,7 +104,8 @@ def _numbers(layout: Layout, usual_decimal: str | None, options: Options) -> lis
             faults.append(Finding(message, (entry.flow_place,)))
         numbers.append(math.nan if number is None else number)
     refuse(faults)
-    marks = numeric_marks([number for number in numbers if not math.isnan(number)], options)
+    known = [number for number in numbers if not math.isnan(number)]
+    marks = numeric_marks(known, [row.line for row in layout.around], options)
     return [math.nan if number in marks else number for number in numbers]
 
 
@@ -146,35 +148,53 @@ def _step(days: list[date]) -> Step:
 def _unit(layout: Layout, step: Step, options: Options) -> tuple[FlowUnit, list[str]]:
     # "AF" and "ML" are countries too, and a volume in the notes may be the lake's.
     in_notes = {
-        unit: row
+        unit: row.line
         for row in layout.around
         for unit in units_in(row.line)
         if unit.per != "step" or parse_unit(row.line.strip("()[]")) or _ABOUT_FLOWS.search(plain(row.line))
     }
+    scale = next((row.line for row in layout.around if states_scale(row.line)), None)
     if options.unit:
-        unit = parse_unit(options.unit)
-        if unit is None:
-            raise Question(
-                f'"{options.unit}" is not a unit that we know. Which is meant?', "unit", COMMON_UNITS
-            )
-        if layout.unit and not layout.unit.agrees_with(unit):
-            question = f"The record is marked as in {layout.unit}, not {unit}. If not, correct its heading."
-            raise Question(question, "unit", (str(layout.unit),))
-        differs = not layout.unit and in_notes and not any(unit.agrees_with(other) for other in in_notes)
-        notes = [f"The file's notes speak of {', '.join(map(str, in_notes))}; it was read in {unit}."] * bool(
-            differs
+        unit, notes = _told_unit(options.unit, None if scale else layout.unit, list(in_notes))
+    elif scale:
+        raise Question(
+            f'A note says "{scale[:100]}". What then is the unit of the flows?', "unit", COMMON_UNITS
         )
-    elif layout.unit:
-        unit, notes = layout.unit, []
-    elif len(in_notes) == 1 and not layout.unit_is_foreign:
-        ((unit, row),) = in_notes.items()
-        notes = [f'The unit comes from the line "{row.line[:100]}".']
     else:
-        cause = f'The unit of "{layout.column}" is not one that we know.' if layout.unit_is_foreign else ""
-        cause = cause or "The record does not say clearly what unit it is in."
-        raise Question(f"{cause} What is the unit of its flows?", "unit", COMMON_UNITS)
+        unit, notes = _stated_unit(layout, step, in_notes)
     if unit.per == "month" and step == "day":
         raise InputError(f"The record has a value for each day, which cannot be in {unit}.")
+    return unit, notes
+
+
+def _told_unit(text: str, marked: FlowUnit | None, in_notes: list[FlowUnit]) -> tuple[FlowUnit, list[str]]:
+    unit = parse_unit(text)
+    if unit is None:
+        raise Question(f'"{text}" is not a unit that we know. Which is meant?', "unit", COMMON_UNITS)
+    if marked and not marked.agrees_with(unit):
+        question = f"The record is marked as in {marked}, not {unit}. If not, correct its heading."
+        raise Question(question, "unit", (str(marked),))
+    if marked or not in_notes or any(map(unit.agrees_with, in_notes)):
+        return unit, []
+    return unit, [f"The file's notes speak of {', '.join(map(str, in_notes))}; it was read in {unit}."]
+
+
+def _stated_unit(layout: Layout, step: Step, in_notes: dict[FlowUnit, str]) -> tuple[FlowUnit, list[str]]:
+    if layout.unit:
+        unit, where, notes = layout.unit, layout.column or "", []
+    elif len(in_notes) == 1 and not layout.unit_is_foreign:
+        ((unit, where),) = in_notes.items()
+        notes = [f'The unit comes from the line "{where[:100]}".']
+    else:
+        cause = "The record does not say clearly what unit it is in."
+        if layout.unit_is_foreign and layout.column:
+            cause = f'"{layout.column}" names no unit that we know.'
+        raise Question(f"{cause} What is the unit of its flows?", "unit", COMMON_UNITS)
+    if step == "month" and unit.per == "step" and _BY_THE_DAY.search(plain(where)):
+        question = (
+            f"The record is monthly, but says \"{where[:100]}\". Is each value a day's volume or a month's?"
+        )
+        raise Question(question, "unit", (f"{unit}/day", f"{unit}/month"))
     return unit, notes
 
 

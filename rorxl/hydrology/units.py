@@ -44,7 +44,11 @@ _NAMES = {
     "thousand acre-ft": 1e3 * M3_PER_ACRE_FT,
     "million acre-ft": 1e6 * M3_PER_ACRE_FT,
 }
-_SCALES = {r"thousands?|1,?000s?|10 ?3": 1e3, r"millions?|mio\.?|10 ?6": 1e6, r"billions?|10 ?9": 1e9}
+_SCALES = {
+    r"thousands?|1,?000s?|10 ?3": 1e3,
+    r"millions?|millones|milhoes|mio\.?|10 ?6": 1e6,
+    r"billions?|10 ?9": 1e9,
+}
 _VOLUMES = {
     r"m3|cubic met(?:er|re)s?": 1.0,
     r"ft3|cu\.? ft|cubic f(?:ee|oo)t": M3_PER_FT3,
@@ -54,20 +58,32 @@ _VOLUMES = {
     r"dam3|ml|megalit(?:er|re)s?": 1e3,
     r"hm3|mm3|mcm|gl|gigalit(?:er|re)s?": 1e6,
     r"km3|bcm": 1e9,
-    r"bcf": 1e9 * M3_PER_FT3,
+    r"bcf|tmc": 1e9 * M3_PER_FT3,
     r"lit(?:er|re)s?|l(?= ?/| s-1| per )": 1e-3,
 }
 _RATES = {r"cms|cumecs?|m3 ?s(?:-1)?": 1.0, r"cfs|ft3s|cusecs?": M3_PER_FT3, r"kcfs": 1e3 * M3_PER_FT3}
 _TIMES = r"s(?:ec(?:ond)?|eg)?|d(?:ay)?|mo(?:nth)?"
 _UNIT = re.compile(
-    rf"(?<![a-z0-9])(?:(?P<scale>{'|'.join(_SCALES)})(?: of)? ?)?"
+    rf"(?<![a-z0-9])(?:(?P<scale>{'|'.join(_SCALES)})(?: of| de)? ?)?"
     rf"(?:(?P<rate>{'|'.join(_RATES)})|(?P<volume>{'|'.join(_VOLUMES)})"
-    rf"(?:(?: ?/ ?| per |[ .·](?=[a-z]+-1))(?P<time>{_TIMES})(?:-1)?)?)(?![a-z0-9])"
+    rf"(?:(?: ?/ ?| per | a |[ .·](?=[a-z]+-1))(?P<time>{_TIMES})(?:-1)?)?)(?![a-z0-9])"
 )
-# Next to a unit, these make it some other unit: m3/s/km2, cfs-days, 100 cfs, cfs x 10.
-_CHANGED_BEFORE = re.compile(r"(?:\d'?s?|hundreds?|tens?|tenths?)(?: of)?[ *x×]*$")
-_CHANGED_AFTER = re.compile(r"[ )\]]*(?:/|per\b|-? ?days?\b|[*x×] ?\d|[a-z]+-\d)")
+# Next to a unit, these make it some other unit, or a quantity: m3/s/km2, cfs-days, 100 cfs, M m3, m3 sec.
+_CHANGED_BEFORE = re.compile(
+    r"(?:\d'?s?|hundreds?|tens?|tenths?|\b(?:[bgkmt]|mm|[bm]l?n|[bm]il[a-z]*|mrd|tsd|tausend|kilo|mega|lakhs?"
+    r"|crores?)\.?)(?: of| de)?[ *x×-]*$"
+)
+_CHANGED_AFTER = re.compile(
+    r"[ )\]]*(?:/|p(?:er|or|ar|ro)\b|[*x×:=] ?\d|[a-z]+-\d"
+    r"|[-.·]? ?(?:an? |each )?(?:s|se[cg]\w*|min|minutes?|h|hrs?|hours?|d|days?|weeks?|yr|years?)\b)"
+)
+# In brackets with a unit, any other word before it may be a scale that we do not know.
+_WORD_BEFORE = re.compile(r"[(\[](?:[^)\]]*[,;:])?(?P<words>[^)\],;:]*)$")
+_HARMLESS = re.compile(
+    r"(?:(?:\b(?:in|en|em|as|units?|mean|average|daily|monthly|total|flow|discharge)\b)| )*"
+)
 _STRAY_SCALE = re.compile(r"thousand|million|billion|hundred|\b1?,?000s?\b")
+_BRACKET = re.compile(r"[(\[][^)\]]|\bmm\b")
 
 
 def plain(text: str) -> str:
@@ -86,11 +102,28 @@ def units_in(text: str) -> set[FlowUnit]:
     words = _spelling(text)
     if _STRAY_SCALE.search(_UNIT.sub(" ", words)):
         return set()
-    return {
-        _unit_of(match)
-        for match in _UNIT.finditer(words)
-        if not _CHANGED_BEFORE.search(words[: match.start()]) and not _CHANGED_AFTER.match(words, match.end())
-    }
+    return {_unit_of(match) for match in _UNIT.finditer(words) if _stands_alone(match)}
+
+
+def hints_at_unit(heading: str) -> bool:
+    """Whether a heading may state a unit, known to us or not. If so, the notes cannot speak for it."""
+    words = _spelling(heading)
+    return bool(_BRACKET.search(words) or _UNIT.search(words))
+
+
+def states_scale(line: str) -> bool:
+    """Such as "All values in thousands", which changes whatever unit is given elsewhere."""
+    words = _spelling(line)
+    scaled = re.search(r"\bin (?:thousands|millions|hundreds)\b|\b(?:multipl|divid)\w+ .*\bby 10", words)
+    return bool(scaled) and not _UNIT.search(words)
+
+
+def _stands_alone(match: re.Match[str]) -> bool:
+    before = match.string[: match.start()]
+    bracketed = _WORD_BEFORE.search(before)
+    if bracketed and not _HARMLESS.fullmatch(bracketed["words"]):
+        return False
+    return not _CHANGED_BEFORE.search(before) and not _CHANGED_AFTER.match(match.string, match.end())
 
 
 def _spelling(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from rorxl.hydrology.options import Options, Question
@@ -14,6 +15,9 @@ _NO_VALUE = re.compile(r"[-–—_.*?]*|#?n\.?/?[ad]\.?|nan|null|none|m|missing|
 _USGS_REASONS = frozenset(("ice", "eqp", "ssn", "dis", "bkw", "rat", "mnt", "fld", "tst", "pr"))
 _ALWAYS_A_MARK = re.compile(r"-9{3,}(\.9+)?")
 _NINES = re.compile(r"9{3,}(\.9+)?")
+_LIKE_A_MARK = re.compile(r"-99(\.9+)?|-(\d)\2{2,}")
+_DECLARED = re.compile(r"(?:missing|no ?data|gaps?)\b\D{0,40}?(-?\d+(?:\.\d+)?)(?![\d/-])")
+_A_COUNT = re.compile(r"number|count|total|percent|%")
 _ESTIMATED = re.compile(r"(?<=\d) ?(?:[*†]+|[eE])$")
 
 
@@ -70,7 +74,7 @@ def _is_unclear(cell: Value) -> bool:
     return len(readings) == 2 and None not in readings and -999 not in readings
 
 
-def numeric_marks(numbers: Sequence[float], options: Options) -> set[float]:
+def numeric_marks(numbers: Sequence[float], notes: Sequence[str], options: Options) -> set[float]:
     """The numbers that stand for "missing". One that only looks like such a mark is asked about."""
     told = {number_in(mark, decimal) for mark in options.missing for decimal in DECIMALS}
     marks = {
@@ -79,15 +83,34 @@ def numeric_marks(numbers: Sequence[float], options: Options) -> set[float]:
     rest = sorted(set(numbers) - marks)
     if len(rest) < 2 or "none" in options.missing:
         return marks
-    lone_negative = rest[0] < 0 <= rest[1]
-    if lone_negative and rest[0] in (-99, -99.9, -99.99):
-        return {*marks, rest[0]}
-    odd = None
-    if lone_negative and (numbers.count(rest[0]) > 1 or -rest[0] > rest[-1]):
-        odd = rest[0]
-    elif _NINES.fullmatch(f"{rest[-1]:.10g}") and rest[-1] > 2 * rest[-2]:
-        odd = rest[-1]
-    if odd is not None:
-        question = f"The value {odd:.10g} stands apart from all the others. Which value marks a gap?"
-        raise Question(question, "missing", (f"{odd:.10g}", "none"))
+    if rest[0] in (-99, -99.9, -99.99) and rest[1] >= 0:
+        marks.add(rest.pop(0))
+    if odd := [f"{number:.10g}" for number in (*_declared(notes, rest), *_apart(rest, Counter(numbers)))]:
+        raise Question(
+            f"The value {odd[0]} may not be a flow. Does it mark a gap?", "missing", (odd[0], "none")
+        )
     return marks
+
+
+def _declared(notes: Sequence[str], values: list[float]) -> list[float]:
+    """Values that the file's own notes seem to name as its mark."""
+    lines = [line for line in map(plain, notes) if not _A_COUNT.search(line)]
+    return [float(mark) for line in lines for mark in _DECLARED.findall(line) if float(mark) in values]
+
+
+def _apart(values: list[float], counts: Counter[float]) -> list[float]:
+    """Of the distinct `values`, in rising order, those at either end that look unlike the rest."""
+    if len(values) < 2:
+        return []
+    (low, second), (last_but_one, high) = values[:2], values[-2:]
+    many = len(values) >= 20
+    low_is_odd = (
+        (low < 0 <= second and -low > high)
+        or (low < 0 and counts[low] > 1 and (low < 2 * second or _LIKE_A_MARK.fullmatch(f"{low:.10g}")))
+        # A river that dries up runs low first.
+        or (low == 0 and many and second > 0.2 * values[len(values) // 2])
+    )
+    high_is_odd = high > 2 * last_but_one and (
+        _NINES.fullmatch(f"{high:.10g}") or (many and (counts[high] > 2 or high > 1000 * last_but_one))
+    )
+    return [low] * bool(low_is_odd) + [high] * bool(high_is_odd)

@@ -1,15 +1,15 @@
 """Year-by-month tables, with the months across or down."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rorxl.errors import Finding
 from rorxl.hydrology.dates import year_label
-from rorxl.hydrology.layout import Entry, Layout, refuse, refuse_shifted
+from rorxl.hydrology.layout import SECOND_HEADING, Entry, Layout, refuse, refuse_shifted
 from rorxl.hydrology.months import NAMES, month_named, month_of
 from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.table import Row, Table
-from rorxl.hydrology.units import plain, units_in
+from rorxl.hydrology.units import hints_at_unit, plain, units_in
 from rorxl.hydrology.values import is_number
 
 YEAR_WORD = r"(?:(?:water|calendar|hydrological) ?)?(?:year|yr)s?|wy|yyyy|ano|anio|annee|anno|jahr|year nu"
@@ -60,12 +60,20 @@ def _month_in(text: str, numbers_too: bool) -> int | None:
 
 def _across(table: Table, heading: _Heading, below: tuple[Row, ...], options: Options) -> Layout:
     key = heading.year_column
-    rows, faults = [], []
-    for row in below:
+    rows, faults, notes = [], [], []
+    for index, row in enumerate(below):
         label = row.text(key)
         filled = sum(is_number(row.at(column)) for column in heading.months)
         if year_label(label) or re.fullmatch(r"\d\d", label):
             rows.append(row)
+        elif _months_across(row, below[index + 1 :]) and any(
+            year_label(each.text(key)) for each in below[index + 1 : index + 3]
+        ):
+            if row.cells != heading.row.cells:
+                faults.append(Finding(SECOND_HEADING, (table.place(row, key),)))
+            notes.append(
+                f"{table.place(row, key)} begins another table, which was read as more of the first."
+            )
         elif filled > 1 and row.cells != heading.row.cells and not _SUMMARY.search(plain(row.line)):
             message = f'This row holds flows, but "{label}" is not a year. Correct it or take the row out.'
             faults.append(Finding(message, (table.place(row, key),)))
@@ -82,7 +90,7 @@ def _across(table: Table, heading: _Heading, below: tuple[Row, ...], options: Op
         for row in rows
         for column, month in heading.months.items()
     ]
-    return _layout(table, entries, rows, heading.row)
+    return replace(_layout(table, entries, rows, heading.row), notes=tuple(notes[:5]))
 
 
 def _down(table: Table, top: Row, rows: tuple[Row, ...], options: Options) -> Layout | None:
@@ -115,18 +123,27 @@ def _layout(table: Table, entries: list[Entry], rows: list[Row], top: Row) -> La
     used = {row.number for row in rows}
     units = set().union(*(units_in(top.text(column)) for column in range(len(top.cells))))
     around = tuple(row for row in table.rows if row.number not in used)
-    return Layout(_NAME, tuple(entries), around, unit=units.pop() if len(units) == 1 else None)
+    unit = units.pop() if len(units) == 1 else None
+    return Layout(
+        _NAME, tuple(entries), around, unit=unit, unit_is_foreign=not unit and hints_at_unit(top.line)
+    )
 
 
 def _month_of_year(label: str, month: int, order: list[int], heading: str, options: Options) -> str:
     """A row that runs from October to September lies in two calendar years."""
-    year, names_both = year_label(label) or (int(label), False)
-    first = order[0]
-    if first > 1 and order == [(first - 1 + step) % 12 + 1 for step in range(12)]:
-        us_water_year = first == 10 and re.match(r"water|wy", plain(heading) or plain(label))
-        named_by = "starts" if names_both else options.table_year or (us_water_year and "ends")
-        if not named_by:
-            question = f"The table's years begin in {NAMES[first - 1]}. Is {label} the year in which its row"
-            raise Question(f"{question} starts, or that in which it ends?", "table_year", TABLE_YEARS)
-        year += (month < first) - (named_by == "ends")
+    first = order[0] if order == [(order[0] - 1 + step) % 12 + 1 for step in range(12)] else 1
+    year = calendar_year(label, month, first, heading, options)
     return f"{NAMES[month - 1]} {year % 100:02}" if len(label) == 2 else f"{year}-{month:02}"
+
+
+def calendar_year(label: str, month: int, first: int, heading: str, options: Options) -> int:
+    """Of a month in the year called `label`, which begins in the month `first`."""
+    year, names_both = year_label(label) or (int(label), False)
+    if first == 1:
+        return year
+    us_water_year = first == 10 and re.match(r"water|wy", plain(heading) or plain(label))
+    named_by = "starts" if names_both else options.table_year or (us_water_year and "ends")
+    if not named_by:
+        question = f"The table's years begin in {NAMES[first - 1]}. Is {label} the year in which one starts"
+        raise Question(f"{question}, or that in which it ends?", "table_year", TABLE_YEARS)
+    return year + (month < first) - (named_by == "ends")

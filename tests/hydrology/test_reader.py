@@ -130,6 +130,9 @@ def test_decimal_marks():
         ("Discharge (ft^3/s)", CFS),
         ("Q (l/s)", 0.001),
         ("Flow ML/day", 1000 / 86400),
+        ("Flow (cubic metres a second)", 1),
+        ("Caudal (millones de m3)", 1e6 / 86400),
+        ("Flow (mean, in cfs)", CFS),
         ("Volume (hm3)", 1e6 / 86400),
         ("Inflow in thousands of acre-feet", 1233481.84 / 86400),
     ],
@@ -144,11 +147,92 @@ def test_a_monthly_volume_is_spread_over_its_own_month():
 
 
 @pytest.mark.parametrize(
-    "text", ["m3/s/km2", "cfs-days", "100 cfs", "cfs x 10", "acre-ft/yr", "cfs, thousands", "mm"]
+    "text",
+    [
+        *(
+            "m3/s/km2",
+            "cfs-days",
+            "100 cfs",
+            "cfs x 10",
+            "acre-ft/yr",
+            "cfs, thousands",
+            "mm",
+            "M m3",
+            "k cfs",
+        ),
+        *(
+            "Mill. m3",
+            "bn m3",
+            "lakh cusecs",
+            "miles de m3",
+            "Tsd. m3",
+            "wan m3",
+            "m3 sec",
+            "m3 hr",
+            "m3/s.d",
+        ),
+        *("cubic feet second", "MGD"),
+    ],
 )
 def test_a_changed_unit_is_not_taken_for_the_plain_one(text):
     assert parse_unit(text) is None and not units_in(f"Flow ({text})")
-    assert asked(daily(1, 2, heading=f"Date;Flow ({text})")).option == "unit"
+    assert asked("Elsewhere in cfs\n" + daily(1, 2, heading=f"Date;Flow ({text})")).option == "unit"
+
+
+def test_a_note_can_put_the_unit_in_doubt():
+    scaled = "All values in thousands\n" + daily(1, 2, heading="Date;Flow (cfs)")
+    assert "in thousands" in asked(scaled).question
+    assert flows(read(scaled, unit="kcfs")) == [1000 * CFS, 2000 * CFS]
+    assert asked("Turbine limit in m3/s: 300\n" + daily(1, 2, heading="Date;Flow")).option == "unit"
+    assert asked(f"Flows are in m3/s\nYear,{MONTHS.replace(',', ' (mm),')}\n2001,{TWELVE}").option == "unit"
+
+
+def test_a_monthly_mean_of_daily_volumes_is_asked():
+    text = "Month,Mean daily flow (ML)\n2001-01,86.4\n2001-02,86.4"
+    assert flows(read(text, unit=asked(text).choices[0])) == [1, 1]
+
+
+@pytest.mark.parametrize(
+    "heading", ["Natural;Outflow (m3/s)", "Upper station;Lower gauge", "Flow at dam site;Flow at mouth"]
+)
+def test_a_neighbour_that_may_be_the_flow_is_asked_about(heading):
+    assert asked(daily("5;3", "9;4", heading=f"Date;{heading}")).choices == tuple(heading.split(";"))
+
+
+def test_a_count_of_rows_and_a_constant_are_not_flows():
+    assert flows(read(daily("1;6.3;7;5", "2;6.3;7;9", heading="Date;n;Lat;Station;Q (m3/s)"))) == [5, 9]
+
+
+@pytest.mark.parametrize("heading", ["Cumulative inflow", "Max flow", "Flow anomaly", "Contents"])
+def test_a_column_that_is_no_mean_flow_is_not_taken_unasked(heading):
+    assert asked(daily(1, 2, heading=f"Date;{heading} (hm3)")).option == "column"
+
+
+def test_released_water_is_pointed_out():
+    assert "a dam let out" in read(daily(1, 2, heading="Date;Outflow (m3/s)")).notes[0]
+
+
+@pytest.mark.parametrize("odd", [(0,), (32767,) * 3, (1e20,), (-99, -99, -60), (-888, -888, -777)])
+def test_a_value_unlike_the_river_is_asked_about(odd):
+    text = daily(*odd, *range(100, 125))
+    mark = asked(text).choices[0]
+    assert float(mark) == odd[0]
+    assert read(text, missing=(mark, "none")).missing == odd.count(odd[0])
+    assert read(daily(*range(25))).missing == 0
+
+
+def test_a_mark_that_the_notes_declare_is_asked_about():
+    assert asked("Missing values are given as 0\n" + daily(1, 0, 2)).choices == ("0", "none")
+    assert flows(read("Number of missing values: 0\n" + daily(1, 0, 2))) == [1, 0, 2]
+
+
+def test_a_column_of_water_years():
+    rows = [f"{2001 + at // 12},{(at + 9) % 12 + 1},{at + 1}" for at in range(24)]
+    text = "\n".join(["Year,Month,Q (m3/s)", *rows])
+    assert asked(text).option == "table_year"
+    assert read(text, table_year="starts").first == date(2001, 10, 1)
+    record = read(text.replace("Year", "Water year"))
+    assert (record.first, flows(record)) == (date(2000, 10, 1), list(range(1, 25)))
 
 
 def test_where_the_unit_comes_from():
@@ -204,6 +288,12 @@ def test_titles_footnotes_and_a_repeated_heading():
             "one mean a day",
         ),
         ("Station,Date,Q (m3/s)\nA,2001-01-01,1\nB,2001-01-02,2", "mixes several series"),
+        (daily(1, 2) + "\nDate;Flow (cfs)\n2001-01-03;3", "line 4: A table with other headings"),
+        ("Date,Level,Date,Q (m3/s)\n2001-01-01,1,2005-01-01,1\n2001-01-02,1,2005-01-02,2", "their own dates"),
+        (
+            f"Year,{MONTHS}\n2001,{TWELVE}\nYear,{MONTHS[36:]},{MONTHS[:35]}\n2003,{TWELVE}",
+            "line 3: A table with other headings",
+        ),
         (daily("-999", "-999"), "Every value of the record is missing"),
         ("height,volume\n1,2\n3,4", "No flow record was found"),
         (f"Year,{MONTHS}\n2001,{TWELVE}\n2OO2,{TWELVE}", 'line 3: This row holds flows, but "2OO2"'),
