@@ -88,6 +88,15 @@ def is_broken(cell: Raw) -> bool:
     return isinstance(cell, Uncalculated) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell)))
 
 
+def means_blank(cell: Raw, field: Field) -> bool:
+    """In a number's place. Accountants show 0 as a dash, so one counts only where 0 would say no more."""
+    if not isinstance(cell, str) or not field.numeric or field.required:
+        return False
+    if fold(cell) in ("-", "--"):
+        return field.default == 0 or (field.positive and field.default is None) or field.name == "Build cost"
+    return field.blank == "no limit" and fold(cell) in ("no limit", "unlimited")
+
+
 def _refuse_broken(cell: Raw) -> None:
     if isinstance(cell, Uncalculated):
         raise CellError("This formula has never been calculated. Open the file in Excel and save it.")

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from rorxl.excel.cells import CellError, Spelling, looks_numeric, parse, parse_list, parse_number, parse_text
+from rorxl.excel.cells import (
+    CellError,
+    Spelling,
+    looks_numeric,
+    means_blank,
+    parse,
+    parse_list,
+    parse_number,
+    parse_text,
+)
 from rorxl.excel.conversions import Conversion, conversion, split_header
 from rorxl.excel.grid import Raw
 from rorxl.excel.tables import Line, Table, near_miss
@@ -70,6 +79,8 @@ class RowReader:
         values: dict[str, Value] = {}
         for name in (name for name in line if name not in unread):
             reading = special.get(name) or _Reading(sheet.by_name[name], self.conversions[sheet.name, name])
+            if sheet.name != "Sweeps" and means_blank(line[name], reading.field):
+                continue
             with self._faults(table, row, name, unread):
                 values[name] = _read(line[name], reading, self.spellings[sheet.name])
         if sheet.name == "Cases" and len(line) == 1:
@@ -113,6 +124,8 @@ class RowReader:
         """How to read the values of a change or a sweep: as the cell that it points to is read."""
         sheet = _sheet_name(line.get("Sheet"))
         naming = "Row" if sheet == "Settings" else "Column"
+        if sheet == "Settings":
+            line.setdefault("Column", "Value")
         name, unit = split_header(str(line.get(naming, "")))
         field = find_field(SETTINGS if sheet == "Settings" else SHEETS[sheet].fields, name) if sheet else None
         reading = _Reading(_AS_TEXT)

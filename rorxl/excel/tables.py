@@ -9,11 +9,14 @@ from dataclasses import dataclass, field
 from rorxl.excel.cells import is_broken, looks_numeric
 from rorxl.excel.conversions import split_header
 from rorxl.excel.grid import Grid, Raw
+from rorxl.excel.other_names import other_name_of
 from rorxl.study.names import fold, listed, quoted, squash
 from rorxl.study.review import Review
 from rorxl.study.schema import Field, Sheet
 
 _HEADER_WITHIN = 200  # rows that hold something
+# Optional sheets whose names a planner may well give to a sheet of their own.
+_EVERYDAY_NAMES = ("Blocks", "Capacity factors", "Plans", "Sweeps")
 _REMARK = re.compile(r"(notes?|sources?|nb|comments?|remarks?) ?[0-9]* ?:")
 
 Line = dict[str, Raw]  # by field name
@@ -83,6 +86,13 @@ def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
     """None if the sheet holds something, but no table that can be read."""
     row, count = header_row(grid, sheet)
     table = Table(sheet, grid, row)
+    if sheet.name in _EVERYDAY_NAMES and count < 2 and grid.rows:
+        first = min(grid.rows)
+        message = (
+            f"This sheet lacks the headers of {sheet.name}, so it is taken as your own, and is not read."
+        )
+        review.warn(message, [grid.address(first, min(grid.rows[first]))])
+        return table
     if not count:
         if all(len(cells) == 1 for cells in grid.rows.values()) and len(grid.rows) < 4:
             return table
@@ -144,7 +154,10 @@ def _check_own_headers(table: Table, own: dict[int, Raw], review: Review) -> Non
                 sheet.name, message + "If the column is your own, give it a less similar name.", address
             )
             table.unread.add(meant.name)
-    for missing in absent:
+        elif meant := other_name_of(str(cell), absent):
+            message = f"The column {quoted(cell)} is taken as your own, and is not read. "
+            review.warn(message + f"For rorxl to use it, head it {quoted(meant.header)}.", address)
+    for missing in absent if table.lines or sheet.required else ():
         # Without its Value column, Settings or Changes would quietly mean defaults throughout.
         if (missing.required or missing.type == "value") and missing.name not in table.unread:
             message = f"The header row has no column {quoted(missing.header)}. Add it."
@@ -177,8 +190,12 @@ def is_remark(cell: Raw) -> bool:
     """Whether text reads as a sentence or a footnote, and not as a name."""
     if looks_numeric(cell) or is_broken(cell):
         return False
+    return _is_marked_as_remark(cell) or fold(str(cell)).count(" ") >= 4
+
+
+def _is_marked_as_remark(cell: Raw) -> bool:
     text = fold(str(cell))
-    return bool(_REMARK.match(text)) or text[:1] in "#*(" or text[-1:] in ".:" or text.count(" ") >= 4
+    return bool(_REMARK.match(text)) or text[:1] in "#*(" or text[-1:] in ".:"
 
 
 def _is_total(table: Table, line: Line, mentioned: Collection[str]) -> bool:
@@ -210,6 +227,9 @@ def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None
         if name == first and (fold(str(cell)) in mentioned or (names_suffice and not is_remark(cell))):
             continue
         del table.lines[row]
-        if not is_remark(cell):
+        # The name of a case can be as long as a sentence, and is all that a case needs.
+        maybe_case = names_suffice and name == first and not _is_marked_as_remark(cell)
+        if maybe_case or not is_remark(cell):
             message = f"{quoted(cell)} stands alone in its row, so it is read as a note."
-            review.warn(message, [table.address(row, name)])
+            remedy = " If it is a case, fill in its Flow rule." * (table.sheet.name == "Cases")
+            review.warn(message + remedy, [table.address(row, name)])

@@ -27,6 +27,12 @@ from rorxl.study.system import (
     WeatherState,
 )
 
+# The columns of Reservoirs that mean nothing at a site with Capacity 0.
+STORAGE_ONLY = (
+    *("Minimum", "Volume now", "Lowest opening", "Highest opening"),
+    *("Fill cost", "Spill level", "Tunnel capacity"),
+)
+
 
 def assemble(inputs: Inputs, exceptions: tuple[ExceptionRow, ...] = ()) -> System:
     settings = _settings(inputs)
@@ -126,10 +132,14 @@ def _water_use(row: Row, water_unit: str) -> float | None:
 
 def opening_range(row: Row) -> tuple[float, float]:
     lowest, highest = row.number("Minimum"), row.number("Capacity")
+    if not highest:
+        return 0.0, 0.0
     return row.number("Lowest opening", lowest), row.number("Highest opening", highest)
 
 
 def _reservoir(row: Row, curve: Sequence[Row], water_unit: str) -> Reservoir:
+    for column in STORAGE_ONLY if row.maybe("Capacity") == 0 else ():
+        row = row.with_value(column, None)
     bays = row.maybe("Spillway bays")
     lowest, highest = opening_range(row)
     return Reservoir(

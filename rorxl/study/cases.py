@@ -15,6 +15,7 @@ DEFAULT_CASES = (
     make_row("Cases", {"Case": "Run of river", "Compare with": "Least cost", "Flow rule": "run of river"}),
 )
 _NARROWINGS = ("Only in season", "Only in weather", "Only at reservoir")
+_DEMANDS = ("Minimum flow", "Minimum share", "Band")
 _RULES_THAT_USE = {
     "Storage allowance": ("run of river",),
     "Minimum flow": ("minimum flow",),
@@ -62,6 +63,8 @@ def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
         refers = case.field(column).refers
         return frozenset(split_list(case.text(column), inputs.names(*refers) if refers else ()))
 
+    if "Flow rule" not in case.unread:
+        case = _without_unused(case, review)
     rule = FlowRule(
         kind=cast(Literal["none", "run of river", "minimum flow", "band"], case.text("Flow rule")),
         storage_allowance=case.number("Storage allowance"),
@@ -82,17 +85,24 @@ def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
     return rule
 
 
-def _check_rule(case: Row, rule: FlowRule, review: Review) -> None:
+def _without_unused(case: Row, review: Review) -> Row:
+    """Clears the columns of other rules. One that would have tightened this case's rule is a fault."""
+    kind = case.text("Flow rule")
     for column, rules in _RULES_THAT_USE.items():
         value = case.values.get(column)
-        # A band of 0% is the strictest of rules, so it is no blank.
-        idle = value is None or value == case.field(column).default
-        if not idle and rule.kind not in rules:
-            needs = (
-                "a Flow rule" if column in _NARROWINGS else f"the Flow rule {' or '.join(map(quoted, rules))}"
-            )
-            message = f"{column} works only with {needs}, and this case has {quoted(rule.kind)}. "
+        if kind in rules or value is None:
+            continue
+        needs = "a Flow rule" if column in _NARROWINGS else f"the Flow rule {' or '.join(map(quoted, rules))}"
+        message = f"{column} works only with {needs}, and this case has {quoted(kind)}. "
+        if column in _NARROWINGS or (column in _DEMANDS and value and kind != "none"):
             review.fault(case, column, message + "Clear the cell, or change the rule.")
+        elif value != case.field(column).default:  # a band of 0% is the strictest of rules, and no blank
+            review.warn(message + "It is not used.", [case.cell(column)])
+        case = case.with_value(column, None)
+    return case
+
+
+def _check_rule(case: Row, rule: FlowRule, review: Review) -> None:
     if rule.kind == "band" and not case.filled("Band"):
         review.fault(case, "Band", "The band rule needs a Band, such as 20%.")
     if rule.kind == "minimum flow" and not (case.filled("Minimum flow") or case.filled("Minimum share")):

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from rorxl.errors import Finding, InputError
 from rorxl.study.branching import tree_size
 from rorxl.study.cases import changes_by_case, problem_of, with_default_cases
+from rorxl.study.checks.idle import without_idle_cells
 from rorxl.study.checks.pitfalls import check_case
-from rorxl.study.checks.plant import without_idle_zeros
 from rorxl.study.checks.system import SYSTEM_SHEETS, check_system
 from rorxl.study.checks.values import check_values
 from rorxl.study.edits import Edit, apply
@@ -51,7 +51,7 @@ class Study:
 
     def inputs_of(self, case: str) -> Inputs:
         """The inputs as a case sees them, after its Changes."""
-        base = check_values(without_idle_zeros(with_default_cases(self.inputs)), Review())
+        base = check_values(without_idle_cells(with_default_cases(self.inputs), Review()), Review())
         return apply(base, *self.changes.get(self.case(case).name, ()))
 
     def problem(self, case: str, edits: Iterable[Edit] = ()) -> Problem:

@@ -157,6 +157,40 @@ def test_what_may_be_data_is_never_passed_over_in_silence():
     assert_one(Book().set(Units_H1=None).warnings(), "Units!H1", "no header")
 
 
+@pytest.mark.parametrize(
+    ("cell", "header", "meant"),
+    [
+        ("Units_K1", "Variable cost (per MWh)", "Running cost (per MWh)"),
+        ("Units_K1", "O&M (EUR/MWh)", "Running cost (per MWh)"),
+        ("Units_F1", "Number of units", "Existing"),
+        ("Reservoirs_D1", "Dead storage", "Minimum"),
+        ("Cases_D1", "Allowance", "Storage allowance"),
+    ],
+)
+def test_our_column_under_another_name_gives_a_warning(cell, header, meant):
+    assert_one(Book().set(**{cell: header}).warnings(), cell.replace("_", "!"), f'head it "{meant}"')
+
+
+def test_a_sheet_with_no_rows_needs_no_full_header():
+    book = Book().without("Changes", "Exceptions")
+    clean = book.read()
+    book |= {"Changes": [["Case", "Sheet"]], "Exceptions": [["Item"]]}
+    assert book.read().cases == clean.cases
+
+
+def test_an_own_sheet_may_be_called_plans():
+    book = Book()
+    book["Plans"] = [["Item", "Owner", "Budget"], ["Repair the gates", "Works", 12]]
+    assert_one(book.warnings(), "Plans!A1", "taken as your own")
+    assert book.problem("Floor").fixed_builds == ()
+
+
+def test_a_case_with_a_long_name_alone_is_not_lost_in_silence():
+    book = Book().without("Plans", "Changes", "Sweeps")
+    book["Cases"] = [["Case", "Flow rule"], ["Least cost with no rule at all"], ["B", "run of river"]]
+    assert_one(book.warnings(), "Cases!A2", "If it is a case, fill in its Flow rule")
+
+
 def test_a_row_of_totals_is_no_data():
     assert_clean(Book().add("Periods", "Total,,8760,900").add("Outlooks", ",Sum:,1").read())
 

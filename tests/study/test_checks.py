@@ -1,6 +1,6 @@
 import pytest
 
-from tests.sheets import Book, assert_one
+from tests.sheets import Book, assert_clean, assert_one
 
 FAULTS = [
     ({"Units_E2": None}, "Units!E2", "Size (MW) is blank"),
@@ -17,7 +17,7 @@ FAULTS = [
     ({"Units_J2": None}, "Units!J2", "Heat rate is blank"),
     ({"Units_K6": 4}, "Units!K6", "A line unit has no Running cost"),
     ({"Units_O6": 1}, "Units!O6", "A line unit has no Reserve credit"),
-    ({"Units_D7": "gas"}, "Units!D7", "A distributed unit has no Fuel"),
+    ({"Units_L2": 3}, "Units!L2", "A thermal unit has no Water use"),
     ({"Units_C4": None}, "Units!C4", "Reservoir is blank"),
     ({"Units_L5": 3}, "Units!L5, Units!M5", "not both"),
     ({"Units_N5": None}, "Units!N5", "Head and Efficiency go together"),
@@ -38,7 +38,6 @@ FAULTS = [
     ({"Reservoirs_E2": None}, "Reservoirs!E2", "Volume now is blank"),
     ({"Reservoirs_I2": 1001}, "Reservoirs!I2, Reservoirs!C2", "above Capacity"),
     ({"Reservoirs_F2": 50}, "Reservoirs!D2, Reservoirs!F2", "above Lowest opening"),
-    ({"Reservoirs_K3": 5}, "Reservoirs!K3", "no Tunnel capacity"),
     ({"Periods_B3": None}, "Periods!B3", "Season is blank"),
     ({"Periods_C3": 0}, "Periods!C3", "above 0"),
     ({"Periods_B3": "dry", "Periods_B4": "wet"}, "Periods!B4", "starts again"),
@@ -56,10 +55,14 @@ FAULTS = [
     ({"Settings_B7": 12}, "Settings!B7", "type 12%"),
     ({"Cases_B3": "Fre"}, "Cases!B3", 'Did you mean "Free"?'),
     ({"Cases_B3": "River"}, "Cases!B3", "itself"),
-    ({"Cases_G3": 0}, "Cases!G3", 'only with the Flow rule "band"'),
+    ({"Cases_G3": 0.2}, "Cases!G3", 'only with the Flow rule "band"'),
     ({"Cases_G5": None}, "Cases!G5", "needs a Band"),
-    ({"Cases_D5": 0.1}, "Cases!D5", "run of river"),
-    ({"Cases_H4": "yes"}, "Cases!H4", '"run of river" or "band"'),
+    ({"Cases_I3": "none"}, "Cases!I3", 'no season "none"'),
+    ({"Markets_B2": "all"}, "Markets!B2", "no single season"),
+    ({"Markets_C2": "-"}, "Markets!C2", "not a number"),
+    ({"Units_H2": "-"}, "Units!H2", "not a number"),
+    ({"Units_F2": "n/a"}, "Units!F2", "not a number"),
+    ({"Units_I2": "-"}, "Units!I2", "Most new is above 0"),
     ({"Cases_E4": None, "Cases_F4": None}, "Cases!E4", "needs a Minimum flow"),
     ({"Cases_I2": "wet"}, "Cases!I2", "only with a Flow rule"),
     ({"Cases_J3": "high, lwo"}, "Cases!J3", 'Did you mean "low"?'),
@@ -138,6 +141,72 @@ def test_a_flood_of_faults_is_cut_short():
 
 def test_a_zero_where_a_kind_has_no_use_for_the_cell_is_a_blank():
     assert Book().set(Units_J3=0, Units_L2=0, Units_K6=0, Reservoirs_D3=0).problem() == Book().problem()
+
+
+@pytest.mark.parametrize(
+    ("cells", "where", "words"),
+    [
+        ({"Units_N2": 0.45}, "Units!N2", "Efficiency is not used"),
+        ({"Units_D3": "water", "Units_D7": "diesel"}, "Units!D3, Units!D7", "only thermal units"),
+        ({"Units_M4": 45}, "Units!M4", "gives its Water use"),
+        ({"Reservoirs_E3": 3, "Reservoirs_K3": 5}, "Reservoirs!E3", "Volume now and Tunnel capacity"),
+        ({"Cases_D2": 0.05}, "Cases!D2", "not used"),
+        ({"Cases_D5": 0.1}, "Cases!D5", "not used"),
+        ({"Cases_E2": 12}, "Cases!E2", "not used"),
+        ({"Cases_G3": 0}, "Cases!G3", "not used"),
+        ({"Cases_H4": "yes"}, "Cases!H4", "not used"),
+    ],
+    ids=str,
+)
+def test_a_value_with_no_bearing_gives_a_warning_and_changes_nothing(cells, where, words):
+    book = Book().set(**cells)
+    assert_one(book.warnings(), where, words)
+    assert_clean(book.read())
+
+
+def test_a_fuel_bill_is_never_dropped():
+    faults = Book().set(Units_D7="gas", Units_J7=9000).faults()
+    assert [fault.split(":")[0] for fault in faults] == ["Units!D7", "Units!J7"]
+
+
+def test_words_and_dashes_that_say_what_a_blank_means():
+    book = Book().set(
+        Units_C2="-", Units_D3="n/a", Units_J3="-", Units_K3="\u2013", Units_G5="-", Units_I5="-"
+    )
+    book.set(Reservoirs_B3="none", Reservoirs_J3="No limit", Fuels_F2="unlimited", Markets_B4="Year")
+    book.set(Inflows_C4="any", Inflows_D4="All", Weather_C2="-", Blocks_B2="all", Exceptions_C3="any")
+    study = book.set(Cases_B2="none", Cases_I2="all", Cases_J5="any", Cases_K5="all").read()
+    assert_clean(study)
+    assert study.warnings == ()
+
+
+def test_such_a_word_is_a_name_where_the_study_defines_it():
+    book = Book().map(lambda cell: "all" if cell == "high" else cell)
+    assert book.problem("River").rule.weather == {"all"}
+
+
+def test_a_heat_rate_of_zero_goes_with_no_fuel():
+    assert Book().set(Units_B7="thermal", Units_J7=0).problem() == Book().set(Units_B7="thermal").problem()
+
+
+def test_a_case_can_take_a_lakes_storage_away():
+    book = Book().add("Changes", "Free,Reservoirs,Lake,Capacity,0")
+    lake = book.problem().system.reservoirs[0]
+    assert {lake.minimum, lake.volume_now, lake.highest_opening, lake.spill_level, lake.tunnel_m3s} == {0}
+
+
+def test_a_change_to_a_setting_needs_no_column():
+    assert_clean(Book().set(Changes_D3=None).read())
+
+
+def test_an_outlook_can_be_named_as_the_results_name_it():
+    book = Book().add("Outlooks", "prices,dear,1").set(Exceptions_C2="fast / dear")
+    assert book.problem().system.exceptions[0].outlook == (("growth", "fast"), ("prices", "dear"))
+
+
+def test_a_capacity_price_can_be_given_for_the_year():
+    given, blank = (Book().add("Exceptions", f"capacity buy,{when},fast,,,99") for when in ("year", ""))
+    assert given.problem() == blank.problem()
 
 
 def test_high_prices_are_no_slip_in_a_small_currency():

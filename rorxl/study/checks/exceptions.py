@@ -1,9 +1,11 @@
 """Reads the Exceptions sheet, whose items and times are looser than other names."""
 
 import re
+from collections.abc import Collection
 from typing import get_args
 
 from rorxl.study.checks.calendar import Situation
+from rorxl.study.checks.idle import stands_for_blank
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, listed, quoted, split_list, squash, suggestion
 from rorxl.study.review import Review, grouped
@@ -68,6 +70,8 @@ class _Reader:
     def _when(self, row: Row, item: str) -> tuple[str | None, str | None] | None:
         """The period or else the season."""
         text = row.text("When")
+        if item.startswith("capacity") and self._is_whole_year(row):
+            text = ""
         if item.startswith("capacity") == bool(text):
             why = (
                 "Capacity is traded for the whole year. Clear When."
@@ -103,6 +107,11 @@ class _Reader:
         self._fail(row, "When", why, "Periods")
         return None
 
+    def _is_whole_year(self, row: Row) -> bool:
+        text = row.text("When")
+        seasons = [fold(name) for (name,) in self.seasons]
+        return seasons == [fold(text)] or stands_for_blank(text, row.field("When"))
+
     def _outlook(self, row: Row) -> tuple[tuple[str, str], ...] | None:
         known: dict[str, list[tuple[str, str]]] = {}
         for state in self.inputs["Outlooks"]:
@@ -114,7 +123,7 @@ class _Reader:
             *(": ".join(s.key) for s in self.inputs["Outlooks"]),
         ]
         chosen = set()
-        for text in split_list(row.text("Outlook"), spellings):
+        for text in _states_in(row, spellings, known):
             states = known.get(_state_key(text), [])
             if len(states) != 1:
                 why = f"Outlooks has no state {quoted(text)}. {suggestion(text, spellings)}"
@@ -146,6 +155,18 @@ class _Reader:
 
 def _state_key(text: str) -> str:
     return re.sub(" ?[:/] ?", ":", fold(text))
+
+
+def _states_in(row: Row, spellings: list[str], known: Collection[str]) -> list[str]:
+    """Also takes an outlook as the results name it: "low growth / high prices"."""
+    states = []
+    for text in split_list(row.text("Outlook"), spellings):
+        parts = [part.strip() for part in text.split("/")]
+        if _state_key(text) in known:
+            states.append(text)
+        elif not stands_for_blank(text, row.field("Outlook")):
+            states += parts if all(_state_key(part) in known for part in parts) else [text]
+    return states
 
 
 def _fits(exception: ExceptionRow, at: Situation) -> bool:

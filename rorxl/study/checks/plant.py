@@ -1,33 +1,10 @@
 """Units, reservoirs, curves, fuels and markets: each has what it needs, and nothing that would go unused."""
 
-from rorxl.study.assemble import opening_range
+from rorxl.study.assemble import STORAGE_ONLY, opening_range
+from rorxl.study.checks.idle import HYDRO, KINDS_THAT_USE
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import listed, number_text, quoted
 from rorxl.study.review import Review, cells_of, grouped
-
-HYDRO = ("turbine", "spillway")
-_GENERATORS = ("thermal", *HYDRO, "distributed", "wind", "solar")
-_KINDS_THAT_USE = {
-    **dict.fromkeys(("Reservoir", "Water use", "Head", "Efficiency"), HYDRO),
-    **dict.fromkeys(("Fuel", "Heat rate"), ("thermal",)),
-    **dict.fromkeys(("Running cost", "Reserve credit"), _GENERATORS),
-}
-_STORAGE_ONLY = (
-    *("Minimum", "Volume now", "Lowest opening", "Highest opening"),
-    *("Fill cost", "Spill level", "Tunnel capacity"),
-)
-
-
-def without_idle_zeros(inputs: Inputs) -> Inputs:
-    """People fill a table's gaps with 0. Where a unit's kind has no use for the cell, that is a blank."""
-
-    def cleared(row: Row) -> Row:
-        kind = row.field("Kind").choice(row.text("Kind"))
-        for column, kinds in _KINDS_THAT_USE.items():
-            row = row.with_value(column, None) if kind not in kinds and row.values.get(column) == 0 else row
-        return row
-
-    return inputs.with_rows("Units", map(cleared, inputs["Units"]))
 
 
 def check_plant(inputs: Inputs, review: Review) -> None:
@@ -48,9 +25,11 @@ def check_plant(inputs: Inputs, review: Review) -> None:
 
 def _check_unit(unit: Row, inputs: Inputs, review: Review) -> None:
     kind = unit.text("Kind")
-    for column, kinds in _KINDS_THAT_USE.items():
+    for column, kinds in KINDS_THAT_USE.items():
         if column in unit.values and kind not in kinds:
-            review.fault(unit, column, f"A {kind} unit has no {column}. Clear this cell, or change the Kind.")
+            tariff = (kind, column) == ("line", "Running cost")
+            remedy = "and put the charge into the prices on Markets" if tariff else "or change the Kind"
+            review.fault(unit, column, f"A {kind} unit has no {column}. Clear this cell, {remedy}.")
     if unit.number("Most new") and not unit.filled("Build cost"):
         review.fault(unit, "Build cost", "Build cost is blank, but Most new is above 0. Give it, even if 0.")
     if kind == "thermal" and unit.filled("Fuel") and not unit.filled("Heat rate"):
@@ -76,9 +55,12 @@ def _lacks(inputs: Inputs, sheet: str, column: str, name: str) -> bool:
 def _check_water_use(row: Row, review: Review) -> bool:
     """Whether the row states a water use in either way."""
     use, head, efficiency = (row.filled(column) for column in ("Water use", "Head", "Efficiency"))
-    if use and (head or efficiency):
+    if use and head and efficiency:
         message = "Give Water use, or Head and Efficiency, but not both."
-        review.fault(row, "Water use", message, [row.cell("Head" if head else "Efficiency")])
+        review.fault(row, "Water use", message, [row.cell("Head")])
+    elif use and (head or efficiency):
+        column = "Head" if head else "Efficiency"
+        review.warn(f"{column} is not used, since this row gives its Water use.", [row.cell(column)])
     elif head != efficiency:
         blank = "Efficiency" if head else "Head"
         review.fault(row, blank, f"{blank} is blank. Head and Efficiency go together.")
@@ -87,13 +69,13 @@ def _check_water_use(row: Row, review: Review) -> bool:
 
 def _check_volumes(site: Row, review: Review) -> None:
     if site.maybe("Capacity") == 0:
-        for column in (column for column in _STORAGE_ONLY if site.number(column)):
-            message = f"A site with Capacity 0 stores nothing and spills freely, so it has no {column}. "
-            review.fault(site, column, message + "Clear this cell, or give a Capacity.")
+        if unused := [column for column in STORAGE_ONLY if site.number(column)]:
+            message = f"{quoted(site.label)} has Capacity 0, so it stores nothing and spills freely. "
+            review.warn(f"{message}Not used: {listed(unused)}.", map(site.cell, unused))
         return
     if "Capacity" in site.values and not site.filled("Volume now"):
         review.fault(site, "Volume now", "Volume now is blank. A reservoir that stores needs it.")
-    pairs = [(column, "Capacity") for column in _STORAGE_ONLY if site.field(column).measure]
+    pairs = [(column, "Capacity") for column in STORAGE_ONLY if site.field(column).measure]
     pairs += [
         ("Minimum", "Lowest opening"),
         ("Minimum", "Highest opening"),
@@ -208,7 +190,11 @@ def _check_markets(inputs: Inputs, review: Review) -> None:
         if product == "capacity" and row.filled("Season"):
             review.fault(row, "Season", "Capacity is traded for the whole year. Clear its Season.")
         elif product in ("firm", "non-firm") and not row.filled("Season"):
-            review.fault(row, "Season", f"Season is blank. Give {product} power one row for each season.")
+            review.fault(
+                row,
+                "Season",
+                f"Season is blank, or names no single season. Give {product} power one row for each.",
+            )
     energy = [
         row
         for row in inputs["Markets"]

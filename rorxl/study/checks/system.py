@@ -5,8 +5,9 @@ from dataclasses import replace
 from rorxl.study.assemble import assemble
 from rorxl.study.checks import calendar
 from rorxl.study.checks.exceptions import exceptions_of
+from rorxl.study.checks.idle import without_idle_cells
 from rorxl.study.checks.pitfalls import check_tree
-from rorxl.study.checks.plant import check_plant, without_idle_zeros
+from rorxl.study.checks.plant import check_plant
 from rorxl.study.checks.slips import check_slips
 from rorxl.study.checks.values import check_values
 from rorxl.study.fields import SHEETS
@@ -19,7 +20,7 @@ SYSTEM_SHEETS = tuple(name for name in SHEETS if name not in ("Cases", "Plans", 
 
 def check_system(given: Inputs, review: Review) -> tuple[Inputs, System]:
     """The inputs with names spelt one way, and their system, which is valid only if its sheets are sound."""
-    inputs = check_values(without_idle_zeros(given), review)
+    inputs = check_values(without_idle_cells(given, review), review)
     calendar.check_calendar(inputs, review)
     check_plant(inputs, review)
     check_slips(inputs, review)

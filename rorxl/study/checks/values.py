@@ -1,5 +1,6 @@
 """Checks that the table of fields decides: blanks, ranges, choices, references and duplicates."""
 
+from rorxl.study.checks.idle import stands_for_blank
 from rorxl.study.fields import MOST_ROWS_OF, SETTINGS, SHEETS
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, number_text, quoted, split_list, suggestion
@@ -100,12 +101,15 @@ def _checked_cell(row: Row, column: str, names: Names, review: Review) -> Row:
     if fault := value_fault(field, value):
         review.fault(row, column, fault)
         return row.spoilt(column)
+    text = row.text(column)
+    if field.refers and stands_for_blank(text, field) and names.find(field.refers, text) is None:
+        return row.with_value(column, None)
     if field.type == "choice":
-        spelt = field.choice(row.text(column))
+        spelt = field.choice(text)
     elif field.refers and field.type == "name":
-        spelt = _referred(row, column, row.text(column), field.refers, names, review)
+        spelt = _referred(row, column, text, field.refers, names, review)
     elif field.refers:
-        items = split_list(row.text(column), names.of(field.refers)) or [row.text(column)]
+        items = split_list(text, names.of(field.refers)) or [text]
         found = [_referred(row, column, item, field.refers, names, review) for item in items]
         spelt = "; ".join(filter(None, found)) if all(found) else None
     else:
