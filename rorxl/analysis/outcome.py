@@ -1,12 +1,15 @@
 """A solved case, and what it costs over the case that it is compared with."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
+from rorxl.analysis.differences import differences
 from rorxl.analysis.expected import tidy, yearly
 from rorxl.solver.ledger import cost_parts
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Case, Problem
-from rorxl.study.system import PRODUCTS, Settings, System
+from rorxl.study.problem import Case
+from rorxl.study.system import System
+
+_NOISE = 1e-6  # of cost: the solvers settle nothing finer
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
     high = None if base_floor is None else tidy(solution.cost - base_floor)
     if solution.problem == base.problem:
         low = high = value
+    elif low is not None and high is not None and max(-low, high) <= _NOISE * abs(base.cost):
+        low = high = value = 0.0
     demand_gwh = yearly(solution.tree, solution.tree.demand_gwh)
     return Penalty(
         value,
@@ -62,46 +67,6 @@ def cost_by_part(solution: Solution) -> dict[str, float]:
     tree = solution.tree
     parts = cost_parts(solution.problem.system, tree, solution.operation)
     return {name: tidy(tree.expected(part)) for name, part in parts.items()}
-
-
-_SHEET_OF = {
-    "periods": "Periods or Blocks",
-    "units": "Units",
-    "reservoirs": "Reservoirs or Curves",
-    "inflows": "Inflows",
-    "outlook_states": "Outlooks",
-    "weather": "Weather",
-    "fuels": "Fuels",
-    "markets": "Markets",
-    "capacity_factors": "Capacity factors",
-    "exceptions": "Exceptions",
-}
-
-
-def open_markets(problem: Problem) -> str:
-    products = [product for product in PRODUCTS if product in problem.markets]
-    return "all" if len(products) == len(PRODUCTS) else " and ".join(products) or "none"
-
-
-def differences(problem: Problem, base: Problem) -> tuple[str, ...]:
-    """What sets two problems apart, besides the flow rule and how they are solved."""
-    found = []
-    if problem.markets != base.markets:
-        found.append(f"the open markets ({open_markets(problem)}, against {open_markets(base)})")
-    if {*problem.fixed_builds} != {*base.fixed_builds} or {*problem.fixed_openings} != {*base.fixed_openings}:
-        found.append("the builds or opening volumes fixed on Plans")
-    if _economics(problem.system.settings) != _economics(base.system.settings):
-        found.append("its Settings")
-    for table in (field.name for field in fields(System) if field.name != "settings"):
-        changed = set(getattr(problem.system, table)) ^ set(getattr(base.system, table))
-        if changed:
-            names = ", ".join(sorted({row.name for row in changed if hasattr(row, "name")}))
-            found.append(f"its {_SHEET_OF.get(table, table)}" + (f" ({names})" if names else ""))
-    return tuple(found)
-
-
-def _economics(settings: Settings) -> Settings:
-    return replace(settings, solver="CBC", gap=0.0, time_limit_s=0.0)
 
 
 @dataclass(frozen=True, eq=False)

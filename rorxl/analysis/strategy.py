@@ -25,8 +25,8 @@ class Strategy:
     """What a plan does that its base does not. With no base, all that it does."""
 
     builds: dict[Unit, int]  # new units over the base's; negative for fewer
-    fill_and_spill: tuple[Outlet, ...]  # lakes that open at spill level and spill
-    spill: tuple[Outlet, ...]  # lakes that open lower, and spill once they have risen
+    fill_and_spill: tuple[Outlet, ...]  # lakes that are raised to open at spill level, and spill
+    spill: tuple[Outlet, ...]  # lakes that spill without that: gated, full already, or risen in the year
     tunnel: tuple[Outlet, ...]
     supply_gwh: dict[str, float]  # change by source; sales count as positive
 
@@ -41,22 +41,24 @@ def strategy_of(solution: Solution, base: Solution | None = None) -> Strategy | 
         unit: operation.builds.get(unit.name, 0) - (before.builds.get(unit.name, 0) if before else 0)
         for unit in system.units
     }
-    full: list[Outlet] = []
-    rising: list[Outlet] = []
+    filled: list[Outlet] = []
+    others: list[Outlet] = []
     tunnel: list[Outlet] = []
     for lake in system.lakes:
         least = _WATER_WORTH_NAMING * abs(float(tree.node_probability @ tree.natural_flow[lake.name]))
         spilt, tunnelled = _outflows(solution, lake.name)
         spilt_before, tunnelled_before = _outflows(base, lake.name)
         if spilt - spilt_before > least:
-            opens_full = operation.opening_volume[lake.name] >= lake.spill_level - 1e-6 * lake.capacity
-            (full if opens_full else rising).append(Outlet(lake.name, spilt))
+            level = lake.spill_level - 1e-6 * lake.capacity
+            unfilled = max(lake.volume_now, before.opening_volume.get(lake.name, 0.0) if before else 0.0)
+            raised = unfilled < level <= operation.opening_volume[lake.name]
+            (filled if raised else others).append(Outlet(lake.name, spilt))
         if tunnelled - tunnelled_before > least:
             tunnel.append(Outlet(lake.name, tunnelled))
     return Strategy(
         {unit: count for unit, count in builds.items() if count},
-        tuple(full),
-        tuple(rising),
+        tuple(filled),
+        tuple(others),
         tuple(tunnel),
         _supply_changes(solution, base) if base and before else {},
     )

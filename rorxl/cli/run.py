@@ -62,7 +62,13 @@ def command(
     if output is not None:
         check_target(output, [book])
     results = solve_book(book, cases, solver, jobs)
-    return deliver(results, brief(results), output or default_output(book), book, as_json)
+    status = deliver(results, brief(results), output or default_output(book), book, as_json)
+    if not as_json and status == 0 and any(outcome.penalty for outcome in results.outcomes):
+        say(
+            f'Next, `rorxl ask "{book}" why` takes the penalty apart, and `rorxl curve "{book}"` prices\n'
+            "milder flow rules. `rorxl ask --help` lists the other questions."
+        )
+    return status
 
 
 def solve_book(book: Path, cases: Sequence[str], solver: str | None, jobs: int | None) -> "Results":

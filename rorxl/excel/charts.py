@@ -48,10 +48,16 @@ def _is_line(plot: Plot) -> bool:
     return plot.chart.kind in ("line", "scatter")
 
 
+def _opposed(plot: Plot) -> bool:
+    """Whether the two bars of every row point apart, so that neither would hide the other on one line."""
+    rows = zip(*(trace.series.values for trace in plot.traces), strict=True)
+    return all((low or 0.0) * (high or 0.0) <= 0 for low, high in rows)
+
+
 def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
     fill = {"color": trace.colour} if trace.colour else {"none": True}
     if not _is_line(plot):
-        overlap = {"overlap": 100} if plot.chart.kind == "tornado" else {}
+        overlap = {"overlap": 100} if plot.chart.kind == "tornado" and _opposed(plot) else {}
         return {"fill": fill, "border": {"none": True}, "gap": 50} | overlap
     if trace.series.broad:
         return {"line": fill | {"width": 7}, "marker": {"type": "none"}}

@@ -10,7 +10,7 @@ from rorxl.report.summary import share_of
 
 
 def paper_sheet(results: Results, figures: Path) -> Sheet:
-    """`figures` is a CSV file of Case and Cost, under a first line that gives the source."""
+    """`figures` is a CSV file of Case and Cost, under a first line that gives the source in a sentence."""
     source, *lines = figures.read_text(encoding="utf-8").splitlines()
     published = {row["Case"]: float(row["Cost"]) for row in csv.DictReader(lines)}
     rows: list[list[Value]] = []
@@ -41,7 +41,7 @@ def paper_sheet(results: Results, figures: Path) -> Sheet:
     parts = (
         Text(results.study.note, "warning"),
         Table(columns, rows, "Yearly costs and penalties"),
-        Text(f"The paper's figures: {source.lstrip('# ')}", "note"),
+        Text(source.lstrip("# "), "note"),
         Chart("bar", "Penalty by case", cases, series, f"{money} a year", horizontal=True, show_values=True),
     )
     return Sheet("Paper", "These results beside the paper's", parts)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from rorxl.analysis import tables
 from rorxl.analysis.comparison import comparison
-from rorxl.analysis.outcome import open_markets
+from rorxl.analysis.differences import open_markets
 from rorxl.analysis.results import Results
 from rorxl.analysis.strategy import expected_supply
 from rorxl.analysis.tables import Record, records

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from rorxl.analysis.outcome import Outcome, Penalty, cost_by_part, differences
+from rorxl.analysis.differences import differences
+from rorxl.analysis.outcome import Outcome, Penalty, cost_by_part
 from rorxl.analysis.river import alteration
 from rorxl.analysis.strategy import Strategy, strategy_of
 from rorxl.report.parts import format_for, shown
@@ -209,7 +210,7 @@ def _passing_water(solution: Solution, found: Strategy) -> list[str]:
             f"It opens {one.lake} at spill level and spills {yearly(one.volume)}."
             for one in found.fill_and_spill
         ),
-        *(f"It lets {one.lake} rise to spill level and spills {yearly(one.volume)}." for one in found.spill),
+        *(f"The spillway at {one.lake} passes {yearly(one.volume)}." for one in found.spill),
         *(f"The tunnel at {one.lake} passes {yearly(one.volume)}." for one in found.tunnel),
     ]
 

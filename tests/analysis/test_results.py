@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rorxl.analysis.outcome import differences, penalty_of
+from rorxl.analysis.differences import differences
+from rorxl.analysis.outcome import penalty_of
 from rorxl.analysis.results import chosen_cases, solve_study
 from rorxl.analysis.river import alteration
 from rorxl.analysis.solving import solve_all
@@ -16,6 +17,7 @@ from rorxl.executor import LocalExecutor
 from rorxl.solver import solve as solver
 from tests import tiny
 from tests.analysis import small
+from tests.sheets import Book
 
 
 @pytest.fixture(scope="module")
@@ -160,6 +162,8 @@ def test_like_thermal_units_are_added_together():
         (("stopped", 130, 120), ("optimal", 100, 100), 20, 30, False),
         (("optimal", 130, 130), ("stopped", 100, None), 30, None, False),
         (("optimal", 100, 100), ("optimal", 100, 100), 0, 0, True),
+        (("optimal", 100.00002, 99.99999), ("optimal", 100, 99.99998), 0, 0, True),
+        (("optimal", 100, 99.999), ("optimal", 100, 100), -0.001, 0, False),
     ],
 )
 def test_the_proven_range_of_a_penalty(results, case, base, low, high, certain):
@@ -180,10 +184,33 @@ def test_there_is_no_percentage_of_a_base_that_costs_nothing(results, cost):
 def test_what_sets_two_problems_apart():
     base = tiny.problem()
     assert differences(tiny.problem(rule=tiny.RUN_OF_RIVER, solver="HiGHS", gap=0.1), base) == ()
-    assert differences(tiny.problem(units=[tiny.thermal(cost=60)]), base) == ("its Units (plant)",)
-    assert differences(tiny.problem(reserve_margin=0.1), base) == ("its Settings",)
+    assert differences(tiny.problem(units=[tiny.thermal(cost=60)]), base) == (
+        "Running cost on Units (plant)",
+    )
+    assert differences(tiny.problem(reserve_margin=0.1), base) == ("the setting Reserve margin",)
     firm = tiny.problem(open_markets=frozenset({"firm"}))
     assert differences(firm, base) == ("the open markets (firm, against all)",)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("Reservoirs,Lake,Tunnel capacity,9", "Tunnel capacity on Reservoirs (Lake)"),
+        ("Curves,Lake / 100,Water use,6", "Curves (Lake)"),
+        ("Blocks,flat / winter,Price factor,2", "Blocks (winter)"),
+        ("Periods,winter,Peak,160", "Peak on Periods (winter)"),
+        ("Inflows,Lake / spring / low,Inflow,1", "Inflow on Inflows (Lake / spring / low)"),
+        ("Outlooks,growth / slow,Price factor,2", "Price factor on Outlooks (growth / slow)"),
+        ("Weather,spring / low,Demand factor,1", "Demand factor on Weather (spring / low)"),
+        ("Fuels,gas / dry,Delivery limit,3", "Delivery limit on Fuels (gas / dry)"),
+        ("Markets,capacity,Sell price,1", "Sell price on Markets (capacity)"),
+        ("Capacity factors,Sun,Capacity factor,0.3", "Capacity factor on Capacity factors (Sun)"),
+        ("Exceptions,demand / summer / fast / low,Value,1", "Value on Exceptions (demand / summer / low)"),
+        ("Settings,Wheeling,Value,forbid", "the setting Wheeling"),
+    ],
+)
+def test_a_difference_is_named_by_its_column(change, words):
+    assert differences(Book().add("Changes", f"Free,{change}").problem(), Book().problem()) == (words,)
 
 
 def test_a_chosen_case_brings_its_comparison():

@@ -1,9 +1,12 @@
+import itertools
 import json
 import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
@@ -14,7 +17,9 @@ from pytest import approx
 import rorxl
 from rorxl.cli import COMMANDS, invoke
 from rorxl.shipped import shipped
+from rorxl.solver import recourse, search
 from tests.analysis import small
+from tests.sheets import Book
 from tests.test_executor import posix, survivors
 
 
@@ -43,6 +48,39 @@ def test_json_is_alone_on_standard_output(book, capsys):
     figures = [case[key] for key in ("cost", "bound", "penalty", "penalty_percent")]
     assert figures == approx([7.2, 7.2, 3.2, 80], rel=1e-5)
     assert (case["builds"], case["opening_volume"]) == ({}, {"Lake": 500})
+
+
+def test_a_run_points_to_the_further_questions(book, capsys):
+    _, out, err = run(capsys, book)
+    assert f'rorxl ask "{book}" why' in err and f'rorxl curve "{book}"' in err
+    assert "rorxl ask" not in out
+
+
+def test_a_search_stopped_with_a_plan_gives_a_range_that_holds_the_true_penalty(
+    tmp_path, capsys, monkeypatch
+):
+    def solve(limit_s):
+        book = Book().without("Plans", "Changes", "Sweeps", "Cases")
+        book.set(Settings_B13="CBC", Settings_B14=1e-6, Settings_B15=limit_s, Reservoirs_H2=0.004)
+        status, out, _ = run(capsys, book.xlsx(tmp_path), "--json")
+        return status, json.loads(out)["cases"]
+
+    true = solve(600)[1][1]["penalty"]
+    for limit_s in range(100, 1000, 60):
+        # A clock that moves 30 s each time it is read stops the search at a repeatable place.
+        clock = SimpleNamespace(monotonic=itertools.count(time.monotonic(), 30).__next__)
+        for module in (search, recourse):
+            monkeypatch.setattr(module, "time", clock)
+        status, (base, case) = solve(limit_s)
+        if None not in (case["penalty_low"], case["penalty_high"]):
+            break
+    assert status == 3 and "stopped" in (base["status"], case["status"])
+    assert case["penalty_low"] <= true <= case["penalty_high"]
+    assert case["penalty_low"] < case["penalty_high"]
+    summary = openpyxl.load_workbook(tmp_path / "study results.xlsx")["Summary"]
+    said = " ".join(str(cell) for row in summary.values for cell in row if cell)
+    assert "costs between" in said and "This is a range because a solve was stopped" in said
+    assert "with a gap of" in said
 
 
 def test_a_results_file_is_a_valid_input_and_is_not_replaced(book, capsys):

@@ -95,6 +95,13 @@ def test_a_tornado_is_drawn_from_its_baseline():
     assert [trace.series.values for trace in plot_of(chart).traces] == [[-5], [8]]
 
 
+@pytest.mark.parametrize(("low", "on_one_line"), [(25, True), (33, False)])
+def test_no_bar_of_a_tornado_hides_another(tmp_path, low, on_one_line):
+    chart = Chart("tornado", "", ["gas"], [Series("low", [low]), Series("high", [38])], "", baseline=30)
+    with zipfile.ZipFile(write_report([Sheet("Tornado", "", [chart])], tmp_path / "t.xlsx", []).path) as book:
+        assert (b'<c:overlap val="100"/>' in book.read("xl/charts/chart1.xml")) == on_one_line
+
+
 @pytest.mark.parametrize(
     ("value", "number_format", "text"),
     [(1234.56, TENTHS, "1,234.6"), (0.082, PERCENT, "8.2%"), (-0.001, WHOLE, "0"), (None, WHOLE, "")],

@@ -82,6 +82,21 @@ def test_fill_and_spill_is_read_from_the_plan():
     assert costs["Total"] == approx([4, 7.7])
 
 
+def test_a_gated_spillway_is_named():
+    said = text(small.solved(Reservoirs=[small.LAKE | {"Highest opening": 500, "Spill level": 400}]))
+    assert "Strategy: spill. It needs no other plant. The spillway at Lake passes 80.0 million m3" in said
+
+
+def test_a_rule_that_costs_nothing_has_no_penalty():
+    """With one period there is nothing to store water for."""
+    results = small.solved(
+        Periods=[{"Period": "y", "Season": "y", "Hours": 8760, "Demand (GWh)": 400, "Peak (MW)": 60}],
+        Inflows=[{"Reservoir": "Lake", "Period": "y", "Inflow": 300}],
+        Reservoirs=[small.LAKE],
+    )
+    assert text(results).startswith("Run of river costs the same as Least cost: there is no penalty.")
+
+
 def test_new_turbines_are_read_from_the_plan():
     """One 60 MW turbine passes 263 in a half year. The flood of 300 takes a second, and a line to sell on."""
     results = small.solved(
@@ -109,7 +124,7 @@ def test_a_penalty_that_is_not_the_rules_alone_says_so():
         Cases=[{"Case": "A"}, {"Case": "B", "Compare with": "A", "Flow rule": "run of river"}, {"Case": "C"}],
         Changes=[dearer | {"Case": "B"}, dearer | {"Case": "C"}],
     )
-    assert "also differs from A in its Units (Gas). Against C, which does not, it is 7.20" in text(results)
+    assert "from A in Running cost on Units (Gas). Against C, which does not, it is 7.20" in text(results)
     assert summary_row(results, "B")["Caution"] == "not the rule alone"
 
 
