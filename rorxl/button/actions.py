@@ -91,7 +91,7 @@ def _on_valid_inputs(
 
 
 def _report_faults(book: Any, register: Register, error: InputError) -> None:
-    lead = f"Nothing was solved: the inputs have {problems.count(len(error.faults), 'fault')}."
+    lead = f"The inputs have {problems.count(len(error.faults), 'fault')}, so nothing can be solved."
     if register.has(_SOLVE):
         lead += " The earlier results are still there, marked as out of date."
     with writing(book):

@@ -31,10 +31,12 @@ def watch(book: Any, blocks: Sequence[Block], fingerprint: str) -> None:
     for block in blocks:
         if (sheet := find_sheet(block.name)) is None:
             continue
-        ranges.write(seen, top, 0, ([_comparable(value) for value in row] for row in block.values))
-        for area, whole in _watched(block, sheet):
-            formulas += _differences(block.name, area, whole, top)
-        top += len(block.values)
+        for area, room in _watched(block, sheet):
+            rows = block.values[area.first_row : area.last_row + 1]
+            columns = slice(area.first_column, area.last_column + 1)
+            ranges.write(seen, top, 0, ([_comparable(value) for value in row[columns]] for row in rows))
+            formulas += _differences(block.name, area, room, top)
+            top += len(rows)
     for row, formula in enumerate(formulas, 1):
         state.range((row, places.CHANGES_COLUMN + 1)).formula_array = formula
     unchanged = f"IFERROR(SUM({xl_range_abs(*_CHANGES)}),1)=0"
@@ -65,19 +67,19 @@ def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
     for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0]):
         adjacent = [column for _, column in run]
         left, right = adjacent[0], adjacent[-1]
-        whole = f"${xl_col_to_name(left)}:${xl_col_to_name(right)}"
-        yield block.area._replace(first_column=left, last_column=right), whole
+        room = f"${xl_col_to_name(left)}:${xl_col_to_name(right)}"
+        yield block.area._replace(first_column=left, last_column=right), room
 
 
-def _differences(sheet_name: str, area: Area, whole: str, copy_top: int) -> list[str]:
+def _differences(sheet_name: str, area: Area, room: str, copy_top: int) -> list[str]:
     """Formulas that count the cells that differ from their copy, and the cells filled beyond it."""
     sheet = ranges.quoted(sheet_name)
     watched = f"{sheet}!{xl_range_abs(*area)}"
-    moved = area._replace(first_row=area.first_row + copy_top, last_row=area.last_row + copy_top)
+    moved = Area(copy_top, 0, copy_top + area.last_row - area.first_row, area.last_column - area.first_column)
     copy = f"{ranges.quoted(places.SEEN)}!{xl_range_abs(*moved)}"
     return [
         f'=SUM(1-EXACT(IFERROR({watched}&"","#"),{copy}&""))',
-        f"=COUNTA({sheet}!{whole})-COUNTA({watched})",
+        f"=COUNTA({sheet}!{room})-COUNTA({watched})",
     ]
 
 

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -5,6 +6,8 @@ import pytest
 
 @pytest.fixture(scope="session")
 def desktop(tmp_path_factory):
+    if not os.environ.get("CI"):
+        pytest.importorskip("tests.button.office.bridge", reason="needs python3-uno", exc_type=ImportError)
     from tests.button.office.desktop import Desktop
 
     folder = tmp_path_factory.mktemp("office")

@@ -10,6 +10,7 @@ import xlwings as xw
 from rorxl.analysis import results
 from rorxl.button.folders import beside
 from rorxl.excel.read import read_study
+from rorxl.report.layout import lay_out
 from rorxl.report.questions import QUESTIONS
 from tests.button.studies import LEAST_COST, RUN_OF_RIVER
 
@@ -82,7 +83,7 @@ def test_every_question_gives_the_sheets_of_the_command_line(user):
         assert user.run("ask", key) == "", user.log
         expected = question.sheets(study)[0]
         assert (user.active, user.title(user.active)) == (expected.name, expected.title)
-        assert user.sheet(user.active).Charts.Count == sum(hasattr(part, "series") for part in expected.parts)
+        assert user.sheet(user.active).Charts.Count == len(lay_out(expected).charts)
 
     user.cell("Sweeps", "price", "Sweep").String = "cost"
     user.run("ask", "sweeps")

@@ -16,7 +16,9 @@ def test_the_sheets_and_charts_are_those_of_the_results_file(user, tmp_path):
     assert user.penalty(RUN_OF_RIVER) == pytest.approx(2.5)
     assert {name: user.used(name).getFormulaArray() for name in before} == before
 
-    rorxl.write_results(rorxl.solve(read_study(user.path)), tmp_path / "batch.xlsx")
+    study, with_results = read_study(user.path), read_study(user.save_copy(tmp_path / "solved.xlsx"))
+    assert (with_results.inputs, with_results.warnings) == (study.inputs, study.warnings)
+    rorxl.write_results(rorxl.solve(study), tmp_path / "batch.xlsx")
     batch = [sheet for sheet in openpyxl.load_workbook(tmp_path / "batch.xlsx") if sheet.title not in before]
     assert [sheet.title for sheet in batch] == [n for n in user.tabs if n not in before and "rorxl" not in n]
     for sheet in batch:
@@ -95,13 +97,15 @@ def test_a_change_to_the_inputs_shows_at_once(user):
     note = user.sheet("Cases").getCellByPosition(30, header + 1)
     note.Formula = '=COUNTIF($Summary.A1:A99;"Free")'
     assert not user.is_stale
-    assert note.Value == 1
+    assert note.Value == [row[0] for row in user.rows("Summary")].count(LEAST_COST) > 0
+    note.Spreadsheet.getCellByPosition(31, header + 1).String = "confidential"
 
     # Moving cells counts as a change, until a click finds that the values are the same.
     user.sheet("Units").Rows.insertByIndex(size.CellAddress.Row + 1, 1)
     assert user.is_stale
     user.run("check")
     assert not user.is_stale
+    assert "confidential" not in user.text("rorxl.seen")
 
 
 def test_faults_are_listed_with_links_and_mark_the_results(user):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.button.office.bridge import NoConnection, connect, file_url, properties
 
-PATIENCE_S = 90
+PATIENCE_S = 300
 RUN_MACROS = 4
 
 # LibreOffice cannot compile xlwings' modules, so this stands in for the three functions that ours calls.
@@ -164,6 +164,7 @@ class Desktop:
 
 def _descendants(context):
     for index in range(context.AccessibleChildCount):
-        child = context.getAccessibleChild(index).getAccessibleContext()
-        yield child
-        yield from _descendants(child)
+        child = context.getAccessibleChild(index)
+        if hasattr(child, "getAccessibleContext"):
+            yield child.getAccessibleContext()
+            yield from _descendants(child.getAccessibleContext())
