@@ -18,6 +18,7 @@ _HEADER_WITHIN = 200  # rows that hold something
 # Optional sheets whose names a planner may well give to a sheet of their own.
 _EVERYDAY_NAMES = ("Blocks", "Capacity factors", "Plans", "Sweeps")
 _REMARK = re.compile(r"(notes?|sources?|nb|comments?|remarks?) ?[0-9]* ?:")
+_TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?")
 
 Line = dict[str, Raw]  # by field name
 
@@ -108,9 +109,22 @@ def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
         line = {name: grid.rows[at][c] for name, c in table.columns.items() if c in grid.rows[at]}
         if at > row and line and not _repeats_header(table, line):
             table.lines[at] = line
+    _take_units_row(table)
     _check_own_headers(table, own, review)
     _check_unheaded(table, review)
     return table if table.unread.isdisjoint(key.name for key in sheet.keys) else None
+
+
+def _take_units_row(table: Table) -> None:
+    """Bracketed units just under the headers belong to them. As a note, they would be passed over."""
+    line = table.lines.get(table.header_row + 1, {})
+    parts = {name: split_header(str(cell)) for name, cell in line.items() if not looks_numeric(cell)}
+    if len(parts) == len(line) > 0 and all(
+        unit and not text and table.sheet.by_name[name].numeric and not table.units[name]
+        for name, (text, unit) in parts.items()
+    ):
+        table.units |= {name: unit for name, (_, unit) in parts.items()}
+        del table.lines[table.header_row + 1]
 
 
 def _repeats_header(table: Table, line: Line) -> bool:
@@ -200,11 +214,11 @@ def _is_marked_as_remark(cell: Raw) -> bool:
 
 def _is_total(table: Table, line: Line, mentioned: Collection[str]) -> bool:
     words = [fold(str(cell)) for cell in line.values() if not looks_numeric(cell)]
-    labelled = len(words) == 1 and words[0].rstrip(":") in ("total", "totals", "sum")
-    # Elsewhere one word and a number can be a whole row.
-    summed = table.sheet.name in ("Periods", "Outlooks", "Weather", "Inflows", "Units", "Fuels")
+    labelled = len(words) == 1 and bool(_TOTAL.fullmatch(words[0]))
+    # On these, one word and a number can be a whole row.
+    summed = table.sheet.name not in ("Settings", "Capacity factors")
     named = sum(key.name in line for key in table.sheet.keys)
-    return labelled and summed and named <= 1 and words[0] not in mentioned
+    return labelled and summed and len(line) > 1 and named <= 1 and words[0] not in mentioned
 
 
 def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None:

@@ -106,6 +106,13 @@ def test_another_unit_in_a_header_is_converted(sheet, header, given, factor):
     assert converted == pytest.approx(clean, rel=1e-12)
 
 
+def test_a_unit_in_the_row_under_its_header_is_converted_or_refused():
+    book = Book()
+    book["Inflows"].insert(1, [None, None, None, None, "(km3)"])
+    assert book.read().inputs["Inflows"][0].number("Inflow") == 900_000
+    assert_one(book.set(Inflows_E2="[m3/s]").faults(), "Inflows!E1", "cannot be read")
+
+
 def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
     book = Book().set(Curves_B1="Volume (km3)", Curves_B2=1, Curves_B3=0.1)
     book.add("Changes", "Free,Curves,Lake / 0.1,Volume,0.25")
@@ -193,6 +200,12 @@ def test_a_case_with_a_long_name_alone_is_not_lost_in_silence():
 
 def test_a_row_of_totals_is_no_data():
     assert_clean(Book().add("Periods", "Total,,8760,900").add("Outlooks", ",Sum:,1").read())
+
+
+def test_a_row_of_totals_is_no_lake_and_no_case():
+    """As a lake it would earn its Fill cost by running down."""
+    book = Book().add("Reservoirs", "Total storage,,1000,100,500,,,0.02").add("Cases", "Total,,,0.05")
+    assert_clean(book.add("Blocks", "Total,,2,2").read())
 
 
 def test_a_case_can_be_a_name_alone():
