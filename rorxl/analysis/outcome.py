@@ -1,12 +1,12 @@
 """A solved case, and what it costs over the case that it is compared with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rorxl.analysis.differences import differences
 from rorxl.analysis.expected import tidy, yearly
 from rorxl.solver.ledger import cost_parts
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Case
+from rorxl.study.problem import Case, FlowRule, Problem
 from rorxl.study.system import System
 
 _NOISE = 1e-6  # of cost: the solvers settle nothing finer
@@ -37,6 +37,10 @@ def _floor(solution: Solution) -> float | None:
     return min(solution.bound, solution.cost)
 
 
+def _only_adds_a_rule(problem: Problem, base: Problem) -> bool:
+    return replace(problem, rule=FlowRule()) == base
+
+
 def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
     """None unless both have a plan."""
     if solution.cost is None or base.cost is None:
@@ -45,10 +49,14 @@ def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
     floor, base_floor = _floor(solution), _floor(base)
     low = None if floor is None else tidy(floor - base.cost)
     high = None if base_floor is None else tidy(solution.cost - base_floor)
+    optimal = solution.status == base.status == "optimal"
     if solution.problem == base.problem:
         low = high = value
     elif low is not None and high is not None and max(-low, high) <= _NOISE * abs(base.cost):
         low = high = value = 0.0
+    elif not optimal and _only_adds_a_rule(solution.problem, base.problem):
+        least = min(value, 0.0)  # a rule never saves money; the range still holds the plans found
+        low = least if low is None else max(low, least)
     demand_gwh = yearly(solution.tree, solution.tree.demand_gwh)
     return Penalty(
         value,
@@ -56,7 +64,7 @@ def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
         high,
         percent=100 * value / base.cost if tidy(base.cost) > 0 else None,
         per_mwh=1e3 * value / demand_gwh if demand_gwh > 0 else None,
-        optimal=solution.status == base.status == "optimal",
+        optimal=optimal,
     )
 
 

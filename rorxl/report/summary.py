@@ -91,7 +91,9 @@ def _story(results: Results, outcome: Outcome, style: Literal["lead", "body"]) -
     parts: list[Part] = [Text(words.verdict(outcome, results.study.currency), style)]
     parts += _caveat(results, outcome)
     if coping := words.coping(outcome.solution, outcome.base):
-        parts.append(Text(f"Strategy: {words.strategy(outcome.solution, outcome.base)}. {coping}"))
+        stopped = any(one and one.status == "stopped" for one in (outcome.solution, outcome.base))
+        label = "Strategy so far, which a finished solve may change" if stopped else "Strategy"
+        parts.append(Text(f"{label}: {words.strategy(outcome.solution, outcome.base)}. {coping}"))
     return parts
 
 

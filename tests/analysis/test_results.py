@@ -160,6 +160,8 @@ def test_like_thermal_units_are_added_together():
         (("optimal", 100.5, 99.5), ("optimal", 100, 99), -0.5, 1.5, False),
         (("optimal", 101.5, 100.5), ("optimal", 100, 99), 0.5, 2.5, False),
         (("stopped", 130, 120), ("optimal", 100, 100), 20, 30, False),
+        (("stopped", 130, 20), ("optimal", 100, 100), 0, 30, False),
+        (("stopped", 130, 20), ("stopped", 140, 90), -10, 40, False),
         (("optimal", 130, 130), ("stopped", 100, None), 30, None, False),
         (("optimal", 100, 100), ("optimal", 100, 100), 0, 0, True),
         (("optimal", 100.00002, 99.99999), ("optimal", 100, 99.99998), 0, 0, True),

@@ -80,7 +80,7 @@ def test_a_search_stopped_with_a_plan_gives_a_range_that_holds_the_true_penalty(
     summary = openpyxl.load_workbook(tmp_path / "study results.xlsx")["Summary"]
     said = " ".join(str(cell) for row in summary.values for cell in row if cell)
     assert "costs between" in said and "This is a range because a solve was stopped" in said
-    assert "with a gap of" in said
+    assert "with a gap of" in said and "Strategy so far" in said
 
 
 def test_a_results_file_is_a_valid_input_and_is_not_replaced(book, capsys):
