@@ -38,7 +38,7 @@ _PATH = click.Path(path_type=Path)
 @click.option(
     "--table-year",
     type=click.Choice(["starts", "ends"]),
-    help="Whether a row of a year-by-month table is named by the year in which it starts or ends.",
+    help="Whether the record's water years are named by the year in which they start or end.",
 )
 @click.option("--years", metavar="FROM-TO", help="Make the states from these water years only.")
 @click.option("--states", metavar="N|NAMES", help="How many weather states, or their names, driest first.")

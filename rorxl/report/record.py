@@ -86,7 +86,7 @@ def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:
 
 def years_sheet(scenarios: Scenarios) -> Sheet:
     """Enough to work every probability and inflow out again."""
-    number_format = format_for(scenarios.record_m3s.max())
+    number_format = format_for(float(np.median(np.abs(scenarios.record_m3s))) or 1.0)
     columns = [Column("Water year")]
     columns += [Column(f"State, {_name_of(scenarios, draw)}") for draw in scenarios.draws]
     columns += [Column(f"{period.name} (m3/s)", number_format) for period in scenarios.year.periods]

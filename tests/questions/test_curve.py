@@ -1,5 +1,4 @@
 import math
-import re
 
 import pytest
 from pytest import approx
@@ -46,14 +45,23 @@ def test_the_last_step_is_run_of_river_and_the_builds_are_shown():
     ]
     assert answer.facts["steps"][-1]["penalty"] == approx(ask("why", dam()).facts["penalty"])
     (table,) = tables(answer)
-    assert (table.rows[2][-1], table.marked) == ("1 × new turbine", {(2, 5)})
+    assert table.columns[-1].header == "new turbine (units built)"
+    assert ([row[-1] for row in table.rows], table.marked) == ([0, 0, 1], {(2, 5)})
+    assert not texts(answer, "warning")
+
+
+def test_a_fixed_plan_is_said_to_be_outside_the_penalty():
+    study = dam(Plans=[{"Case": "Run of river", "Item": "new turbine", "Value": 1}])
+    answer = ask("curve", study, bands=(0.0,))
+    assert answer.facts["steps"][-1]["penalty"] == approx(0, abs=1e-6)
+    assert "its cost is not in these penalties" in texts(answer, "warning")
 
 
 def test_the_band_holds_only_where_the_rule_of_the_case_does():
     rule = FlowRule("run of river", storage_allowance=0.5, seasons=frozenset({"wet"}))
     answer = ask("curve", study_of(river(rule)), bands=(0.2,))
     assert answer.facts["steps"][1]["penalty"] == approx(0.08 * (50 - 0.2 * 150))
-    assert re.search(r"its flow rule, only in .*wet", texts(answer, "note"))
+    assert "of natural flow, only in the wet season, costs 1.60" in texts(answer, "lead")
 
 
 def test_a_step_that_is_infeasible_is_listed_but_not_drawn():

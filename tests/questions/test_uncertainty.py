@@ -145,7 +145,7 @@ def test_the_worth_of_plans_on_paper():
     assert facts["average_year_plan"]["builds"] == {"new": 0}
     assert facts["average_year_plan"]["over_best"] == approx(0.05 * 28.5 - 0.6)
     assert facts["value_of_perfect_information"] == approx(0.95 * 0.6)
-    assert "Your plan costs 1.20 more" in texts(answer, "lead")
+    assert "Your plan costs 1.20 million USD more" in texts(answer, "lead")
     assert answer.complete
 
 
@@ -211,3 +211,15 @@ def test_too_many_scenarios_are_not_solved_one_by_one(monkeypatch):
     assert answer.facts["value_of_perfect_information"] is None
     assert answer.facts["average_year_plan"]["over_best"] > 0
     assert "too many to solve one by one" in texts(answer, "warning")
+
+
+def test_the_lead_gives_the_water_value_per_1000_m3():
+    """With a turbine to spare, 1,000 m3 makes 1 MWh, in place of one at 50."""
+    answer = ask("margins", dam(flood=80))
+    assert "More inflow at lake saves 50.0 USD per 1,000 m3 in Run of river and 50.0" in texts(answer, "lead")
+
+
+def test_a_state_of_one_word_is_named_with_its_uncertainty():
+    outlooks = [{"Uncertainty": "growth", "State": state, "Probability": 0.5} for state in ("low", "high")]
+    worst = ask("bad-year", dam(Outlooks=outlooks)).facts["penalty"]["worst_scenarios"]
+    assert [one["name"] for one in worst] == ["growth low", "growth high"]

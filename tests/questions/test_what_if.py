@@ -35,9 +35,9 @@ def test_the_switch_to_fill_and_spill_is_located_between_the_points():
     assert change["value"] == approx(1500, abs=0.01)
     assert change["low"] < 1500 < change["high"]
     assert (change["before"]["builds"], change["after"]["builds"]) == ({"new turbine": 1}, {"new turbine": 0})
-    assert "from new turbines to fill and spill at about 1,500" in texts(answer, "lead")
+    assert 'at about 1,500: from "new turbines" to "fill and spill"' in texts(answer, "lead")
     assert [label for label in chart(answer).series[1].point_labels if label] == ["1,500"]
-    assert tables(answer)[-1].marked == {(2, 3)}
+    assert tables(answer)[-1].marked == {(2, 3), (2, 4)}
 
 
 def test_the_reference_study_gives_up_turbines_where_its_published_costs_say():
@@ -81,7 +81,7 @@ def test_a_jump_in_the_penalty_is_drawn_as_a_jump():
     answer, _ = sweep(FLOOD | {"Values": (120.0, 180.0)})
     line = dict(zip(chart(answer).categories, chart(answer).series[0].values, strict=True))
     assert [line[x] for x in line if 149 < x < 151] == approx([1, 5], abs=0.01)
-    assert "at about 150." in texts(answer, "lead")
+    assert "at about 150:" in texts(answer, "lead")
 
 
 def test_a_whole_number_is_bracketed_by_whole_numbers():

@@ -62,6 +62,12 @@ def water_values(tree: Tree, margins: Margins, site: str) -> dict[tuple[str, str
     return _gather(tree, margins.water_million_per_unit[site], tree.node_probability, keys)
 
 
+def mean_water_value(tree: Tree, margins: Margins, site: str) -> float:
+    """Millions per water unit, for more inflow spread evenly through the year."""
+    by_node = tree.outlook_probability @ margins.water_million_per_unit[site]
+    return float(np.average(by_node, weights=tree.node_probability * tree.node_hours))
+
+
 def capacity_prices(tree: Tree, margins: Margins) -> dict[tuple[str, str | None], Worth]:
     """Per kW, by season and the weather known when it starts."""
     keys = [(contract.season, contract.after) for contract in tree.contracts]

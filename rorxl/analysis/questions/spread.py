@@ -7,6 +7,7 @@ import numpy as np
 from rorxl.analysis.expected import tidy
 from rorxl.solver.ledger import cost_parts
 from rorxl.solver.solution import Solution
+from rorxl.study.branching import Outlook
 from rorxl.study.tree import Array, Tree
 
 WORST_SHARE = 0.1
@@ -76,8 +77,15 @@ def scenarios_of(tree: Tree) -> tuple[Scenario, ...]:
         draws = (node for node, before in zip(nodes, drawn_before, strict=False) if len(node.path) > before)
         return ", ".join(f"{node.period.name}: {node.weather}" for node in draws)
 
+    def outlook(one: Outlook) -> str:
+        """A state of one word, such as high, needs its uncertainty to say what is high."""
+        named = (
+            state if " " in state else f"{uncertainty} {state}" for uncertainty, state in sorted(one.states)
+        )
+        return " / ".join(named)
+
     paths = [weather(path) for path in tree.paths.tolist()]
-    return tuple(Scenario(one.name if one.states else "", path) for one in tree.outlooks for path in paths)
+    return tuple(Scenario(outlook(one), path) for one in tree.outlooks for path in paths)
 
 
 def scenario_probability(tree: Tree) -> Array:

@@ -68,7 +68,7 @@ def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
     )
     if penalty:
         lead += (
-            f" The penalty averages {words.number(penalty.mean)}, and "
+            f" The penalty averages {words.money(penalty.mean, currency)}, and "
             f"{words.number(penalty.mean_of_worst())} in its own {_WORST}."
         )
     if not unmet.chance_above_zero:
@@ -167,21 +167,16 @@ def _worst(
     title: str, order: Spread, years: list[_Years], penalty: Spread | None, unit: str, number_format: str
 ) -> Table:
     own = years[0]
-
-    def row(at: int) -> list[Value]:
-        figures = [
-            own.cost.probability,
-            own.cost.values,
-            *([penalty.values] if penalty else []),
-            own.unmet.values,
-        ]
-        return [order.scenarios[at].name, *(float(values[at]) for values in figures)]
-
-    columns = [
-        Column("Scenario"),
-        Column("Chance", _CHANCE),
-        Column(f"Cost of {own.name} ({unit})", number_format),
-        *([Column(f"Penalty ({unit})", number_format)] if penalty else []),
-        Column("Unmet demand (GWh)", TENTHS),
+    figures = {
+        Column("Chance", _CHANCE): own.cost.probability,
+        Column(f"Cost of {own.name} ({unit})", number_format): own.cost.values,
+    }
+    if penalty:
+        figures[Column(f"Penalty ({unit})", number_format)] = penalty.values
+    if own.unmet.chance_above_zero:
+        figures[Column("Unmet demand (GWh)", TENTHS)] = own.unmet.values
+    rows: list[list[Value]] = [
+        [order.scenarios[at].name, *(float(values[at]) for values in figures.values())]
+        for at in order.worst_first[:_NAMED]
     ]
-    return Table(columns, [row(at) for at in order.worst_first[:_NAMED]], title)
+    return Table([Column("Scenario"), *figures], rows, title)

@@ -1,12 +1,13 @@
 """What the answers share: plans and failed solves in words, and the same as JSON."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.questions.switches import plan_of
 from rorxl.report import words
-from rorxl.report.parts import PERCENT, TENTHS, Column, Part, Sheet, Text, Value, format_for
+from rorxl.report.parts import PERCENT, TENTHS, Column, Part, Sheet, Table, Text, Value, format_for
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
 
@@ -46,6 +47,43 @@ def builds_words(solution: Solution) -> str:
     built = ", ".join(f"{count} × {unit}" for unit, count in solution.operation.builds.items() if count)
     full = [f"{lake} opens at spill level" for lake in sorted(plan.full if plan else ())]
     return "; ".join([built or "nothing built", *full])
+
+
+def plan_table(
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[Value]],
+    solutions: Sequence[Solution | None],
+    title: str,
+    mark_changes: bool = True,
+) -> Table:
+    """Each row with its plan: a column for each unit that any builds, and each lake that any fills."""
+    plans = [plan if (plan := plan_of(one)) and plan.feasible else None for one in solutions]
+    built = {unit for plan in plans if plan for unit, _ in plan.builds}
+    every = (unit.name for one in solutions if one for unit in one.problem.system.units)
+    units = [unit for unit in dict.fromkeys(every) if unit in built]
+    lakes = sorted({lake for plan in plans if plan for lake in plan.full})
+    cells: dict[int, list[Value]] = {
+        at: [dict(plan.builds).get(unit, 0) for unit in units]
+        + ["yes" if lake in plan.full else "no" for lake in lakes]
+        for at, plan in enumerate(plans)
+        if plan
+    }
+    changed = frozenset(
+        (at, len(columns) + column)
+        for above, at in pairwise(cells)
+        for column, cell in enumerate(cells[at])
+        if mark_changes and cell != cells[above][column]
+    )
+    headers = [
+        *(f"{unit} (units built)" for unit in units),
+        *(f"{lake} opens at spill level" for lake in lakes),
+    ]
+    return Table(
+        [*columns, *map(Column, headers)],
+        [[*row, *cells.get(at, ())] for at, row in enumerate(rows)],
+        title + ("" if units or not cells else "; nothing is built"),
+        marked=changed,
+    )
 
 
 def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:

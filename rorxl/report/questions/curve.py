@@ -1,11 +1,10 @@
 """The curve: what each step toward a natural river costs."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from rorxl.analysis.questions.curve import Curve, Step, curve
 from rorxl.analysis.questions.inquiry import Inquiry
-from rorxl.analysis.questions.switches import plan_of
+from rorxl.analysis.questions.plans import has_plan
 from rorxl.report import words
 from rorxl.report.parts import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import common
@@ -27,6 +26,12 @@ def answer(inquiry: Inquiry) -> Answer:
             [(f"Band {_label(step)}", step.pair) for step in banded], "It", "The free case", study.currency
         ),
     ]
+    if has_plan(case.problem):
+        fixed = (
+            f"{case.name} has a plan of its own on Plans. It holds at every step, even with no rule, so "
+            "its cost is not in these penalties. For each step's least cost, ask about a case with no plan."
+        )
+        parts.append(Text(fixed, "warning"))
     if banded:
         parts += [_chart(study, found), _table(study, found), *_notes(case, found)]
     steps = [
@@ -66,6 +71,7 @@ def _lead(found: Curve, currency: str) -> str:
             f"With no flow rule, the river at {found.site} already keeps to its natural flow in every period."
         )
     rule = "at natural flow" if tightest.band == 0 else f"within {_label(tightest)} of natural flow"
+    rule += (scope := _scope(tightest)) + "," * ("," in scope)
     lead = (
         f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the "
         f"alteration at {found.site} from {altered:.2f} to {left:.2f}."
@@ -116,7 +122,6 @@ def _table(study: Study, found: Curve) -> Table:
             *common.penalty_cells(step.pair),
             measured.aapfd if measured else None,
             measured.moved_share if measured else None,
-            common.builds_words(step.pair.solution) if measured else None,
         ]
 
     columns = [
@@ -124,23 +129,24 @@ def _table(study: Study, found: Curve) -> Table:
         *common.penalty_columns(study, common.format_of(step.pair.penalty for step in found.steps)),
         Column("Alteration (AAPFD)", HUNDREDTHS),
         Column("Water moved out of its period", PERCENT),
-        Column("Plan"),
     ]
-    plans = [(at, plan) for at, step in enumerate(found.steps) if (plan := plan_of(step.pair.solution))]
-    changed = {at for (_, before), (at, plan) in pairwise(plans) if plan != before}
-    return Table(
-        columns, list(map(row, found.steps)), marked=frozenset((at, len(columns) - 1) for at in changed)
-    )
+    solutions = [step.pair.solution for step in found.steps]
+    return common.plan_table(columns, list(map(row, found.steps)), solutions, "Every step and its plan")
+
+
+def _scope(step: Step) -> str:
+    """Such as ", only in the wet season". Empty where the band holds everywhere and in every block."""
+    rule = replace(step.pair.solution.problem.rule, kind="none")
+    return words.rule_words(rule).removeprefix(words.rule_words(FlowRule()))
 
 
 def _notes(case: Case, found: Curve) -> list[Text]:
-    rule = replace(found.steps[-1].pair.solution.problem.rule, kind="none")
-    scope = words.rule_words(rule).removeprefix(words.rule_words(FlowRule()))
     notes = [
-        f"Each step is {case.name} with a band around natural flow in place of its flow rule{scope}. The "
-        "penalty is over the same case with no rule. A boxed plan differs from the one above it.",
-        f"Alteration is measured over whole periods at {found.site}, the site most altered under no rule. "
-        "A band over 100% sets no least flow. To study one step in full, "
-        "give a case that Band on the Cases sheet.",
+        f"Each step is {case.name} with a band around natural flow in place of its flow rule. The penalty is "
+        "over the same case with no rule. A band over 100% limits only the highest release. A box marks a "
+        "change of plan. To study one step in full, give a case that Band on the Cases sheet.",
+        f"Alteration is measured at {found.site}, the site most altered under no rule, and over whole "
+        "periods: it does not see peaking within the day. Another way to operate may cost the same and "
+        "alter the river more or less.",
     ]
     return [Text(note, "note") for note in notes]

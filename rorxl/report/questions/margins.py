@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from rorxl.analysis.expected import tidy
 from rorxl.analysis.questions import margins as values
 from rorxl.analysis.questions.inquiry import Inquiry
 from rorxl.analysis.questions.margins import Worth
@@ -19,6 +20,7 @@ from rorxl.study.tree import Tree
 
 Worths = Mapping[Any, Worth]  # keyed by a tuple of names
 _MOST_BARS = 30
+_ROWS_A_PAGE = 50
 _NOTE = (
     "Each figure is what one more unit would cost or save once that weather has come, with the builds, the "
     "opening volumes and every either-or choice held. It holds for small changes only; where a limit is just "
@@ -40,11 +42,17 @@ class _Priced:
     def capacity(self) -> Worths:
         return values.capacity_prices(self.tree, self.margins)
 
+    @property
+    def water_scale(self) -> float:
+        """From millions per water unit to the currency per 1,000 m3."""
+        return 1e9 / M3_PER_WATER_UNIT[self.system.settings.water_unit]
+
+    def mean_water(self, site: str) -> float:
+        return tidy(self.water_scale * values.mean_water_value(self.tree, self.margins, site))
+
     def water(self) -> Worths:
-        """In the currency, per 1,000 m3."""
-        scale = 1e9 / M3_PER_WATER_UNIT[self.system.settings.water_unit]
         return {
-            (site.name, *key): Worth(*(figure * scale for figure in asdict(worth).values()))
+            (site.name, *key): Worth(*(figure * self.water_scale for figure in asdict(worth).values()))
             for site in self.system.sites_downstream
             for key, worth in values.water_values(self.tree, self.margins, site.name).items()
         }
@@ -77,18 +85,25 @@ def answer(inquiry: Inquiry) -> Answer:
 
 
 def _lead(study: Study, priced: list[_Priced]) -> list[str]:
-    def each(measure: Callable[[Tree, Margins], float], unit: str) -> str:
+    def each(figures: list[float], unit: str) -> str:
+        units = (f" {common.per(study, unit)}", "")
         return words.joined(
-            f"{words.number(measure(one.tree, one.margins))} {common.per(study, unit)} in {one.name}"
-            for one in priced
+            f"{words.number(figure)}{its} in {one.name}"
+            for figure, its, one in zip(figures, units, priced, strict=False)
         )
 
     if not priced:
         return []
-    energy = f"On average, more demand costs {each(values.mean_energy_price, 'MWh')}."
-    if not any(values.yearly_capacity_price(one.tree, one.margins) for one in priced):
-        return [energy, "A little more reserve costs nothing."]
-    return [energy, f"More reserve costs {each(values.yearly_capacity_price, 'kW-year')}."]
+    energy = [values.mean_energy_price(one.tree, one.margins) for one in priced]
+    reserve = [values.yearly_capacity_price(one.tree, one.margins) for one in priced]
+    water = {lake.name: [one.mean_water(lake.name) for one in priced] for lake in priced[0].system.lakes[:1]}
+    return [
+        f"On average, more demand costs {each(energy, 'MWh')}.",
+        *(f"More inflow at {lake} saves {each(figures, '1,000 m3')}." for lake, figures in water.items()),
+        f"More reserve costs {each(reserve, 'kW-year')}."
+        if any(reserve)
+        else "A little more reserve costs nothing.",
+    ]
 
 
 def _chart(study: Study, priced: list[_Priced]) -> Chart:
@@ -131,7 +146,8 @@ def _tables(study: Study, priced: list[_Priced]) -> list[Table]:
             _Priced.water,
         ),
     ]
-    return [one for one in tables if one.rows]
+    # A table that runs over the page goes last, so that it does not bury the others.
+    return sorted((one for one in tables if one.rows), key=lambda one: len(one.rows) > _ROWS_A_PAGE)
 
 
 def _table(title: str, headers: tuple[str, ...], by_case: dict[str, Worths]) -> Table:

@@ -62,7 +62,7 @@ def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
         return lead
     best = max(alone, key=lambda product: alone[product])
     found = pairs[(best,)].found
-    if alone[best] <= (found.high - found.low if found and found.high and found.low else 1e-6):
+    if alone[best] <= 1e-6 + ((found.high or 0.0) - (found.low or 0.0) if found else 0.0):
         return f"{lead} No market lowers it alone."
     return f"{lead} Alone, the {best} market does most: it saves {words.money(alone[best], currency)}."
 
@@ -84,22 +84,23 @@ def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> lis
         number_format,
         show_values=True,
     )
-    combinations = Table(
+    combinations = common.plan_table(
         [
             Column("Open markets"),
             *(Column(f"Cost of {name} ({unit})", number_format) for name in (base, case)),
             *common.penalty_columns(study, number_format),
-            Column(f"Plan of {case}"),
         ],
         [
             [
                 _label(products),
                 *map(common.cost_cell, (pair.base, pair.solution)),
                 *common.penalty_cells(pair),
-                common.builds_words(pair.solution),
             ]
             for products, pair in pairs.items()
         ],
+        [pair.solution for pair in pairs.values()],
+        f"Each set of markets, and the plan of {case}",
+        mark_changes=False,
     )
     savings = Table(
         [

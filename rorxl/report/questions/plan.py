@@ -54,11 +54,13 @@ def _lead(case: str, found: PlanValues, trials: dict[str, Trial], currency: str)
         subject = name if name == _OWN else "The plan that is best for the average year"
         extra = found.over_best(trial.solution)
         if extra is not None:
-            sentences.append(f"{subject} costs {f'{words.number(extra)} more' if extra else 'the same'}.")
+            sentences.append(
+                f"{subject} costs {f'{words.money(extra, currency)} more' if extra else 'the same'}."
+            )
         elif trial.solution.status == "infeasible":
             sentences.append(f"{subject} fails{_how_often(trial)}.")
     if found.value_of_foresight is not None:
-        saved = words.number(found.value_of_foresight) if found.value_of_foresight else "nothing"
+        saved = words.money(found.value_of_foresight, currency) if found.value_of_foresight else "nothing"
         sentences.append(f"Knowing the year in advance would save {saved}.")
     return " ".join(sentences)
 
@@ -170,6 +172,8 @@ def _notes(case: Case, found: PlanValues, planned: list[Case]) -> list[Text]:
         "to the weather. With perfect information each scenario has a plan of its own: "
         "no forecast can save more."
     ]
+    if found.average and found.over_best(found.average.solution) != 0:
+        notes.append("Where several plans suit the average year equally well, only one of them is tried.")
     if found.own is None:
         notes.append(f"To cost your own plan, fix new units or an opening volume for {case.name} on Plans.")
     if others := [other.name for other in planned if other is not case]:

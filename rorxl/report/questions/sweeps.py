@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, count
 
@@ -13,7 +14,6 @@ from rorxl.report import words
 from rorxl.report.parts import Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
-from rorxl.solver.solution import Solution
 from rorxl.study.schema import Scalar
 from rorxl.study.study import Study
 from rorxl.study.sweeps import Axis, Sweep
@@ -97,14 +97,12 @@ def _lead(swept: Swept, currency: str) -> str:
     (least, lowest), (most, highest) = (pick(known, key=lambda one: round(one[0], 6)) for pick in (min, max))
     if words.money(least, "") == words.money(most, ""):
         lead = f"The penalty of {case} stays at {words.money(least, currency)} a year."
-    elif len(axes) > 1:
-        lead = (
-            f"The penalty of {case} runs from {words.number(least)} to {words.money(most, currency)} a year."
-        )
     else:
+        low, high = (" and ".join(map(_shown, axes, point.values)) for point in (lowest, highest))
+        inputs = " and ".join(f'"{axis.label}"' for axis in axes)
         lead = (
-            f"The penalty of {case} runs from {words.money(least, currency)} a year "
-            f"at {_where(axes, lowest)}, to {words.number(most)} at {_shown(axes[0], highest.values[0])}."
+            f"As {inputs} {'vary' if len(axes) > 1 else 'varies'}, the penalty of {case} runs from "
+            f"{words.money(least, currency)} a year (at {low}) to {words.number(most)} (at {high})."
         )
     if lacking := len(swept.points) - len(known):
         lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
@@ -116,16 +114,15 @@ def _lead(swept: Swept, currency: str) -> str:
         )
     turning = next((change for change in own if len({*_strategies(change)}) > 1), own[0])
     before, after = _strategies(turning)
-    what = f"from {before} to {after}" if before != after else "its builds"
+    what = f': from "{before}" to "{after}"' if before != after else ""
     others = f" That is one of {len(own)} changes of plan." if len(own) > 1 else ""
-    return f"{lead} The plan changes {what} {_place(axes[0], turning.switch)}.{others}"
+    return f"{lead} The plan changes {_place(axes[0], turning.switch)}{what}.{others}"
 
 
 def _strategies(change: Change) -> tuple[str, str]:
     base = change.point.pair.base if change.point.pair else None
     before, after = (
-        words.strategy(one, base) or "none that is feasible"
-        for one in (change.switch.before, change.switch.after)
+        words.strategy(one, base) or "infeasible" for one in (change.switch.before, change.switch.after)
     )
     return before, after
 
@@ -151,8 +148,16 @@ def _digits(switch: Switch) -> int:
     return digits + 1 if switch.located else 6
 
 
-def _plan_words(solution: Solution) -> str:
-    return common.builds_words(solution) if solution.status == "optimal" else solution.status
+def _difference(switch: Switch) -> str:
+    before, after = plan_of(switch.before), plan_of(switch.after)
+    assert before is not None and after is not None
+    if not (before.feasible and after.feasible):
+        return "It becomes feasible" if after.feasible else "It becomes infeasible"
+    old, new = Counter(dict(before.builds)), Counter(dict(after.builds))
+    changes = [f"{unit}: {old[unit]} to {new[unit]}" for unit in sorted(old | new) if old[unit] != new[unit]]
+    changes += [f"{lake} now opens at spill level" for lake in sorted(after.full - before.full)]
+    changes += [f"{lake} no longer opens at spill level" for lake in sorted(before.full - after.full)]
+    return "; ".join(changes)
 
 
 def _value_format(axis: Axis) -> str:
@@ -162,31 +167,14 @@ def _value_format(axis: Axis) -> str:
 def _line(study: Study, swept: Swept) -> list[Part]:
     (axis,), case = swept.sweep.axes, swept.sweep.case
     number_format = common.format_of(point.penalty for point in swept.points)
-    columns = [
-        Column(axis.label, _value_format(axis)),
-        *common.penalty_columns(study, number_format),
-        Column(f"Plan of {case}"),
-    ]
-    pairs = [point.pair for point in swept.points]
-    rows: list[list[Value]] = [
-        [
-            *point.values,
-            *common.penalty_cells(pair),
-            _plan_words(pair.solution) if pair else None,
-        ]
-        for point, pair in zip(swept.points, pairs, strict=True)
-    ]
-    plans = [[plan_of(pair.solution) if pair else None] for pair in pairs]
-    marked = {(row, len(columns) - 1) for row, _ in _edges(plans)}
-    parts: list[Part] = [_line_chart(study, swept, number_format)]
-    if swept.changes:
-        parts += _changes(axis, swept.changes)
-    return [
-        *parts,
-        Table(
-            columns, rows, "Every point; a boxed plan differs from the one above", marked=frozenset(marked)
-        ),
-    ]
+    table = common.plan_table(
+        [Column(axis.label, _value_format(axis)), *common.penalty_columns(study, number_format)],
+        [[*point.values, *common.penalty_cells(point.pair)] for point in swept.points],
+        [point.pair.solution if point.pair else None for point in swept.points],
+        f"Every point, and the plan of {case} with its changes boxed",
+    )
+    changes = _changes(axis, swept.changes) if swept.changes else []
+    return [_line_chart(study, swept, number_format), *changes, table]
 
 
 def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
@@ -223,11 +211,11 @@ def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
         [
             change.case,
             *(_shown(axis, end, _digits(change.switch)) for end in (change.switch.low, change.switch.high)),
-            f"From {_plan_words(change.switch.before)}. To {_plan_words(change.switch.after)}.",
+            _difference(change.switch),
         ]
         for change in changes
     ]
-    headers = ("Case", "Last solved before it", "First solved after it", "Plan")
+    headers = ("Case", "Last solved before it", "First solved after it", "What changes")
     note = (
         "Each change is sought between the points and confirmed by a solve on either side. Its place is "
         "only as sure as the Optimality gap allows. A plan that comes and goes within one step is not seen."
@@ -264,7 +252,7 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
 
     return [
         grid(
-            f"Penalty ({common.yearly_money(study)}); across: {across.label}",
+            f'Penalty ({common.yearly_money(study)}), with "{across.label}" across',
             common.format_of(point.penalty for point in swept.points),
             [[common.penalty_cell(point.pair) for point in line] for line in lines],
         ),
