@@ -44,6 +44,10 @@ class FirstStage:
     def spill_levels(self) -> Array:
         return np.array([lake.spill_level / lake.capacity for lake in self.lakes], dtype=float)
 
+    def allows_spillway_units(self, plan: Array) -> bool:
+        too_low = plan[self.openings] < self.spill_levels * (1 - 1e-12)
+        return not (self.on_spillway[too_low] @ plan[self.builds]).any()
+
     def at_no_cost(self) -> "FirstStage":
         return replace(self, cost=np.zeros_like(self.cost), fixed_cost=0.0)
 

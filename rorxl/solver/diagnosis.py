@@ -82,7 +82,9 @@ def explain(problem: Problem, stage: FirstStage, least_breach: Switches, seconds
             "No plan keeps every rule, and the time limit came before the cause was found. Raise the limit.",
         )
     words = _Words(problem, recourse, search.best)
-    return tuple(words.sentence(shortfall) for shortfall in shortfalls(recourse, search.best))
+    causes = tuple(words.sentence(shortfall) for shortfall in shortfalls(recourse, search.best))
+    unsure = "The time limit came before these amounts were proven the least; smaller ones may do."
+    return (*causes, unsure) if causes and search.out_of_time else causes
 
 
 def amount(value: float) -> str:
@@ -150,6 +152,9 @@ class _Words:
         by_water = self.system.settings.hydro_credit_by_water
         where = self._where([node], None) if by_water else f"in season {node.period.season}"
         plant = "with the builds that this case fixes" if fixed else "even with every unit built"
+        left = (u for u in self.system.units if self.operation.builds.get(u.name, 0) < u.most_new)
+        if any(unit.kind == "spillway" and unit.credit for unit in left):
+            plant += " that the Spill level and the Spillway bays allow"
         return (
             f"The reserve is {amount(shortfall.amount[outlook, index])} MW short {where}, outlook "
             f"{self.tree.outlooks[outlook].name}, {plant}. Allow more new units, open the capacity or firm "

@@ -15,12 +15,15 @@ def cuts_for(recourse: Recourse, region: Region) -> list[Cuts]:
     return [cuts for cuts in recourse.cuts if all(map(Span.holds, cuts.region, region))]
 
 
-def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
+def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False) -> Program:
     """Its columns are the plan, each outlook's cost, and weights on the corners of each curve's envelope.
 
-    Its objective leaves out the fixed cost, and counts in `recourse.money`.
+    Its objective leaves out the fixed cost, and counts in `recourse.money`. `pooled` has one cost for
+    all outlooks, which is weaker and smaller.
     """
-    width, outlooks = len(stage.cost), len(recourse.tree.outlooks)
+    probability = recourse.tree.outlook_probability
+    shares = np.ones(1) if pooled else probability
+    width, outlooks = len(stage.cost), len(shares)
     pairs, (lowest, highest) = yields(stage, box.region), box.limits(stage)
     blocks, sense, rhs = [(0, 0, Matrix.of(stage.bays))], [AT_MOST] * len(stage.bays), list(stage.free_bays)
     each_outlook = Matrix.of(np.eye(outlooks))
@@ -30,6 +33,8 @@ def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
             useful = np.abs(slope).sum(axis=1) + np.abs(constant) > 0
             constant, slope = constant[useful], slope[useful]
         else:
+            if pooled:
+                constant, slope = probability[None] @ constant, probability[None] @ slope
             constant, slope = constant / recourse.money, slope / recourse.money
             blocks.append((len(rhs), width, each_outlook))
         # Rounding noise in a slope has misled CBC. The cut is lowered by the most that it could add.
@@ -55,7 +60,7 @@ def master(recourse: Recourse, stage: FirstStage, box: Box) -> Program:
             columns += len(volumes)
 
     weights = columns - width - outlooks
-    cost = np.concatenate([stage.cost / recourse.money, recourse.tree.outlook_probability, np.zeros(weights)])
+    cost = np.concatenate([stage.cost / recourse.money, shares, np.zeros(weights)])
     return Program(
         Frame(
             Matrix.placed((len(rhs), columns), blocks),

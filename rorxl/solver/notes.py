@@ -4,26 +4,51 @@ import numpy as np
 
 from rorxl.model.plan import FirstStage
 from rorxl.solver.diagnosis import amount, shortfalls
-from rorxl.solver.solution import Operation
+from rorxl.solver.search import Search
 from rorxl.solver.switches import Dispatch, Switches
 from rorxl.study.problem import Problem
 from rorxl.study.tree import Tree
 
 _RARE = 0.05
+# Of an even share of the probability: below this a solver's tolerance hides the difference between prices.
+_NEGLIGIBLE = 1e-6
 
 
-def openings_on_a_limit(problem: Problem, operation: Operation) -> list[str]:
+def precision(problem: Problem, search: Search) -> list[str]:
+    notes, tree = [], search.recourse.tree
+    slack = search.cost - search.bound
+    if (
+        search.proven
+        and slack > max(problem.system.settings.gap, 1e-6) * abs(search.cost) > 0
+        and slack > 1e-3
+    ):
+        notes.append(f"The cost is so near 0 that it is proven only to within {amount(slack / 1e3)} million.")
+    if tree.node_probability.min() * len(tree.paths) < _NEGLIGIBLE:
+        notes.append(
+            f"Some weather is too unlikely (probability {tree.node_probability.min():.1g}) to weigh in the "
+            "cost. Its scenarios keep every rule, but may not be run in the cheapest way, and their marginal "
+            "prices may be wrong."
+        )
+    return notes
+
+
+def openings_on_a_limit(problem: Problem, stage: FirstStage, switches: Switches, best: Dispatch) -> list[str]:
     notes = []
-    for lake in problem.system.lakes:
-        volume = operation.opening_volume[lake.name]
-        limits = {"Lowest opening": lake.lowest_opening, "Highest opening": lake.highest_opening}
-        met = [name for name, limit in limits.items() if volume == limit]
+    for index, lake in enumerate(stage.lakes, stage.openings.start):
+        ends = {"Lowest opening": stage.lowest[index], "Highest opening": stage.highest[index]}
+        met = [name for name, end in ends.items() if best.plan[index] == end]
         # On both limits, the planner has fixed it.
-        if len(met) == 1 and lake.name not in dict(problem.fixed_openings):
-            notes.append(
-                f"{lake.name} opens at {amount(volume)} {problem.system.settings.water_unit}, on its "
-                f"{met[0]}: the limit set this, not the economics."
-            )
+        if len(met) != 1:
+            continue
+        cause = "the limit set this, not the economics"
+        if lake.fill_cost_million == 0:
+            inside, gap = best.plan.copy(), 1e-7 * switches.recourse.money
+            inside[index] += 0.02 * (np.mean(list(ends.values())) - inside[index])
+            other = switches.dispatch(inside, best.gap) if stage.allows_spillway_units(inside) else None
+            if other and other.cost <= best.cost + gap:
+                cause = "an opening a little inside the limit would cost the same"
+        volume = f"{amount(best.plan[index] * lake.capacity)} {problem.system.settings.water_unit}"
+        notes.append(f"{lake.name} opens at {volume}, on its {met[0]}: {cause}.")
     return notes
 
 
@@ -67,7 +92,7 @@ def forced_by_a_rare_state(
     fails = sum(shortfall.amount for shortfall in found) > 0
     causes = [words for words, scenarios in rare.items() if found and not (fails & ~scenarios).any()]
     return [
-        f"One rare state forces a build: with one {unit} fewer, only {words} cannot be run. "
-        "Every state must be feasible, however unlikely."
+        f"One rare state forces a build on this plan: with one {unit} fewer and nothing else changed, "
+        f"only {words} cannot be run. Every state must be feasible, however unlikely."
         for words in causes[:1]
     ]

@@ -16,11 +16,11 @@ import numpy as np
 from rorxl.errors import SolverError
 from rorxl.model.formulation import formulate
 from rorxl.model.plan import first_stage
-from rorxl.solver.compiled import TOLERANCE, compile_model
-from rorxl.solver.linear import EQUAL, Answer, Engine, Frame, Mask, Matrix, OutOfTime, Program
+from rorxl.solver.compiled import TOLERANCE, Compiled, compile_model
+from rorxl.solver.linear import Answer, Engine, Frame, Mask, Matrix, OutOfTime, Program
 from rorxl.solver.regions import Region, plan_map, yields
 from rorxl.study.problem import Problem
-from rorxl.study.tree import Array
+from rorxl.study.tree import Array, Tree
 
 # Small outlooks go to the solver together, to spare its start-up; simplex slows on more than this.
 _COLUMNS_A_CALL = 8000
@@ -68,6 +68,34 @@ class Trial:
     spills: Mask  # by gated column, in any outlook
 
 
+def _typical_cost(program: Compiled) -> float:
+    """Not led astray by very rare weather, or by an unmet demand cost that is meant as infinite."""
+    costs = np.abs(program.cost)
+    others = np.delete(costs, program.series["unmet", ""][1], axis=1)
+    for priced in (others[others > 0], costs[costs > 0]):
+        if len(priced):
+            return float(np.median(priced[priced >= 1e-6 * priced.mean()]))
+    return 1.0
+
+
+def _breach_weights(program: Compiled, tree: Tree) -> Array:
+    """So that a diagnosis blames the likely cause.
+
+    Water that appears or vanishes could also meet a flow rule at every site below, so it costs more than
+    all of those. Of equal floods, the one in the period of highest flow is named.
+    """
+    weights = np.zeros_like(program.cost)
+    rates = {site: np.maximum(flow, 0) / tree.node_hours for site, flow in tree.natural_flow.items()}
+    lull = {site: 1 - rate / (rate.max() or 1.0) for site, rate in rates.items()}
+    weights[:, program.breach_columns] = [
+        (len(rates) + 1) * (1 + 0.02 * lull[str(breach.site)][breach.node])
+        if breach.kind in ("flood", "dry")
+        else 1
+        for breach in program.breaches
+    ]
+    return weights
+
+
 class Recourse:
     def __init__(self, problem: Problem, engine: Engine, least_breach: bool = False) -> None:
         """With `least_breach` the aim is to break the rules as little as possible, whatever it costs."""
@@ -81,15 +109,14 @@ class Recourse:
 
         self._breach_cost = np.zeros_like(program.cost)
         self._breach_cost[:, program.breach_columns] = 1.0
-        self.cost = self._breach_cost if least_breach else program.cost
+        self.cost = _breach_weights(program, self.tree) if least_breach else program.cost
         # Probabilities make costs tiny in a large tree, which a solver's fixed tolerances would blur.
-        priced = np.abs(self.cost[self.cost != 0])
-        typical = float(np.median(priced)) if len(priced) else 1.0
+        typical = 1.0 if least_breach else _typical_cost(program)
         self.cost_scale = 10 / typical
-        paths = len(self.tree.paths)
-        flows = np.abs(program.rhs[:, program.sense == EQUAL]).sum(axis=1).max() / paths
-        self.money = typical * (1 if least_breach else paths) * max(float(flows), 1.0) / 100
-        self._penalty = 0.0 if least_breach else max(float(priced.max(initial=0.0)), 10 * typical * paths)
+        price = typical * (1 if least_breach else len(self.tree.paths))
+        # About a hundredth of a year's bill.
+        self.money = price * (self.tree.expected(self.tree.by_node(self.tree.demand_gwh)) or 1.0) / 100
+        self._penalty = 0.0 if least_breach else max(float(np.abs(self.cost).max()), 10 * price)
         self._penalty_raises = 0
 
         self._plain = program.plain_rows
@@ -109,11 +136,16 @@ class Recourse:
             self._deadline = np.inf
 
     def solve(self, program: Program, gap: float = 0.0, basis: object = None, share: float = 1.0) -> Answer:
-        """Within a share of the time that is left."""
+        """Within a share of the time that is left, or all of it if that share finds nothing."""
         seconds = min(self._deadline - time.monotonic(), 1e6)
         if seconds <= 0:
             raise OutOfTime
-        answer = self.engine.solve(program, seconds * share, gap, basis)
+        try:
+            answer = self.engine.solve(program, seconds * share, gap, basis)
+        except OutOfTime:
+            if share == 1:
+                raise
+            return self.solve(program, gap, basis)
         if answer.status == "unbounded":
             raise Unbounded
         return answer

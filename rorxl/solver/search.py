@@ -166,7 +166,8 @@ class Search:
         """Outlook by outlook, which is quick; and all together where that is small, or all that is left."""
         stage, probability = self.stage, self.recourse.tree.outlook_probability
         columns = self.recourse.program.cost.size
-        for together in (columns <= _SMALL, True):
+        together = columns <= _SMALL
+        while True:
             gap = self._tolerance(bound) / 10
             tighter, plans = self.switches.bound(stage, box, trial, self.cost, gap, together)
             bound = self._at_hand = max(bound, tighter)
@@ -175,18 +176,21 @@ class Search:
             plans = np.array([self._tidy(plan, box) for plan in plans])
             spread = np.ptp(plans, axis=0)
             self._evaluate(plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (spread + 1)))])
+            if bound >= self._cutoff or spread[stage.builds].any():
+                break
             # Splitting ends a dispute over builds at once, but one over a volume only by slow halves.
-            if spread[stage.builds].any() or not spread.any() or columns > _LARGE or bound >= self._cutoff:
+            if spread.any() and not together and columns <= _LARGE:
+                together = True
+            # A relaxation that profits from wheeling can be many times the cost, and so was its gap.
+            elif gap <= self._tolerance(bound) / 5:
                 break
         halves = split_on_disagreement(stage, box, plans, probability)
         return bound, halves or split_on_head(stage, box, plans[0])
 
     def _evaluate(self, plan: Array) -> Dispatch | None:
-        stage = self.stage
-        too_low = plan[stage.openings] < stage.spill_levels * (1 - 1e-12)
-        if (stage.on_spillway[too_low] @ plan[stage.builds]).any():
+        if not self.stage.allows_spillway_units(plan):
             return None
-        dispatch = self.switches.dispatch(plan, self._tolerance(min(self._at_hand, self.cost)) / 10)
+        dispatch = self.switches.dispatch(plan, self._tolerance(self._at_hand) / 10)
         if dispatch:
             self._consider(dispatch)
         return dispatch

@@ -136,17 +136,18 @@ class _Family:
             operation=operation,
             margins=read_margins(system, recourse, best.duals),
             explanation=why,
-            notes=(
-                *self._engine_notes,
-                *notes.openings_on_a_limit(problem, operation),
-                *self._forced_builds(stage, best, deadline),
-            ),
+            notes=(*self._engine_notes, *self._notes(problem, stage, search, best, deadline)),
         )
 
-    def _forced_builds(self, stage: FirstStage, best: Dispatch, deadline: float) -> list[str]:
-        found: list[str] = []
-        if rare := notes.rare_states(self._switches.recourse.tree):
-            with suppress(OutOfTime), self._switches.recourse.until(deadline):
+    def _notes(
+        self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
+    ) -> list[str]:
+        recourse = self._switches.recourse
+        found = notes.precision(problem, search)
+        # A note is not worth the plan that it is about.
+        with suppress(OutOfTime, SolverError), recourse.until(deadline):
+            found += notes.openings_on_a_limit(problem, stage, self._switches, best)
+            if rare := notes.rare_states(recourse.tree):
                 for unit, plan in notes.builds_that_cannot_be_spared(self._switches, stage, best).items():
                     with self._least_breach.recourse.until(deadline):
                         found += notes.forced_by_a_rare_state(unit, plan, rare, self._least_breach)
@@ -154,8 +155,8 @@ class _Family:
 
 
 _UNBOUNDED = (
-    "A trade profits without limit, so there is no least cost: fuel can be bought forward and sold dearer "
-    "with no Delivery limit, or capacity sold above its purchase price."
+    "A trade profits without limit, so there is no least cost: capacity sells above its purchase price, or "
+    "forward fuel with no Delivery limit can be sold dearer, as it can once the weather is known in advance."
 )
 
 

@@ -22,6 +22,7 @@ class Dispatch:
     plan: Array
     cost: float  # expected, without the plan's own
     bound: float
+    gap: float  # that was asked for
     x: Array
     duals: Array  # with each either-or choice held where it is
 
@@ -36,9 +37,11 @@ class Switches:
         """None if the plan cannot be run. The shares of the plan play no part."""
         plan = plan.copy()
         plan[self.recourse.stage.shares] = 0
-        if plan.tobytes() not in self.dispatches:
-            self.dispatches[plan.tobytes()] = self._dispatch(plan, gap)
-        return self.dispatches[plan.tobytes()]
+        key = plan.tobytes()
+        known = self.dispatches.get(key)
+        if key not in self.dispatches or (known and gap < min(known.gap, known.cost - known.bound)):
+            self.dispatches[key] = self._dispatch(plan, gap)
+        return self.dispatches[key]
 
     def _dispatch(self, plan: Array, gap: float) -> Dispatch | None:
         recourse = self.recourse
@@ -65,7 +68,7 @@ class Switches:
             bounds[outlook] = max(bounds[outlook], least)
         probability = recourse.tree.outlook_probability
         cost = float(probability @ (recourse.cost * run.x).sum(axis=1))
-        return Dispatch(plan, cost, float(probability @ bounds), run.x, run.duals)
+        return Dispatch(plan, cost, float(probability @ bounds), gap, run.x, run.duals)
 
     def bound(
         self, stage: FirstStage, box: Box, trial: Trial, cutoff: float, gap: float, together: bool
@@ -79,7 +82,7 @@ class Switches:
         recourse, probability = self.recourse, self.recourse.tree.outlook_probability
         self._needed |= trial.broken
         prices = stage.cost + probability @ trial.cuts.slope - trial.cuts.slope
-        limits = master(recourse, stage, box)
+        limits = master(recourse, stage, box, pooled=True)
         if np.isfinite(cutoff):
             limits = _capped(limits, (cutoff - stage.fixed_cost) / recourse.money)
         total, plans, outlooks = stage.fixed_cost, np.zeros_like(prices), list(range(len(prices)))

@@ -128,3 +128,33 @@ def test_an_opening_volume_on_a_limit_is_pointed_out(fill_cost, limit):
     site = lake(opening=(200, 800), curve=((0, 2), (1000, 1)), fill_cost_million=fill_cost)
     (note,) = solved(**river(site=site, units=[thermal(), turbine(use=None)])).notes
     assert f"on its {limit}: the limit set this" in note
+
+
+def test_an_opening_volume_that_makes_no_difference_is_not_laid_to_its_limit():
+    (note,) = solved(**river(site=lake(opening=(100, 800)))).notes
+    assert note.endswith("an opening a little inside the limit would cost the same.")
+
+
+@pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
+def test_a_minimum_flow_that_cannot_get_out_is_laid_to_the_rule(solver):
+    # The dry period needs 25.2 released, and has a use for the energy of only 10.
+    study = river(60, 0, (100, 10), lake(flows_into="weir"), rule=FlowRule("minimum flow", minimum_m3s=7))
+    study["reservoirs"].append(weir())
+    texts = why(**study, solver=solver)
+    assert len(texts) == 2
+    assert all("as much as the flow rule asks: it is 15.2 million m3" in text for text in texts)
+
+
+@pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
+def test_a_flood_is_placed_in_the_period_that_brings_it(solver):
+    periods = [period("wet"), period("mid"), period("dry")]
+    flows = inflows(wet=300, mid=0, dry=0)
+    (text,) = why(periods, [thermal(), turbine(mw=40)], reservoirs=[lake()], inflows=flows, solver=solver)
+    assert "180 million m3 in period wet:" in text
+
+
+def test_a_reserve_shortfall_says_when_spillway_units_were_barred():
+    units = [thermal(mw=100), turbine("bay", 20, kind="spillway", existing=0, most_new=5)]
+    (text,) = why([period(peak=150)], units, reservoirs=[lake()])
+    assert "50 MW short" in text
+    assert "that the Spill level and the Spillway bays allow" in text
