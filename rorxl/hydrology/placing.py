@@ -129,8 +129,8 @@ def _own_year(record: Record, study: Inputs, options: Options) -> WaterYear | No
 def _own_states(study: Inputs, reservoir: str) -> list[str]:
     """The study's states, driest first, if its inflows show their order."""
     names = list({fold(name): name for name in study.names("Weather", "State")}.values())
-    here = [row for row in study["Inflows"] if fold(row.text("Reservoir")) == fold(reservoir)]
-    rows = here or study["Inflows"]
+    by_weather = [row for row in study["Inflows"] if row.text("Weather")]
+    rows = [row for row in by_weather if fold(row.text("Reservoir")) == fold(reservoir)] or by_weather
     by_state = {name: [row for row in rows if fold(row.text("Weather")) == fold(name)] for name in names}
     periods = {frozenset(fold(row.text("Period")) for row in its) for its in by_state.values()}
     if len(periods) != 1 or not periods.pop():
@@ -239,6 +239,10 @@ def _notes(old: Inputs, new: Inputs, reservoir: str) -> list[str]:
     if gone := [quoted(name) for name in old.names("Weather", "State") if fold(name) not in kept]:
         notes.append(
             f"These states are gone, with any demand and price factors that they had: {listed(gone)}."
+        )
+    if old.names("Weather", "After") and not new.names("Weather", "After"):
+        notes.append(
+            'The weather no longer depends on the state before. The "conditional" option keeps that.'
         )
     sites = {
         row.text("Reservoir"): None for row in old["Inflows"] if row.text("Weather") or row.text("After")

@@ -230,3 +230,18 @@ def test_what_a_study_leaves_open_is_asked():
         with pytest.raises(Question) as caught:
             placed(study=study, **options)
         assert caught.value.option == option
+
+
+def test_a_second_site_with_one_inflow_for_all_weather_takes_the_states_of_the_first():
+    study = own_study()
+    periods = [row["Period"] for row in study["Periods"]]
+    study["Reservoirs"].append({"Reservoir": "Weir"})
+    study["Inflows"] += [{"Reservoir": "Weir", "Period": period, "Inflow": 1} for period in periods]
+    assert placed(study=study, reservoir="Weir").scenarios.names == ("bad", "good")
+
+
+def test_a_lost_link_between_the_seasons_is_pointed_out():
+    linked = placed(conditional=True).inputs
+    assert any("no longer depends" in note for note in place(read(SIX_YEARS), linked, Options()).notes)
+    again = place(read(SIX_YEARS), linked, Options(conditional=True))
+    assert not any("no longer depends" in note for note in again.notes)
