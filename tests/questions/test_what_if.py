@@ -38,6 +38,7 @@ def test_the_switch_to_fill_and_spill_is_located_between_the_points():
     assert 'at about 1,500: from "new turbines" to "fill and spill"' in texts(answer, "lead")
     assert [label for label in chart(answer).series[1].point_labels if label] == ["1,500"]
     assert tables(answer)[-1].marked == {(2, 3), (2, 4)}
+    assert "new turbine goes from 1 to 0; lake now opens at spill level" in texts(answer, "body")
 
 
 def test_the_reference_study_gives_up_turbines_where_its_published_costs_say():

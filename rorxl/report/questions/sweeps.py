@@ -152,9 +152,11 @@ def _difference(switch: Switch) -> str:
     before, after = plan_of(switch.before), plan_of(switch.after)
     assert before is not None and after is not None
     if not (before.feasible and after.feasible):
-        return "It becomes feasible" if after.feasible else "It becomes infeasible"
+        return "it becomes feasible" if after.feasible else "it becomes infeasible"
     old, new = Counter(dict(before.builds)), Counter(dict(after.builds))
-    changes = [f"{unit}: {old[unit]} to {new[unit]}" for unit in sorted(old | new) if old[unit] != new[unit]]
+    changes = [
+        f"{unit} goes from {old[unit]} to {new[unit]}" for unit in sorted(old | new) if old[unit] != new[unit]
+    ]
     changes += [f"{lake} now opens at spill level" for lake in sorted(after.full - before.full)]
     changes += [f"{lake} no longer opens at spill level" for lake in sorted(before.full - after.full)]
     return "; ".join(changes)
@@ -207,20 +209,16 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
 
 
 def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
-    rows: list[list[Value]] = [
-        [
-            change.case,
-            *(_shown(axis, end, _digits(change.switch)) for end in (change.switch.low, change.switch.high)),
-            _difference(change.switch),
-        ]
-        for change in changes
-    ]
-    headers = ("Case", "Last solved before it", "First solved after it", "What changes")
+    def line(change: Change) -> Text:
+        switch = change.switch
+        low, high = (_shown(axis, end, _digits(switch)) for end in (switch.low, switch.high))
+        return Text(f"In {change.case}, between {low} and {high}: {_difference(switch)}.")
+
     note = (
-        "Each change is sought between the points and confirmed by a solve on either side. Its place is "
-        "only as sure as the Optimality gap allows. A plan that comes and goes within one step is not seen."
+        "Each change is confirmed by a solve on either side. Its place is only as sure as the Optimality gap "
+        "allows. A plan that comes and goes within one step is not seen."
     )
-    return [Table(list(map(Column, headers)), rows, "Where the plan changes"), Text(note, "note")]
+    return [Text("Where the plan changes", "heading"), *map(line, changes), Text(note, "note")]
 
 
 def _edges(plans: Sequence[Sequence[Plan | None]]) -> set[tuple[int, int]]:
