@@ -151,14 +151,15 @@ class _Words:
         node, fixed = self.tree.nodes[index], self.problem.fixed_builds
         by_water = self.system.settings.hydro_credit_by_water
         where = self._where([node], None) if by_water else f"in season {node.period.season}"
+        if self.tree.outlooks[outlook].states:
+            where += f", outlook {self.tree.outlooks[outlook].name}"
         plant = "with the builds that this case fixes" if fixed else "even with every unit built"
         left = (u for u in self.system.units if self.operation.builds.get(u.name, 0) < u.most_new)
         if any(unit.kind == "spillway" and unit.credit for unit in left):
             plant += " that the Spill level and the Spillway bays allow"
         return (
-            f"The reserve is {amount(shortfall.amount[outlook, index])} MW short {where}, outlook "
-            f"{self.tree.outlooks[outlook].name}, {plant}. Allow more new units, open the capacity or firm "
-            "market, or lower the Reserve margin."
+            f"The reserve is {amount(shortfall.amount[outlook, index])} MW short {where}, {plant}. "
+            "Allow more new units, open the capacity or firm market, or lower the Reserve margin."
         )
 
     def _flood(self, site: Reservoir, nodes: list[Node], outlook: int, what: str, spread: str) -> str:

@@ -9,33 +9,39 @@ from rorxl.solver.regions import Box, Region, Span, curve_points, yields
 from rorxl.study.tree import Array
 
 _NOISE = 1e-8
+# CBC takes 1e10 as the reach of a free column, and past it calls wrong answers optimal.
+_LARGEST = 1e8
 
 
 def cuts_for(recourse: Recourse, region: Region) -> list[Cuts]:
     return [cuts for cuts in recourse.cuts if all(map(Span.holds, cuts.region, region))]
 
 
-def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False) -> Program:
-    """Its columns are the plan, each outlook's cost, and weights on the corners of each curve's envelope.
+def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False) -> tuple[Program, float]:
+    """The program, and the money that one unit of its objective stands for, apart from the fixed cost.
 
-    Its objective leaves out the fixed cost, and counts in `recourse.money`. `pooled` has one cost for
-    all outlooks, which is weaker and smaller.
+    Its columns are the plan, each outlook's cost, and weights on the corners of each curve's envelope.
+    `pooled` has one cost for all outlooks, which is weaker and smaller.
     """
     probability = recourse.tree.outlook_probability
     shares = np.ones(1) if pooled else probability
     width, outlooks = len(stage.cost), len(shares)
     pairs, (lowest, highest) = yields(stage, box.region), box.limits(stage)
+    known = [(cuts.of_breach, *_restated(cuts, stage, pairs)) for cuts in cuts_for(recourse, box.region)]
+    sizes = (
+        np.abs(constant) + np.abs(slope) @ highest for of_breach, constant, slope in known if not of_breach
+    )
+    unit = max(recourse.money, *(float(size.max()) / _LARGEST for size in sizes))
     blocks, sense, rhs = [(0, 0, Matrix.of(stage.bays))], [AT_MOST] * len(stage.bays), list(stage.free_bays)
     each_outlook = Matrix.of(np.eye(outlooks))
-    for cuts in cuts_for(recourse, box.region):
-        constant, slope = _restated(cuts, stage, pairs)
-        if cuts.of_breach:
+    for of_breach, constant, slope in known:
+        if of_breach:
             useful = np.abs(slope).sum(axis=1) + np.abs(constant) > 0
             constant, slope = constant[useful], slope[useful]
         else:
             if pooled:
                 constant, slope = probability[None] @ constant, probability[None] @ slope
-            constant, slope = constant / recourse.money, slope / recourse.money
+            constant, slope = constant / unit, slope / unit
             blocks.append((len(rhs), width, each_outlook))
         # Rounding noise in a slope has misled CBC. The cut is lowered by the most that it could add.
         noise = np.where(np.abs(slope) < _NOISE, slope, 0.0)
@@ -60,8 +66,8 @@ def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False
             columns += len(volumes)
 
     weights = columns - width - outlooks
-    cost = np.concatenate([stage.cost / recourse.money, shares, np.zeros(weights)])
-    return Program(
+    cost = np.concatenate([stage.cost / unit, shares, np.zeros(weights)])
+    program = Program(
         Frame(
             Matrix.placed((len(rhs), columns), blocks),
             np.array(sense),
@@ -72,6 +78,7 @@ def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False
         np.concatenate([lowest, np.full(outlooks, -np.inf), np.zeros(weights)]),
         np.concatenate([highest, np.full(outlooks, np.inf), np.ones(weights)]),
     )
+    return program, unit
 
 
 def _restated(cuts: Cuts, stage: FirstStage, pairs: Array) -> tuple[Array, Array]:

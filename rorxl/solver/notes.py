@@ -41,6 +41,8 @@ def openings_on_a_limit(problem: Problem, stage: FirstStage, switches: Switches,
         if len(met) != 1:
             continue
         cause = "the limit set this, not the economics"
+        if best.plan[index] == lake.spill_level / lake.capacity > stage.lowest[index]:
+            cause = "that is also its Spill level, so either limit may have set this"
         if lake.fill_cost_million == 0:
             inside, gap = best.plan.copy(), 1e-7 * switches.recourse.money
             inside[index] += 0.02 * (np.mean(list(ends.values())) - inside[index])

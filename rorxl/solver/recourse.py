@@ -68,16 +68,6 @@ class Trial:
     spills: Mask  # by gated column, in any outlook
 
 
-def _typical_cost(program: Compiled) -> float:
-    """Not led astray by very rare weather, or by an unmet demand cost that is meant as infinite."""
-    costs = np.abs(program.cost)
-    others = np.delete(costs, program.series["unmet", ""][1], axis=1)
-    for priced in (others[others > 0], costs[costs > 0]):
-        if len(priced):
-            return float(np.median(priced[priced >= 1e-6 * priced.mean()]))
-    return 1.0
-
-
 def _breach_weights(program: Compiled, tree: Tree) -> Array:
     """So that a diagnosis blames the likely cause.
 
@@ -110,10 +100,9 @@ class Recourse:
         self._breach_cost = np.zeros_like(program.cost)
         self._breach_cost[:, program.breach_columns] = 1.0
         self.cost = _breach_weights(program, self.tree) if least_breach else program.cost
+        price = 1.0 if least_breach else problem.system.typical_price
         # Probabilities make costs tiny in a large tree, which a solver's fixed tolerances would blur.
-        typical = 1.0 if least_breach else _typical_cost(program)
-        self.cost_scale = 10 / typical
-        price = typical * (1 if least_breach else len(self.tree.paths))
+        self.cost_scale = 10 / price * (1 if least_breach else len(self.tree.paths))
         # About a hundredth of a year's bill.
         self.money = price * (self.tree.expected(self.tree.by_node(self.tree.demand_gwh)) or 1.0) / 100
         self._penalty = 0.0 if least_breach else max(float(np.abs(self.cost).max()), 10 * price)

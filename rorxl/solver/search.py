@@ -96,14 +96,14 @@ class Search:
             return
         if not any(not cuts.of_breach for cuts in cuts_for(recourse, box.region)):
             recourse.try_plan(box.region, lowest)
-        program = master(recourse, stage, box)
+        program, unit = master(recourse, stage, box)
         slack = 1e-8
         answer = recourse.solve(program, gap=slack)
         if answer.status == "infeasible":
             return
         if answer.status != "optimal":
             raise OutOfTime
-        least = (float(program.frame.cost @ answer.values) - slack) * recourse.money + stage.fixed_cost
+        least = (float(program.frame.cost @ answer.values) - slack) * unit + stage.fixed_cost
         plan = self._tidy(answer.values[: len(stage.cost)], box)
         # Of equal bounds the newest goes first, which finishes a box before it starts another.
         heapq.heappush(self._open, _Open(max(bound, least), -next(self._order), box, plan))

@@ -82,9 +82,9 @@ class Switches:
         recourse, probability = self.recourse, self.recourse.tree.outlook_probability
         self._needed |= trial.broken
         prices = stage.cost + probability @ trial.cuts.slope - trial.cuts.slope
-        limits = master(recourse, stage, box, pooled=True)
+        limits, unit = master(recourse, stage, box, pooled=True)
         if np.isfinite(cutoff):
-            limits = _capped(limits, (cutoff - stage.fixed_cost) / recourse.money)
+            limits = _capped(limits, (cutoff - stage.fixed_cost) / unit)
         total, plans, outlooks = stage.fixed_cost, np.zeros_like(prices), list(range(len(prices)))
         for group in [outlooks] if together else [[outlook] for outlook in outlooks]:
             cost = np.zeros(len(limits.lower))

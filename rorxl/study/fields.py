@@ -146,7 +146,7 @@ _UNITS = Sheet("Units", "Plant and lines that exist, and those that could be bui
     Field("Fuel", "name", "What a thermal unit burns.", blank="running cost only", refers=FUEL),
     Field("Size", "number", "Nameplate of one unit.", "MW", required=True),
     Field("Existing", "whole", "How many there are.", default=0.0),
-    Field("Most new", "whole", "How many more may be built.", default=0.0),
+    Field("Most new", "whole", "How many more may be built.", default=0.0, high=100_000),
     Field("Availability", "share", "The part of its size that can be used.", default=1.0, high=1),
     Field("Build cost", "number", "Needed if Most new is above 0.", "per kW"),
     Field("Heat rate", "number", "Needed with a Fuel.", "Btu/kWh", positive=True),

@@ -4,6 +4,7 @@ Volumes are in the study's water unit. Names are spelt as on the sheet that defi
 """
 
 from dataclasses import dataclass
+from statistics import median_high
 from typing import Literal
 
 import numpy as np
@@ -230,6 +231,16 @@ class System:
     @property
     def fuels_in_use(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(unit.fuel for unit in self.units if unit.fuel is not None))
+
+    @property
+    def typical_price(self) -> float:
+        """About what a MWh costs here, whatever the currency: the yardstick of the solver's tolerances."""
+        prices = [unit.running_cost_per_mwh for unit in self.units]
+        prices += [price or 0.0 for row in self.markets for price in (row.buy_price, row.sell_price)]
+        # A MWh burns about 10 MMBtu.
+        prices += [10 * (row.forward_price or row.spot_buy_price or 0.0) for row in self.fuels]
+        stated = [abs(price) for price in prices if price]
+        return median_high(stated) if stated else self.settings.unmet_cost_per_mwh or 1.0
 
     @property
     def sites_downstream(self) -> tuple[Reservoir, ...]:

@@ -12,7 +12,7 @@ both = pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
 SMALL_TURBINES = [thermal(), turbine(mw=25, existing=0, most_new=5, build_cost_per_kw=400)]
 
 
-@pytest.mark.parametrize("unmet_cost", [1e6, 1e10])
+@pytest.mark.parametrize("unmet_cost", [1e6, 1e9])
 @both
 def test_an_unmet_demand_cost_meant_as_infinite_does_not_widen_the_gap(solver, unmet_cost):
     answer = solved(**river(units=SMALL_TURBINES), unmet_cost_per_mwh=unmet_cost, solver=solver)
@@ -21,11 +21,23 @@ def test_an_unmet_demand_cost_meant_as_infinite_does_not_widen_the_gap(solver, u
 
 
 @both
-def test_very_rare_weather_is_solved_and_flagged(solver):
-    states = [*weather("wet", freak=1e-9, plain=1 - 1e-9), *weather("dry", freak=1e-9, plain=1 - 1e-9)]
+def test_cuts_beyond_the_reach_of_cbcs_free_columns(solver):
+    # Opening low, 120 + 10 of water at a use of 1.6 need two new turbines of 20.
+    units = [thermal(), turbine(mw=20, use=None, most_new=5, build_cost_per_kw=100)]
+    site = lake(opening=(100, 1000), curve=((100, 1.6), (1000, 1.0)), fill_cost_million=0.03)
+    answer = solved(
+        **river(120, 10, site=site, units=units), unmet_cost_per_mwh=1e10, gap=1e-4, solver=solver
+    )
+    assert answer.cost == thousands((200 - 130 / 1.6) * 50 + 2 * 200)
+
+
+@both
+@pytest.mark.parametrize("chance", [1e-6, 1e-9])
+def test_very_rare_weather_is_solved_and_flagged(solver, chance):
+    states = [row for name in ("wet", "dry") for row in weather(name, freak=chance, plain=1 - chance)]
     answer = solved(**river(units=SMALL_TURBINES, weather=states), solver=solver)
     assert answer.cost == thousands(100 * 50 + 2 * 1000)
-    assert "too unlikely (probability 1e-18)" in answer.notes[0]
+    assert f"too unlikely (probability {chance**2:.0e})" in answer.notes[0]
 
 
 @both

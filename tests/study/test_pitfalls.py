@@ -64,3 +64,9 @@ def test_the_wettest_period_goes_by_flow_and_not_by_volume():
     # Spring brings 620 on average in half of winter's hours.
     assert Book().set(Inflows_E5=1200, Inflows_E6=1200).warnings() == []
     assert_one(Book().set(Inflows_E5=1300, Inflows_E6=1300).warnings(), "Periods!A4", "filling season")
+
+
+def test_numbers_too_far_apart_for_a_solver_are_refused():
+    assert Book().set(Settings_B9=1e9).read().cases
+    assert_one(Book().set(Settings_B9=1e11).faults(), "Settings!B9", "100 million times")
+    assert_one(Book().set(Reservoirs_C2=1e11).faults(), "Reservoirs!C2", "a million years")

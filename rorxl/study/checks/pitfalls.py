@@ -23,8 +23,27 @@ def check_tree(inputs: Inputs, system: System, review: Review) -> None:
         return
     for site in system.reservoirs:
         _check_negative_inflow(site, inputs, system, tree, review)
+    _check_sizes(inputs, system, tree, review)
     if system.lakes and len(system.seasons) > 1:
         _check_wettest(inputs, system, tree, review)
+
+
+def _check_sizes(inputs: Inputs, system: System, tree: Tree, review: Review) -> None:
+    """Past these ratios a solver's arithmetic can call a wrong plan the best."""
+    if system.settings.unmet_cost_per_mwh > 1e8 * system.typical_price:
+        message = (
+            "This is over 100 million times the study's other prices, which no solver can weigh against "
+            "them. A thousand times is enough to make unmet demand the last resort."
+        )
+        review.add("Settings", message, [inputs.setting("Unmet demand cost").cell("Value")])
+    for row in inputs["Reservoirs"]:
+        yearly = float(tree.natural_flow[row.text("Reservoir")][tree.paths].sum(axis=1).max())
+        if 0 < 1e6 * yearly < row.number("Capacity"):
+            message = (
+                f"This is over a million years of the river's flow, {_amount(yearly)} a year at most. "
+                f"Check that it and the Inflows are both in {system.settings.water_unit}."
+            )
+            review.add("Reservoirs", message, [row.cell("Capacity")])
 
 
 def _amount(number: float) -> str:
