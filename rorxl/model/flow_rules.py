@@ -17,7 +17,7 @@ def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
     ruled = [node for node in m.tree.nodes if m.rule.applies(site.name, node.period.season, node.weather)]
     if m.rule.kind == "run of river":
         if site.stores:
-            run_of_river(m, ruled, flows)
+            run_of_river(m, site, ruled, flows)
         return
     limits = np.array(release_limits(m.system, m.rule, m.tree, site))
     for node in ruled:
@@ -27,7 +27,7 @@ def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
             _release_between(m, site, group, flows, limits[:, node.index])
 
 
-def run_of_river(m: Model, ruled: Sequence[Node], flows: Flows) -> None:
+def run_of_river(m: Model, site: Reservoir, ruled: Sequence[Node], flows: Flows) -> None:
     """Over each unbroken run, the lake holds what it started with, and at most the allowance more."""
     start_of_run: dict[int | None, Term] = {}
     for node in ruled:
@@ -42,15 +42,29 @@ def run_of_river(m: Model, ruled: Sequence[Node], flows: Flows) -> None:
             gained = flows.volume[node.index] - flows.volume[node.parent]
             # The water balance settles the first block.
             for slot, block in zip(node.slots[1:], node.period.blocks[1:], strict=True):
-                m.require(flows.arrival[slot] - flows.release[slot] == gained * block.share_of_hours)
+                row = m.require(flows.arrival[slot] - flows.release[slot] == gained * block.share_of_hours)
+                m.report_dual(("water", site.name), node.index, row, -block.share_of_hours)
 
 
 def _release_between(m: Model, site: Reservoir, slots: Sequence[Slot], flows: Flows, limits: Array) -> None:
     """Natural flow is even through a period, so a block's limits are its share of the period's."""
     node = slots[0].node
-    least, most = (limits * sum(slot.block.share_of_hours for slot in slots) / m.water_scale).tolist()
+    share = sum(slot.block.share_of_hours for slot in slots)
+    least, most = (limits * share / m.water_scale).tolist()
     release = lpSum(flows.release[slot.index] for slot in slots)
     if least > 0:
-        m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least)
+        row = m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least)
+        of_natural = 1 - m.rule.band if m.rule.kind == "band" else m.rule.minimum_share
+        if limits[0] <= of_natural * m.tree.natural_flow[site.name][node.index]:  # not the absolute minimum
+            _moves_with_inflow(m, site, node, row, of_natural * share)
     if most < np.inf:
-        m.require(release - m.breach(Breach("above rule", node.index, site.name)) <= most)
+        row = m.require(release - m.breach(Breach("above rule", node.index, site.name)) <= most)
+        if m.tree.natural_flow[site.name][node.index] >= 0:
+            _moves_with_inflow(m, site, node, row, (1 + m.rule.band) * share)
+
+
+def _moves_with_inflow(m: Model, site: Reservoir, node: Node, row: int, weight: float) -> None:
+    """More inflow here or above raises the natural flow, and with it the limit."""
+    m.report_dual(("water", site.name), node.index, row, weight)
+    for above in m.system.upstream_of(site):
+        _moves_with_inflow(m, above, node, row, weight)
