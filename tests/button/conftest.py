@@ -39,10 +39,12 @@ def open_book(desktop, tmp_path, monkeypatch):
     (tmp_path / "home" / "Documents").mkdir(parents=True)
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.setattr(xw.Book, "_mock_caller", None, raising=False)
+    monkeypatch.setattr("rorxl.executor._cores", lambda: 1)  # the real clicks still solve in parallel
     users = []
 
     def open_copy(source, name="Étude du barrage.xlsm"):
         users.append(User(desktop, shutil.copy(source, tmp_path / name)))
+        users[-1].app._shows_looks = False
         return users[-1]
 
     yield open_copy

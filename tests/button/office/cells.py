@@ -30,29 +30,35 @@ def to_excel(formula):
     return formula.replace(";", ",")
 
 
-def passed_to(name, convert=lambda value: value):
-    """A setting that goes straight to a property of the LibreOffice object."""
-    return property(fset=lambda self, value: setattr(self.api, name, convert(value)))
+def passed_to(name, convert=lambda value: value, part=lambda cells: cells):
+    """A setting of the looks alone. Each is a slow call, so only the real clicks pass them on."""
+
+    def pass_on(self, value):
+        if self._cells.sheet.book.app._shows_looks:
+            setattr(part(self._cells.api), name, convert(value))
+
+    return property(fset=pass_on)
 
 
 class Font(base_classes.Font):
-    api = None
     bold = passed_to("CharWeight", lambda on: 150 if on else 100)
     size = passed_to("CharHeight")
     color = passed_to("CharColor", colour)
 
-    def __init__(self, api):
-        self.api = api
+    def __init__(self, cells):
+        self._cells = cells
 
 
 class Borders(base_classes.Borders):
     def __init__(self, cells):
         self._cells = cells
 
+    _top = passed_to("TopBorder2")
+    _bottom = passed_to("BottomBorder2")
+
     def set(self, which, *, line_style, weight, color):
         line = struct("com.sun.star.table.BorderLine2", Color=colour(color), LineWidth=18)
-        for side in which:
-            setattr(self._cells, {"edge_top": "TopBorder2"}.get(side, "BottomBorder2"), line)
+        setattr(self, "_top" if which[0] == "edge_top" else "_bottom", line)
 
 
 class AutoFilter(base_classes.AutoFilter):
@@ -71,6 +77,7 @@ class AutoFilter(base_classes.AutoFilter):
 
 class Range(base_classes.Range):
     sheet = row = column = shape = None
+    _cells = property(lambda self: self)
     color = passed_to("CellBackColor", colour)
     wrap_text = passed_to("IsTextWrapped")
     horizontal_alignment = passed_to(
@@ -103,7 +110,8 @@ class Range(base_classes.Range):
     def raw_value(self):
         assert self.shape[0] * self.shape[1] < 5_000_000, "Excel would run out of memory"
         rows = [list(row) for row in self.api.getDataArray()]
-        self._convert_formatted(rows)
+        if self.sheet.name not in ("rorxl.state", "rorxl.seen") and any(float in map(type, r) for r in rows):
+            self._convert_formatted(rows)
         for r, row in enumerate(rows):
             for c, value in enumerate(row):
                 if value is None:
@@ -153,10 +161,10 @@ class Range(base_classes.Range):
 
     formula_array = property(fset=_set_array)
     number_format = property(_get_format, _set_format)
-    column_width = property(fset=lambda self, n: setattr(self.api.Columns, "Width", n * CHARACTER + 130))
-    row_height = property(fset=lambda self, n: setattr(self.api.Rows, "Height", int(n * POINT)))
-    font = property(lambda self: Font(self.api))
-    borders = property(lambda self: Borders(self.api))
+    column_width = passed_to("Width", lambda n: int(n * CHARACTER + 130), lambda cells: cells.Columns)
+    row_height = passed_to("Height", lambda n: int(n * POINT), lambda cells: cells.Rows)
+    font = property(lambda self: Font(self))
+    borders = property(lambda self: Borders(self))
     autofilter = property(lambda self: AutoFilter(self))
     top = property(lambda self: self.api.Position.Y / POINT)
 

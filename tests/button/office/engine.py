@@ -31,6 +31,7 @@ class App(base_classes.App):
     engine = Engine
     books = None
     pid = 1
+    _shows_looks = True
     display_alerts = True
 
     def __init__(self, services, document):
