@@ -4,30 +4,31 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 from rorxl.executor import Executor, Failure, LocalExecutor, tell
+from rorxl.solver.families import Family, chained, families
 from rorxl.solver.solution import Solution
 from rorxl.study.problem import Problem
 
 Progress = Callable[[int, int, str], None]  # solves finished, solves in all, and the latest word from one
-Family = tuple[Problem, ...]
 
 
 def solve_all(
     problems: Sequence[Problem], executor: Executor | None = None, progress: Progress | None = None
 ) -> list[Solution]:
     """A solution for each problem, in order. One that could not be solved is marked `failed`."""
-    solved = {solution.problem: solution for solution in solve_each(problems, executor, progress)}
+    solutions = _solve(chained(families(problems)), executor, progress)
+    solved = {solution.problem: solution for solution in solutions}
     return [solved[problem] for problem in problems]
 
 
 def solve_each(
     problems: Sequence[Problem], executor: Executor | None = None, progress: Progress | None = None
 ) -> Iterator[Solution]:
-    """A solution for each distinct problem, as they finish."""
-    # Late, so that what only shows results does not load the solver.
-    from rorxl.solver.solve import families
+    """A solution for each distinct problem, as soon as it can be had."""
+    return _solve(families(problems), executor, progress)
 
+
+def _solve(pending: list[Family], executor: Executor | None, progress: Progress | None) -> Iterator[Solution]:
     executor = executor or LocalExecutor()
-    pending: list[Family] = list(families(problems))
     counter = _Counter(sum(map(len, pending)), progress)
     counter.hear("")
     while pending:
@@ -59,6 +60,7 @@ class _Counter:
 
 
 def _solve_family(family: Family) -> list[Solution]:
+    # Late, so that what only shows results does not load the solver.
     from rorxl.solver.solve import solve_family
 
     solutions = []

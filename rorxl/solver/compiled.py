@@ -47,6 +47,11 @@ class Compiled:
         rows[self.ceiling_rows] = False
         return rows
 
+    def ceilings_in_force(self, upper: Array) -> tuple[Indices, Indices]:
+        """Their rows and columns, apart from columns that `upper` has shut."""
+        free = np.isinf(upper[self.ceiling_columns])
+        return self.ceiling_rows[free], self.ceiling_columns[free]
+
     def with_yields(self, yields: Array) -> Matrix:
         values = self.matrix.values.copy()
         for entries, pair in zip(self.head_entries, yields, strict=True):

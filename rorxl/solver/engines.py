@@ -9,10 +9,24 @@ from rorxl.solver.linear import Engine
 from rorxl.study.system import SolverName
 
 
-def start_engine(name: SolverName) -> tuple[Engine, tuple[str, ...]]:
-    """The engine, and a note if it is not the one that was asked for."""
-    if name == "HiGHS":
-        return Highs(), ()
-    if sys.platform == "darwin" and platform.machine() == "arm64":
-        return Highs(), ("Solved with HiGHS: the CBC that comes with PuLP is built for Intel Macs only.",)
-    return Cbc(), ()
+class Engines:
+    """Each is started when it is first needed, and all are closed together."""
+
+    def __init__(self) -> None:
+        self._started: dict[SolverName, Engine] = {}
+
+    def get(self, name: SolverName) -> tuple[Engine, tuple[str, ...]]:
+        """The engine, and a note if it is not the one that was asked for."""
+        notes: tuple[str, ...] = ()
+        if name == "CBC" and sys.platform == "darwin" and platform.machine() == "arm64":
+            name, notes = (
+                "HiGHS",
+                ("Solved with HiGHS: the CBC that comes with PuLP is for Intel Macs only.",),
+            )
+        if name not in self._started:
+            self._started[name] = Cbc() if name == "CBC" else Highs()
+        return self._started[name], notes
+
+    def close(self) -> None:
+        for engine in self._started.values():
+            engine.close()

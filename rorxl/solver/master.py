@@ -3,8 +3,9 @@
 import numpy as np
 
 from rorxl.model.plan import FirstStage
+from rorxl.solver.cuts import Cuts
 from rorxl.solver.linear import AT_LEAST, AT_MOST, EQUAL, Frame, Matrix, Program
-from rorxl.solver.recourse import Cuts, Recourse
+from rorxl.solver.recourse import Recourse
 from rorxl.solver.regions import Box, Region, Span, curve_points, yields
 from rorxl.study.tree import Array
 

@@ -1,14 +1,13 @@
 """The cost of running the system under a plan, outlook by outlook, with the either-or rows left out.
 
-Each solve gives a cut: a linear function of the plan that the true cost is never below, anywhere in
-the region that it was made for. Build and fill costs play no part, so problems that differ only in
-those share one `Recourse`.
+Each solve gives cuts. Build and fill costs play no part, so problems that differ only in those share
+one `Recourse`.
 """
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +16,7 @@ from rorxl.errors import SolverError
 from rorxl.model.formulation import formulate
 from rorxl.model.plan import first_stage
 from rorxl.solver.compiled import TOLERANCE, Compiled, compile_model
+from rorxl.solver.cuts import Cuts, cuts_from
 from rorxl.solver.linear import Answer, Engine, Frame, Mask, Matrix, OutOfTime, Program
 from rorxl.solver.regions import Region, plan_map, yields
 from rorxl.study.problem import Problem
@@ -26,6 +26,8 @@ from rorxl.study.tree import Array, Tree
 _COLUMNS_A_CALL = 8000
 # On the edge of a region the duals are not unique, and those from just inside give the strongest cut.
 _STEP_INSIDE = 1e-4
+# Older cuts have gone slack, and only slow the master.
+_CUTS_HANDED_ON = 30
 
 
 class Unbounded(Exception):
@@ -33,25 +35,10 @@ class Unbounded(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Cuts:
-    """By outlook, constant + slope @ plan: at most the cost, or with `of_breach` at most 0."""
-
-    region: Region
-    yields: Array
-    constant: Array
-    slope: Array
-    of_breach: bool = False
-
-    def at(self, plan: Array) -> Array:
-        return self.constant + self.slope @ plan
-
-
-@dataclass(frozen=True, eq=False)
 class Run:
     """The solved operation of every outlook."""
 
     x: Array  # outlook, column
-    duals: Array  # outlook, row
     broken: Mask  # outlook, switch
     cuts: Cuts
 
@@ -139,6 +126,23 @@ class Recourse:
             raise Unbounded
         return answer
 
+    def learn_from(self, other: "Recourse") -> None:
+        """Take over those duals of a like problem that are still feasible here, and its bases."""
+        ours, theirs = self.program, other.program
+        if (ours.rhs.shape, ours.cost.shape, len(self.stage.lakes)) != (
+            theirs.rhs.shape,
+            theirs.cost.shape,
+            len(other.stage.lakes),
+        ):
+            return
+        for old in [cuts for cuts in other.cuts if not cuts.of_breach][-_CUTS_HANDED_ON:]:
+            upper = self.upper(old.region, strict=True)
+            cuts, unclaimed = cuts_from(ours, self.stage, old.region, self.cost, upper, old.duals)
+            if unclaimed <= 1e-7 / self.cost_scale:
+                self.cuts.append(cuts)
+        if np.array_equal(self._plain, other._plain):
+            self._bases = dict(other._bases)
+
     def try_plan(self, region: Region, plan: Array) -> None:
         run = self._run_elastic(region, plan, of_breach=False)
         program = self.program
@@ -193,8 +197,7 @@ class Recourse:
         rhs = program.rhs - program.plan_matrix.times(model_plan)
         fixed_upper = self.upper(region, strict)
         upper = np.tile(fixed_upper, (len(rhs), 1))
-        free = np.isinf(fixed_upper[program.ceiling_columns])
-        rows, columns = program.ceiling_rows[free], program.ceiling_columns[free]
+        rows, columns = program.ceilings_in_force(fixed_upper)
         upper[:, columns] = np.maximum(rhs[:, rows], 0.0)
 
         scale = 1.0 if of_breach else self.cost_scale
@@ -214,19 +217,13 @@ class Recourse:
             cost[group] = frame.cost.reshape(len(group), -1) / scale
             duals[group.start : group.stop, self._plain] = answer.duals.reshape(len(group), -1) / scale
 
-        # The cut is the dual's own objective, so it holds even if the solver stopped short of the optimum.
-        duals[duals * program.sense < 0] = 0
-        matrix = program.with_yields(pairs)
-        gain = np.minimum(cost - [matrix.transposed_times(row) for row in duals], 0.0)
-        duals[:, rows] = gain[:, columns]
-        slope = -np.array([program.plan_matrix.transposed_times(row) for row in duals])
-        constant = (duals * program.rhs).sum(axis=1) + gain @ np.nan_to_num(fixed_upper, posinf=0.0)
-        cuts = Cuts(region, pairs, constant + slope @ offset, slope @ to_model, of_breach)
-        primal = (cost * x).sum(axis=1)
-        if (np.abs(cuts.at(plan) - primal) > 1e-6 * (np.abs(cost * x).sum(axis=1) + 100 * self.money)).any():
+        cuts, unclaimed = cuts_from(program, self.stage, region, cost, fixed_upper, duals)
+        apart = np.abs(cuts.at(plan) - (cost * x).sum(axis=1))
+        size = np.abs(cost * x).sum(axis=1) + 100 * self.money
+        if (apart > 1e-6 * size).any() or unclaimed > 1e-5 / scale + 1e-12 * np.abs(cost).max():
             raise SolverError(f"{self.engine.name} gave an answer whose duals do not prove its cost.")
         broken = np.array([program.broken_switches(row, index, model_plan) for index, row in enumerate(x)])
-        return Run(x, duals, broken, cuts)
+        return Run(x, broken, replace(cuts, of_breach=of_breach))
 
     def _build_frame(self, pairs: tuple[float, ...], group: range, penalty: float | None) -> Frame:
         """With no penalty, only breaches have a cost."""

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,8 +12,9 @@ from rorxl.errors import SolverError
 from rorxl.model.plan import FirstStage, first_stage
 from rorxl.solver import notes
 from rorxl.solver.diagnosis import explain, plan_faults
-from rorxl.solver.engines import start_engine
-from rorxl.solver.linear import Engine, OutOfTime
+from rorxl.solver.engines import Engines
+from rorxl.solver.families import operating_part
+from rorxl.solver.linear import OutOfTime
 from rorxl.solver.readout import read_margins, read_operation
 from rorxl.solver.recourse import Recourse, Unbounded
 from rorxl.solver.search import Search
@@ -25,26 +26,6 @@ from rorxl.study.problem import Problem
 Progress = Callable[[str], None]
 
 
-def _operating_part(problem: Problem) -> Problem:
-    """The problem without what only the first stage sees."""
-    system = problem.system
-    system = replace(
-        system,
-        settings=replace(system.settings, capital_recovery_factor=0.0),
-        units=tuple(replace(unit, build_cost_per_kw=0.0) for unit in system.units),
-        reservoirs=tuple(replace(site, fill_cost_million=0.0, volume_now=0.0) for site in system.reservoirs),
-    )
-    return replace(problem, system=system, fixed_builds=(), fixed_openings=())
-
-
-def families(problems: Iterable[Problem]) -> list[tuple[Problem, ...]]:
-    """The distinct problems, grouped so that those which can share their cuts are together."""
-    grouped: dict[Problem, list[Problem]] = {}
-    for problem in dict.fromkeys(problems):
-        grouped.setdefault(_operating_part(problem), []).append(problem)
-    return [tuple(members) for members in grouped.values()]
-
-
 def solve_problem(problem: Problem, progress: Progress | None = None) -> Solution:
     (solution,) = solve_family([problem], progress)
     return solution
@@ -53,33 +34,26 @@ def solve_problem(problem: Problem, progress: Progress | None = None) -> Solutio
 def solve_family(problems: Iterable[Problem], progress: Progress | None = None) -> Iterator[Solution]:
     """One solution for each problem, in order. A solve that fails is a solution that says so."""
     family: _Family | None = None
-    try:
+    with closing(Engines()) as engines:
         for problem in problems:
             start = time.monotonic()
             try:
-                if family is None or family.shared != _operating_part(problem):
-                    if family:
-                        family.engine.close()
-                    family = _Family(_operating_part(problem))
+                if family is None or family.shared != operating_part(problem):
+                    family = _Family(operating_part(problem), engines, family)
                 solution = family.solve(problem, start, progress)
             except SolverError as error:
                 solver = family.engine.name if family else problem.system.settings.solver
                 solution = Solution(problem, "stopped", solver, 0.0, explanation=(str(error),), failed=True)
             yield replace(solution, seconds=time.monotonic() - start)
-    finally:
-        if family:
-            family.engine.close()
 
 
 class _Family:
-    def __init__(self, shared: Problem) -> None:
+    def __init__(self, shared: Problem, engines: Engines, previous: "_Family | None") -> None:
         self.shared = shared
-        self.engine: Engine
-        self.engine, self._engine_notes = start_engine(shared.system.settings.solver)
-
-    @cached_property
-    def _switches(self) -> Switches:
-        return Switches(Recourse(self.shared, self.engine))
+        self.engine, self._engine_notes = engines.get(shared.system.settings.solver)
+        self._switches: Switches = Switches(Recourse(shared, self.engine))
+        if previous and previous.engine is self.engine:
+            self._switches.recourse.learn_from(previous._switches.recourse)
 
     @cached_property
     def _least_breach(self) -> Switches:

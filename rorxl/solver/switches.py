@@ -51,7 +51,7 @@ class Switches:
             return None
         recourse.cuts.append(run.cuts)
         self._needed |= run.broken.any(axis=0)
-        bounds, plain = run.cuts.at(plan), recourse.program.row_switch < 0
+        bounds, duals, plain = run.cuts.at(plan), run.cuts.duals.copy(), recourse.program.row_switch < 0
         no_rows = Frame(
             Matrix.of(np.zeros((0, len(plan)))), np.zeros(0, np.intp), 0 * plan, np.zeros(len(plan), bool)
         )
@@ -64,11 +64,11 @@ class Switches:
             if answer.status == "infeasible":
                 return None
             run.x[outlook] = answer.values[: run.x.shape[1]]
-            run.duals[outlook, plain] = answer.duals[: plain.sum()] / recourse.cost_scale
+            duals[outlook, plain] = answer.duals[: plain.sum()] / recourse.cost_scale
             bounds[outlook] = max(bounds[outlook], least)
         probability = recourse.tree.outlook_probability
         cost = float(probability @ (recourse.cost * run.x).sum(axis=1))
-        return Dispatch(plan, cost, float(probability @ bounds), gap, run.x, run.duals)
+        return Dispatch(plan, cost, float(probability @ bounds), gap, run.x, duals)
 
     def bound(
         self, stage: FirstStage, box: Box, trial: Trial, cutoff: float, gap: float, together: bool

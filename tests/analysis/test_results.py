@@ -244,7 +244,7 @@ def test_a_case_that_crashes_costs_its_family_nothing(monkeypatch):
             yield from real([problem], progress)
 
     real = solver.solve_family
-    monkeypatch.setattr(solver, "families", lambda problems: [tuple(problems)])
+    monkeypatch.setattr("rorxl.analysis.solving.families", lambda problems: [tuple(problems)])
     monkeypatch.setattr(solver, "solve_family", crash_on_a_rule)
     results = solve_study(small.study(), executor=LocalExecutor(1))
     kept, lost = (outcome.solution for outcome in results.outcomes)

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks.studies import cheap_fill, firm_sales, monthly, varied, with_cell, with_setting
-from rorxl.solver.solve import families, solve_family, solve_problem
+from rorxl.solver.families import families
+from rorxl.solver.solve import solve_family, solve_problem
 from rorxl.study.measures import M3_PER_WATER_UNIT
 from rorxl.study.study import build_study
 

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rorxl.solver import search
-from rorxl.solver.solve import families, solve_family, solve_problem
+from rorxl.solver.families import chained, families
+from rorxl.solver.solve import solve_family, solve_problem
 from rorxl.study.system import PRODUCTS, Market, OutlookState
 from tests.oracle import cost_at, least_on_grid
 from tests.strategies import studies
@@ -163,3 +164,20 @@ def test_margins_are_corrected_for_probability():
     assert margins.energy_per_mwh == pytest.approx(np.full((2, 4), 50))
     assert margins.water_million_per_unit["lake"] == pytest.approx(np.full((2, 4), 0.05))
     assert margins.capacity_per_kw == pytest.approx(np.array([[80, 0, 0], [88, 0, 0]]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_chain_of_like_problems_gives_each_its_own_answer(order):
+    def study(price, demand):
+        units = [thermal(mw=30, cost=20, most_new=9, build_cost_per_kw=300), turbine(use=None), line(most_new=0)]
+        markets = [Market("non-firm", name, price) for name in ("wet", "dry")]
+        site = lake(opening=(100, 900), curve=((100, 2), (500, 1.2), (900, 1.1)), fill_cost_million=0.02)
+        return problem(**river(90, 10, (demand, 150), site, units, markets=markets))
+
+    studies = [study(price, demand) for price in (25, 35, 50, 80) for demand in (100, 140, 200)][::order]
+    chains = chained(families(studies))
+    assert list(map(len, chains)) == [10, 2]
+    for solution in (solution for chain in chains for solution in solve_family(chain)):
+        alone = solve_problem(solution.problem)
+        assert solution.cost == pytest.approx(alone.cost, rel=2e-6)
+        assert solution.bound <= alone.cost + 1e-9
