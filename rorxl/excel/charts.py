@@ -126,6 +126,8 @@ def _set_axes(chart: Any, plot: Plot) -> None:
     ):
         values["min"] = 0  # Excel would cut off the foot of bars that are nearly equal
     if plot.lies_down:
+        # Unless the angle is stated, LibreOffice drops every other label as soon as one wraps.
+        categories["num_font"] = _FONT | {"rotation": 0}
         chart.set_y_axis(categories | {"reverse": True, "crossing": "max", "interval_unit": 1})
         chart.set_x_axis(values | {"label_position": "next_to"})
     else:

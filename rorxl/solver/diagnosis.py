@@ -91,7 +91,7 @@ def amount(value: float) -> str:
     return (
         f"{value:,.0f}"
         if abs(value) >= 100
-        else np.format_float_positional(value, 3, fractional=False, trim="-")
+        else np.format_float_positional(value, 4, fractional=False, trim="-")
     )
 
 
