@@ -169,7 +169,11 @@ def test_margins_are_corrected_for_probability():
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_chain_of_like_problems_gives_each_its_own_answer(order):
     def study(price, demand):
-        units = [thermal(mw=30, cost=20, most_new=9, build_cost_per_kw=300), turbine(use=None), line(most_new=0)]
+        units = [
+            thermal(mw=30, cost=20, most_new=9, build_cost_per_kw=300),
+            turbine(use=None),
+            line(most_new=0),
+        ]
         markets = [Market("non-firm", name, price) for name in ("wet", "dry")]
         site = lake(opening=(100, 900), curve=((100, 2), (500, 1.2), (900, 1.1)), fill_cost_million=0.02)
         return problem(**river(90, 10, (demand, 150), site, units, markets=markets))
