@@ -9,7 +9,6 @@ import sys
 import tempfile
 import threading
 import time
-import traceback
 import types
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -33,7 +32,6 @@ class Failure:
     """Stands for the result of a job that raised an exception, or whose process died."""
 
     message: str
-    details: str = ""  # the traceback
 
 
 class Executor(Protocol):
@@ -62,7 +60,7 @@ def attempt(
     try:
         return function(item)
     except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
+        return Failure(f"{type(error).__name__}: {error}")
     finally:
         _listener.reset(token)
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rorxl.analysis.questions.curve import most_altered
-from rorxl.analysis.river import alteration
+from rorxl.analysis.river import alteration, most_altered
 from rorxl.solver.solution import Solution, Status
 
 

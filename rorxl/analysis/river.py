@@ -34,6 +34,12 @@ def alteration(solution: Solution) -> dict[str, Alteration]:
     return measured
 
 
+def most_altered(solution: Solution, among: frozenset[str] = frozenset()) -> str | None:
+    """Of equally altered sites, the highest on the river, which is the cause. Empty `among` is every site."""
+    measured = {site: one for site, one in alteration(solution).items() if not among or site in among}
+    return max(measured, key=lambda site: round(measured[site].aapfd, 6), default=None)
+
+
 def _aapfd(tree: Tree, natural: Array, release: Array) -> float:
     hours = tree.node_hours[tree.paths[0]]
     months = 12 * hours / hours.sum()

@@ -17,6 +17,7 @@ from rorxl.excel.grid import Grid
 from rorxl.excel.read import study_from_grids, wanted
 from rorxl.report.parts import Sheet
 from rorxl.report.questions import QUESTIONS
+from rorxl.study.names import counted
 from rorxl.study.study import Study
 
 if TYPE_CHECKING:
@@ -49,10 +50,8 @@ class _Click:
     def put_warnings(self) -> Any:
         warnings = self.study.warnings
         size = self.study.size()
-        cases, scenarios = (problems.count(size[f"{word}s"], word) for word in ("case", "scenario"))
-        lead = (
-            f"The inputs have no faults and {problems.count(len(warnings), 'warning')}: {cases}, {scenarios}."
-        )
+        cases, scenarios = (counted(size[f"{word}s"], word) for word in ("case", "scenario"))
+        lead = f"The inputs have no faults and {counted(len(warnings), 'warning')}: {cases}, {scenarios}."
         return problems.put_problems(self.register, lead, (), warnings)
 
     def put_report(self, button: str, sheets: list[Sheet]) -> None:
@@ -91,7 +90,7 @@ def _on_valid_inputs(
 
 
 def _report_faults(book: Any, register: Register, error: InputError) -> None:
-    lead = f"The inputs have {problems.count(len(error.faults), 'fault')}, so nothing can be solved."
+    lead = f"The inputs have {counted(len(error.faults), 'fault')}, so nothing can be solved."
     if register.has(_SOLVE):
         lead += " The earlier results are still there, marked as out of date."
     with writing(book):

@@ -4,13 +4,12 @@ from typing import Any
 
 from rorxl.button import ranges
 from rorxl.button.session import optional
+from rorxl.report import styles
 from rorxl.report.layout import PlacedChart
 from rorxl.report.plots import Plot, Trace
 
 _PREFIX = "rorxl chart "
-_MARKERS = ("circle", "square", "diamond", "triangle")
 _WHITE = "#FFFFFF"
-_MOST_MARKERS = 40
 
 
 def remove_charts(sheet: Any) -> None:
@@ -59,21 +58,13 @@ def blend(first: str, second: str, share: float) -> tuple[int, ...]:
     return tuple(round(start + share * (end - start)) for start, end in ends)
 
 
-def _dips_below_zero(plot: Plot) -> bool:
-    return any((value or 0) < 0 for trace in plot.traces for value in trace.series.values)
-
-
-def _is_line(plot: Plot) -> bool:
-    return plot.chart.kind in ("line", "scatter")
-
-
 def _look(plot: Plot, trace: Trace, index: int) -> dict[str, object]:
     colour = trace.colour or _WHITE  # xlwings cannot take a fill away
-    if not _is_line(plot):
+    if not plot.is_line:
         # Nor can it move the axis labels off bars that go below zero. They can be read on paler ones.
-        return {"fill_color": blend(colour, _WHITE, 0.45 if _dips_below_zero(plot) else 0.0)}
+        return {"fill_color": blend(colour, _WHITE, 0.45 if plot.dips_below_zero else 0.0)}
     marker: dict[str, object] = {
-        "marker_style": _MARKERS[index % len(_MARKERS)],
+        "marker_style": styles.MARKERS[index % len(styles.MARKERS)],
         # xlwings cannot widen a line, so large markers keep a broad one in sight.
         "marker_size": 14 if trace.series.broad else 10 if trace.series.markers_only else 6,
         "marker_foreground_color": colour,
@@ -82,13 +73,13 @@ def _look(plot: Plot, trace: Trace, index: int) -> dict[str, object]:
     if trace.series.markers_only:
         # Only a scatter series can go without its line.
         return marker | ({"chart_type": "xy_scatter"} if plot.chart.kind == "scatter" else {})
-    crowded = len(trace.series.values) > _MOST_MARKERS and not trace.series.broad
+    crowded = len(trace.series.values) > styles.MOST_MARKERS and not trace.series.broad
     return {"line_color": colour} | ({"marker_style": "none"} if crowded else marker)
 
 
 def _set_axes(chart: Any, plot: Plot) -> None:
     values: dict[str, object] = {"title": plot.chart.value_title or None}
-    if not _is_line(plot) and not _dips_below_zero(plot):
+    if not plot.is_line and not plot.dips_below_zero:
         values["minimum_scale"] = 0  # Excel would cut off the foot of bars that are nearly equal
     chart.value_axis.set(**values)
     downwards = {"reverse_order": True, "crosses": "maximum"} if plot.lies_down else {}

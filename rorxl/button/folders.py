@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rorxl import install
+from rorxl.excel.save import documents_folder
 
 
 def own_folder() -> Path:
@@ -24,8 +25,7 @@ def folder_of(book: Any) -> Path:
     path = Path(location)
     if "://" not in location and path.is_absolute() and path.parent.is_dir():
         return path.parent
-    documents = Path.home() / "Documents"
-    return documents if documents.is_dir() else Path.home()
+    return documents_folder()
 
 
 def beside(book: Any, word: str, suffix: str) -> Path:

@@ -12,6 +12,7 @@ from rorxl.button.workbook import hidden_sheet
 from rorxl.excel import macro_places as places
 from rorxl.excel.grid import Dated
 from rorxl.report.layout import Area
+from rorxl.spreadsheet import quoted_sheet
 from rorxl.study.fields import find_sheet
 from rorxl.study.names import squash
 from rorxl.study.schema import Sheet
@@ -73,10 +74,10 @@ def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
 
 def _differences(sheet_name: str, area: Area, room: str, copy_top: int) -> list[str]:
     """Formulas that count the cells that differ from their copy, and the cells filled beyond it."""
-    sheet = ranges.quoted(sheet_name)
+    sheet = quoted_sheet(sheet_name)
     watched = f"{sheet}!{xl_range_abs(*area)}"
     moved = Area(copy_top, 0, copy_top + area.last_row - area.first_row, area.last_column - area.first_column)
-    copy = f"{ranges.quoted(places.SEEN)}!{xl_range_abs(*moved)}"
+    copy = f"{quoted_sheet(places.SEEN)}!{xl_range_abs(*moved)}"
     return [
         f'=SUM(1-EXACT(IFERROR({watched}&"","#"),{copy}&""))',
         f"=COUNTA({sheet}!{room})-COUNTA({watched})",
@@ -110,4 +111,4 @@ def mark_solved(book: Any, fingerprint: str) -> None:
 
 def live_notice(fingerprint: str) -> str:
     """A formula that is blank while the inputs are those that a sheet was made from."""
-    return f'=IF({ranges.quoted(places.STATE)}!{places.CURRENT}="{fingerprint}","","{_OUT_OF_DATE}")'
+    return f'=IF({quoted_sheet(places.STATE)}!{places.CURRENT}="{fingerprint}","","{_OUT_OF_DATE}")'

@@ -10,16 +10,13 @@ from rorxl.errors import Finding
 from rorxl.report import styles
 from rorxl.report.layout import lay_out
 from rorxl.report.parts import Column, Sheet, Table, Text
+from rorxl.spreadsheet import quoted_sheet
 
 BUTTON = "check"
 _MOST_ROWS = 500
 _MOST_CELLS = 12  # of one finding
 _COLUMNS = (Column("Cell"), Column("Kind"), Column("Cause and remedy"))
 _ADDRESS = re.compile(r"(.+)!(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)")
-
-
-def count(number: int, word: str) -> str:
-    return f"{number:,} {word}{'s' * (number != 1)}" if number else f"no {word}s"
 
 
 def put_problems(
@@ -53,8 +50,8 @@ def _link(cell: str, tabs: Sequence[str]) -> object:
     """xlwings' own links cannot point inside the workbook."""
     found = _ADDRESS.fullmatch(cell)
     name, address = found.groups() if found else (cell, "A1")
-    tab = next((tab for tab in tabs if name in (tab, ranges.quoted(tab))), None)
+    tab = next((tab for tab in tabs if name in (tab, quoted_sheet(tab))), None)
     if tab is None:
         return ranges.literal(cell)
-    target = f"#{ranges.quoted(tab)}!{address}"
+    target = f"#{quoted_sheet(tab)}!{address}"
     return f"=HYPERLINK({ranges.text_in_formula(target)},{ranges.text_in_formula(cell)})"

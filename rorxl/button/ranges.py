@@ -33,11 +33,6 @@ def write(sheet: Any, top: int, left: int, rows: Iterable[Sequence[object]]) -> 
         sheet.range((top + 1, left + 1)).value = values
 
 
-def quoted(sheet_name: str) -> str:
-    """A sheet's name as a formula spells it."""
-    return "'" + sheet_name.replace("'", "''") + "'"
-
-
 def text_in_formula(text: str) -> str:
     """Text in a formula may hold 255 characters, so longer text is joined from pieces."""
     pieces = [text[start : start + 120] for start in range(0, len(text), 120)] or [""]

@@ -18,6 +18,7 @@ from rorxl.errors import Finding, InputError
 from rorxl.excel import macro_places as places
 from rorxl.excel.grid import Dated, Grid, grid_from_rows
 from rorxl.report.layout import Area
+from rorxl.spreadsheet import quoted_sheet
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 _SMALL_CELLS = 20_000
@@ -67,7 +68,7 @@ class Reader:
         """In a record a date is a day, whatever year the workbook counts from. Elsewhere it is a number."""
         area = self._filled_area(sheet)
         name = sheet.name
-        source = f"{ranges.quoted(name)}!{xl_range_abs(*area)}"
+        source = f"{quoted_sheet(name)}!{xl_range_abs(*area)}"
         plain = self._work_out(area, f'=IFERROR(IF({source}="","",{source}),"{_ERROR_MARK}")')
         self._name_errors(name, plain)
         try:
@@ -83,7 +84,7 @@ class Reader:
     def _name_errors(self, sheet_name: str, plain: list[list[Any]]) -> None:
         found = [(r, c) for r, row in enumerate(plain) for c, cell in enumerate(row) if cell == _ERROR_MARK]
         if found:
-            sheet = ranges.quoted(sheet_name)
+            sheet = quoted_sheet(sheet_name)
             formulas = [[f"=ERROR.TYPE({sheet}!{xl_rowcol_to_cell(*cell)})"] for cell in found]
             codes = self._work_out(Area(0, 0, len(found) - 1, 0), formulas)
             for (row, column), (code,) in zip(found, codes, strict=True):
@@ -109,7 +110,7 @@ class Reader:
         rows, columns = used.row + used.shape[0] - 1, used.column + used.shape[1] - 1
         if rows * columns > _SMALL_CELLS:
             # The used range counts formatted cells, and Excel's Find passes over hidden rows.
-            name = ranges.quoted(sheet.name)
+            name = quoted_sheet(sheet.name)
             rows = self._last_filled(rows, lambda row: f"{name}!${row}:${LAST_ROW}")
             columns = self._last_filled(columns, lambda at: f"{name}!${xl_col_to_name(at - 1)}:$XFD")
         if rows * columns > _MOST_CELLS:

@@ -22,9 +22,9 @@ from rorxl.report import styles
 from rorxl.report.layout import NOTICE_ROW, Area, Page, lay_out
 from rorxl.report.parts import Sheet, Text
 from rorxl.report.questions import QUESTIONS
+from rorxl.spreadsheet import LONGEST_SHEET_NAME, quoted_sheet
 
 _MOST_SHEETS = 500
-_LONGEST_NAME = 31
 _ENTRIES = Area(0, places.REGISTER_COLUMN, _MOST_SHEETS - 1, places.REGISTER_COLUMN + 3)
 _POINTERS = _ENTRIES._replace(first_column=_ENTRIES.last_column + 1, last_column=_ENTRIES.last_column + 1)
 _UNFINISHED = "UNFINISHED: do not use this sheet. Press the button again."
@@ -48,7 +48,7 @@ class Register:
         self.entries = [
             Entry(*row)
             for row, (pointer,) in zip(rows, pointers, strict=True)
-            if row[1] and pointer.startswith((f"={row[1]}!", f"={ranges.quoted(row[1])}!"))
+            if row[1] and pointer.startswith((f"={row[1]}!", f"={quoted_sheet(row[1])}!"))
         ]
 
     @property
@@ -87,7 +87,7 @@ class Register:
         ranges.cells(self.state, _ENTRIES._replace(last_column=_POINTERS.last_column)).clear()
         rows = [(one.report_name, one.tab, one.button, one.filter) for one in self.entries]
         ranges.write(self.state, 0, _ENTRIES.first_column, rows)
-        pointers = [[f"={ranges.quoted(one.tab)}!$A$1"] for one in self.entries]
+        pointers = [[f"={quoted_sheet(one.tab)}!$A$1"] for one in self.entries]
         self.state.range((1, _POINTERS.first_column + 1)).formula = pointers
 
     def _fill(self, entry: Entry, described: Sheet, fingerprint: str | None) -> Any:
@@ -121,5 +121,5 @@ class Register:
 def _free_name(name: str, taken: Sequence[str]) -> str:
     folded = {tab.casefold() for tab in taken}
     endings = itertools.chain(["", " (rorxl)"], (f" (rorxl {number})" for number in itertools.count(2)))
-    names = (name[: _LONGEST_NAME - len(ending)] + ending for ending in endings)
+    names = (name[: LONGEST_SHEET_NAME - len(ending)] + ending for ending in endings)
     return next(one for one in names if one.casefold() not in folded)

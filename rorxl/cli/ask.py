@@ -2,14 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
-from rorxl.cli.executors import executor_for, scheduler_option
-from rorxl.cli.run import default_output
-from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.cli.executors import executor_for
+from rorxl.cli.options import (
+    Command,
+    default_output,
+    jobs_option,
+    json_option,
+    output_option,
+    scheduler_option,
+)
+from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 from rorxl.excel.save import check_target
 from rorxl.report.questions import QUESTIONS
@@ -18,7 +25,6 @@ if TYPE_CHECKING:
     from rorxl.analysis.questions.inquiry import Inquiry
     from rorxl.report.questions.answer import Answer
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 _ALL = "all"
 _LIST = "\b\nQuestions:\n" + "\n".join(f"  {key:9} {question.about}" for key, question in QUESTIONS.items())
 
@@ -29,13 +35,7 @@ def question_options(word: str) -> Callable[[Command], Command]:
         click.option(
             "--case", metavar="NAME", help="The case to ask about.  [default: the first compared case]"
         ),
-        click.option(
-            "-o",
-            "--output",
-            type=click.Path(path_type=Path, readable=False),
-            metavar="OUT.xlsx",
-            help=f'Where to write the workbook.  [default: "BOOK {word}.xlsx", beside BOOK]',
-        ),
+        output_option("workbook", f'"BOOK {word}.xlsx", beside BOOK'),
         jobs_option,
         scheduler_option,
         json_option,

@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING
 import click
 
 from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
-from rorxl.cli.executors import executor_for, scheduler_option
-from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.cli.executors import executor_for
+from rorxl.cli.options import (
+    jobs_option,
+    json_option,
+    scheduler_option,
+)
+from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 
 if TYPE_CHECKING:

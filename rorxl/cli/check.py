@@ -6,8 +6,12 @@ from pathlib import Path
 import click
 
 from rorxl.cli import BAD_INPUT
-from rorxl.cli.terminal import json_option, print_json, say
+from rorxl.cli.options import (
+    json_option,
+)
+from rorxl.cli.terminal import print_json, say
 from rorxl.errors import Finding, InputError
+from rorxl.study.names import counted
 
 
 @click.command()
@@ -21,7 +25,7 @@ def command(book: Path, as_json: bool) -> int:
         study = read_study(book)
     except InputError as error:
         _say_findings(error.faults, error.warnings)
-        say(f"{_count(len(error.faults), 'fault')} and {_count(len(error.warnings), 'warning')}.")
+        say(f"{counted(len(error.faults), 'fault')} and {counted(len(error.warnings), 'warning')}.")
         if as_json:
             print_json(_findings(error.faults, error.warnings) | dict.fromkeys(("name", "note", "size")))
         return BAD_INPUT
@@ -32,16 +36,12 @@ def command(book: Path, as_json: bool) -> int:
             _findings((), study.warnings) | {"name": study.name, "note": study.note or None, "size": size}
         )
         return 0
-    click.echo(f"{study.name}: no faults and {_count(len(study.warnings), 'warning')}.")
+    click.echo(f"{study.name}: no faults and {counted(len(study.warnings), 'warning')}.")
     if study.note:
         click.echo(study.note)
     shown = [key for key in size if key != "node_blocks" or size[key] > size["node_periods"]]
-    click.echo(", ".join(_count(size[key], key.replace("_", "-").removesuffix("s")) for key in shown) + ".")
+    click.echo(", ".join(counted(size[key], key.replace("_", "-").removesuffix("s")) for key in shown) + ".")
     return 0
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number or 'no':{',' if number else ''}} {thing}{'' if number == 1 else 's'}"
 
 
 def _say_findings(faults: tuple[Finding, ...], warnings: tuple[Finding, ...]) -> None:

@@ -4,8 +4,14 @@ from pathlib import Path
 
 import click
 
-from rorxl.cli.run import case_option, deliver, solve_book, solver_option
-from rorxl.cli.terminal import jobs_option, json_option
+from rorxl.cli.options import (
+    case_option,
+    jobs_option,
+    json_option,
+    output_option,
+    solver_option,
+)
+from rorxl.cli.run import deliver, solve_book
 from rorxl.excel.save import check_target
 from rorxl.shipped import shipped
 
@@ -14,13 +20,7 @@ DEFAULT_OUTPUT = Path(f"{EXAMPLE} results.xlsx")
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="OUT.xlsx",
-    help=f'Where to write the results.  [default: "{DEFAULT_OUTPUT}"]',
-)
+@output_option("results", f'"{DEFAULT_OUTPUT}"')
 @case_option
 @solver_option
 @jobs_option

@@ -2,14 +2,8 @@
 
 from contextlib import AbstractContextManager, nullcontext
 
-import click
-
 from rorxl.errors import InputError
 from rorxl.executor import Executor, LocalExecutor
-
-scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster at this address, not on this machine."
-)
 
 
 def executor_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rorxl.cli.terminal import json_option, print_json, print_parts, say
+from rorxl.cli.options import (
+    json_option,
+)
+from rorxl.cli.terminal import print_json, print_parts, say
 from rorxl.hydrology.options import Options
 
 if TYPE_CHECKING:

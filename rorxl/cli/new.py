@@ -1,12 +1,11 @@
 """rorxl new"""
 
-import os
 from pathlib import Path
 
 import click
 
 from rorxl.cli.terminal import say
-from rorxl.errors import InputError
+from rorxl.excel.save import refuse_existing
 
 
 @click.command()
@@ -18,8 +17,7 @@ def command(path: Path, example: str | None) -> None:
     from rorxl.excel.read import read_study
     from rorxl.excel.template import BLANK, write_study_file
 
-    if os.path.lexists(path):
-        raise InputError(f"{path} already exists, and will not be replaced. Choose another name.")
+    refuse_existing(path)
     study = None if example is None else read_study(example_folder(example))
     saved = write_study_file(path, study.inputs if study else BLANK)
     say(saved.diverted or f"Wrote {saved.path}.")

@@ -1,6 +1,5 @@
 """`rorxl run`: solve a study and write its results."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +7,15 @@ from typing import TYPE_CHECKING
 import click
 
 from rorxl.cli import BAD_INPUT, OUR_FAULT
-from rorxl.cli.terminal import jobs_option, json_option, print_json, print_parts, progress_bar, say
+from rorxl.cli.options import (
+    case_option,
+    default_output,
+    jobs_option,
+    json_option,
+    output_option,
+    solver_option,
+)
+from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 from rorxl.excel.save import check_target
 from rorxl.report.parts import Part, Sheet
@@ -17,33 +24,10 @@ if TYPE_CHECKING:
     from rorxl.analysis.outcome import Outcome
     from rorxl.analysis.results import Results
 
-case_option = click.option(
-    "--case",
-    "cases",
-    multiple=True,
-    metavar="NAME",
-    help="Solve only this case and its comparison. Repeatable.",
-)
-solver_option = click.option(
-    "--solver", metavar="NAME", help="CBC or HiGHS, in place of the study's setting."
-)
-
-
-def default_output(book: Path, word: str = "results") -> Path:
-    """Beside the input, which may be a folder."""
-    book = Path(os.path.abspath(book)) if book.name in ("", "..") else book  # noqa: PTH100 (keeps links)
-    return book.with_name(f"{book.name if book.is_dir() else book.stem} {word}.xlsx")
-
 
 @click.command()
 @click.argument("book", type=click.Path(path_type=Path, readable=False))
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="OUT.xlsx",
-    help='Where to write the results.  [default: "BOOK results.xlsx", beside BOOK]',
-)
+@output_option("results", '"BOOK results.xlsx", beside BOOK')
 @case_option
 @solver_option
 @jobs_option

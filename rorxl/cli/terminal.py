@@ -1,4 +1,4 @@
-"""What commands share: messages, JSON, the progress bar, and a report shown as text."""
+"""What commands print: messages, JSON, the progress bar, and a report shown as text."""
 
 import json
 import shutil
@@ -10,15 +10,7 @@ from contextlib import contextmanager
 
 import click
 
-from rorxl.report.parts import Part, Row, Table, Text, shown
-
-jobs_option = click.option(
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Solve on N processes at once.  [default: one for each core]",
-)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the results as one JSON object.")
+from rorxl.report.parts import Part, Table, Text, as_row, shown
 
 
 def say(message: str) -> None:
@@ -84,7 +76,7 @@ def print_parts(parts: Iterable[Part], *, err: bool = False) -> None:
 
 
 def _table_lines(table: Table) -> list[str]:
-    rows = [row if isinstance(row, Row) else Row(row) for row in table.rows]
+    rows = list(map(as_row, table.rows))
     headers, bodies = [], []
     for index, column in enumerate(table.columns):
         values = [row.values[index] if index < len(row.values) else None for row in rows]

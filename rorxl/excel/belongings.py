@@ -11,16 +11,17 @@ import xlsxwriter
 
 from rorxl.excel import macro_places
 from rorxl.excel.grid import Dated, Grid, Raw, Uncalculated
+from rorxl.excel.input_sheets import write_input_sheets
 from rorxl.excel.records import moment_of
 from rorxl.excel.tables import header_row
-from rorxl.excel.template import write_input_sheets, write_start_sheet
+from rorxl.excel.template import write_start_sheet
 from rorxl.excel.xlsx import read_workbook
+from rorxl.spreadsheet import LONGEST_SHEET_NAME
 from rorxl.study.fields import SHEETS, find_sheet
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted
 
 _BUTTON_ROWS = range(4, 9)  # of the Start sheet
-_LONGEST_SHEET_NAME = 31
 
 
 @dataclass(frozen=True)
@@ -92,10 +93,10 @@ def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
 
 def _free_name(name: str, taken: set[str]) -> str:
     """A CSV file's name may be one that Excel does not allow."""
-    legal = re.sub(r"[\[\]:*?/\\]", " ", name)[:_LONGEST_SHEET_NAME].strip("' ") or "Sheet"
+    legal = re.sub(r"[\[\]:*?/\\]", " ", name)[:LONGEST_SHEET_NAME].strip("' ") or "Sheet"
     if fold(legal) not in taken:
         return legal
-    numbered = (f"{legal[: _LONGEST_SHEET_NAME - 9]} (old {number})" for number in count(1))
+    numbered = (f"{legal[: LONGEST_SHEET_NAME - 9]} (old {number})" for number in count(1))
     return next(each for each in numbered if fold(each) not in taken)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from rorxl.errors import InputError
 from rorxl.excel.grid import Dated, Raw, Uncalculated
-from rorxl.study.names import fold, number_text, quoted, split_list
+from rorxl.study.names import fold, number_text, quoted, split_list, to_15_digits
 from rorxl.study.schema import Field, Scalar
 
 _ERROR = re.compile(
@@ -105,7 +105,6 @@ def _refuse_broken(cell: Raw) -> None:
 
 
 def parse_number(cell: Raw, spelling: Spelling, factor: float = 1.0) -> float:
-    """Kept to Excel's 15 digits, so that a value written out comes back the same."""
     _refuse_broken(cell)
     if isinstance(cell, str):
         number = _text_number(cell, spelling)
@@ -113,7 +112,7 @@ def parse_number(cell: Raw, spelling: Spelling, factor: float = 1.0) -> float:
         raise CellError(f"{str(cell).upper()} is not a number. Type a number.")
     else:
         number = cell.serial if isinstance(cell, Dated) else cell
-    number = float(number_text(number * factor))
+    number = to_15_digits(number * factor)
     if not math.isfinite(number):
         raise CellError(f"{quoted(cell)} is not a number that can be used. Type an ordinary number.")
     return number

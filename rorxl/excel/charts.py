@@ -15,7 +15,6 @@ _TYPES = {
     "line_markers": {"type": "line"},
     "xy_scatter_lines": {"type": "scatter", "subtype": "straight_with_markers"},
 }
-_MARKERS = ("circle", "square", "diamond", "triangle")
 _FONT = {"name": styles.FONT, "size": 10, "color": "#333333", "bold": False}
 _PIXELS_PER_POINT = 4 / 3
 
@@ -44,10 +43,6 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     worksheet.insert_chart(placed.row, 0, chart, {"description": plot.chart.title, "y_offset": 2})
 
 
-def _is_line(plot: Plot) -> bool:
-    return plot.chart.kind in ("line", "scatter")
-
-
 def _opposed(plot: Plot) -> bool:
     """Whether the two bars of every row point apart, so that neither would hide the other on one line."""
     rows = zip(*(trace.series.values for trace in plot.traces), strict=True)
@@ -56,21 +51,21 @@ def _opposed(plot: Plot) -> bool:
 
 def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
     fill = {"color": trace.colour} if trace.colour else {"none": True}
-    if not _is_line(plot):
+    if not plot.is_line:
         overlap = {"overlap": 100} if plot.chart.kind == "tornado" and _opposed(plot) else {}
         return {"fill": fill, "border": {"none": True}, "gap": 50} | overlap
     if trace.series.broad:
         return {"line": fill | {"width": 7}, "marker": {"type": "none"}}
     alone = trace.series.markers_only
     marker = {
-        "type": _MARKERS[index % len(_MARKERS)],
+        "type": styles.MARKERS[index % len(styles.MARKERS)],
         "size": 10 if alone else 6,
         "fill": fill,
         "border": fill,
     }
     count = len(trace.series.values)
     level = len(set(trace.series.values)) == 1 and count > 12
-    plain = not alone and (count > 40 or level)
+    plain = not alone and (count > styles.MOST_MARKERS or level)
     return {
         "line": {"none": True} if alone else fill | {"width": 2},
         "marker": {"type": "none"} if plain else marker,
@@ -88,7 +83,7 @@ def _labels(plot: Plot, trace: Trace) -> dict[str, Any]:
         "font": _FONT | {"size": 9},
         "num_format": plot.chart.number_format,
     }
-    if _is_line(plot):
+    if plot.is_line:
         labels["position"] = "above"
     elif trace.colour is None:
         labels["position"] = "inside_base"
@@ -105,7 +100,7 @@ def _labels(plot: Plot, trace: Trace) -> dict[str, Any]:
 def _tick_format(plot: Plot) -> str:
     """Ticks fall on round numbers, so they need no decimals where the values are far apart."""
     values = [value for trace in plot.traces for value in trace.series.values if value is not None]
-    spread = max(values, default=0.0) - (min(values, default=0.0) if _is_line(plot) else 0.0)
+    spread = max(values, default=0.0) - (min(values, default=0.0) if plot.is_line else 0.0)
     if "%" in plot.chart.number_format:
         return "0%" if spread >= 0.1 else plot.chart.number_format
     return WHOLE if spread >= 10 else plot.chart.number_format
@@ -121,9 +116,7 @@ def _set_axes(chart: Any, plot: Plot) -> None:
     categories |= {"line": {"color": "#999999"}, "major_gridlines": {"visible": False}}
     values = axis(described.value_title, _tick_format(plot))
     values |= {"line": {"none": True}, "major_gridlines": {"visible": True, "line": {"color": styles.RULE}}}
-    if not _is_line(plot) and all(
-        (value or 0) >= 0 for trace in plot.traces for value in trace.series.values
-    ):
+    if not plot.is_line and not plot.dips_below_zero:
         values["min"] = 0  # Excel would cut off the foot of bars that are nearly equal
     if plot.lies_down:
         # Unless the angle is stated, LibreOffice drops every other label as soon as one wraps.

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from rorxl.errors import Finding, InputError
-from rorxl.study.names import tidy
+from rorxl.spreadsheet import DAY_ZERO, column_letters, quoted_sheet
+from rorxl.study.names import as_seen
 
 MOST_ROWS = 50_000  # that hold something, on one input sheet
 MOST_CELLS = 500_000
-_EXCEL_DAY_ZERO = dt.datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Dated:
         days = self.serial + self.offset_days
         if not 61 <= days < 2_958_465:
             return f"{self.serial:.15g}"
-        moment = _EXCEL_DAY_ZERO + dt.timedelta(seconds=round(days * 86_400))
+        moment = DAY_ZERO + dt.timedelta(seconds=round(days * 86_400))
         return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
@@ -72,12 +72,8 @@ class Grid:
                 self.rows[row][left] = value
 
     def address(self, row: int, column: int) -> str:
-        letters = ""
-        while column:
-            column, rest = divmod(column - 1, 26)
-            letters = chr(ord("A") + rest) + letters
-        sheet = self.name if self.name.isalnum() else "'" + self.name.replace("'", "''") + "'"
-        return f"{sheet}!{letters}{row}"
+        sheet = self.name if self.name.isalnum() else quoted_sheet(self.name)
+        return f"{sheet}!{column_letters(column - 1)}{row}"
 
 
 def too_large() -> str:
@@ -97,17 +93,17 @@ def raw(value: object) -> Raw | None:
         return float(Decimal(value)) if Decimal(value).is_finite() else math.nan
     if isinstance(value, dt.date | dt.time | dt.timedelta):
         return Dated(_serial(value))
-    return tidy(str(value)) or None
+    return as_seen(str(value)) or None
 
 
 def _serial(value: dt.date | dt.time | dt.timedelta) -> float:
     if isinstance(value, dt.timedelta):
         return value / dt.timedelta(days=1)
     if isinstance(value, dt.time):
-        value = dt.datetime.combine(_EXCEL_DAY_ZERO, value)
+        value = dt.datetime.combine(DAY_ZERO, value)
     elif not isinstance(value, dt.datetime):
         value = dt.datetime.combine(value, dt.time())
-    return (value.replace(tzinfo=None) - _EXCEL_DAY_ZERO) / dt.timedelta(days=1)
+    return (value.replace(tzinfo=None) - DAY_ZERO) / dt.timedelta(days=1)
 
 
 def grid_from_rows(

@@ -1,6 +1,5 @@
 """Import a flow record: into a new study, or into a copy of the user's."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from rorxl.excel.grid import Grid
 from rorxl.excel.pages import add_report
 from rorxl.excel.read import read_inputs
 from rorxl.excel.records import load_record
+from rorxl.excel.save import refuse_existing
 from rorxl.excel.template import BLANK, write_study_file
 from rorxl.hydrology.options import Options
 from rorxl.hydrology.placing import Placed, place
@@ -79,8 +79,7 @@ def import_into(record: Record, source: str, options: Options, study: Sequence[G
 def check_new_path(path: Path) -> None:
     if path.suffix.lower() not in (".xlsx", ".xlsm"):
         raise InputError(f"{path} must end in .xlsx, or in .xlsm for a workbook with buttons.")
-    if os.path.lexists(path):
-        raise InputError(f"{path} already exists, and will not be replaced. Choose another name.")
+    refuse_existing(path)
 
 
 def write_import(imported: Imported, path: Path) -> Path:

@@ -6,15 +6,15 @@ from datetime import datetime
 from pathlib import Path
 
 from rorxl.errors import InputError
-from rorxl.excel.files import MOST_CSV_BYTES, decode, read_grids
+from rorxl.excel.files import read_grids
 from rorxl.excel.grid import Dated, Grid, Raw, Uncalculated
+from rorxl.excel.text_files import MOST_CSV_BYTES, WORKBOOK_MARKS, decode
 from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.reader import NoRecord, read_record
 from rorxl.hydrology.record import Record
 from rorxl.hydrology.table import Table, Value, table_of_cells, table_of_text
 from rorxl.study.names import fold, quoted
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_COLUMNS = 500
 
 
@@ -38,7 +38,7 @@ def _content(path: Path) -> bytes | None:
             content = file.read(MOST_CSV_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror or error}).") from None
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         return None
     if len(content) > MOST_CSV_BYTES:
         raise InputError(

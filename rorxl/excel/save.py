@@ -92,6 +92,12 @@ def check_target(path: Path, inputs: Collection[Path] = ()) -> None:
         raise InputError(f"{path} must end in .xlsx, or Excel will not open it.")
 
 
+def refuse_existing(path: Path) -> None:
+    """For a study, which never replaces any file."""
+    if os.path.lexists(path):
+        raise InputError(f"{path} already exists, and will not be replaced. Choose another name.")
+
+
 def _cause(path: Path, error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return f"There is no room on the disk for {path}"
@@ -133,10 +139,15 @@ def _write_atomically(path: Path, write: Writer, inputs: Collection[Path], repla
             draft.unlink()
 
 
+def documents_folder() -> Path:
+    """The home folder, if it has no Documents."""
+    documents = Path.home() / "Documents"
+    return documents if documents.is_dir() else Path.home()
+
+
 def _fallback_folders() -> Iterator[Path]:
     with suppress(RuntimeError):  # an account with no home
-        documents = Path.home() / "Documents"
-        yield (documents if documents.is_dir() else Path.home()) / "rorxl results"
+        yield documents_folder() / "rorxl results"
     with suppress(OSError):
         yield Path(tempfile.gettempdir())
 

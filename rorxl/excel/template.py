@@ -14,8 +14,6 @@ from rorxl.study.fields import SHEETS
 from rorxl.study.inputs import Inputs, make_inputs
 from rorxl.study.schema import Sheet
 
-__all__ = ["BLANK", "write_input_sheets", "write_start_sheet", "write_study_file"]
-
 BLANK = make_inputs({"Settings": [{"Setting": "Format version", "Value": 1}]})
 _QUESTION = "What would it cost to run this dam so that the river flows naturally?"
 _USUAL = ("Weather", "Reservoirs", "Inflows", "Fuels", "Markets", "Cases")

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from rorxl.analysis.results import Results
+from rorxl.excel.input_sheets import write_input_sheets
 from rorxl.excel.pages import add_report, new_workbook
 from rorxl.excel.save import Saved, save
-from rorxl.excel.template import write_input_sheets
 from rorxl.report.main import report_sheets
 from rorxl.report.parts import Sheet
 

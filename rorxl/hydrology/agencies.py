@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from rorxl.errors import InputError
+from rorxl.hydrology.dated import Dated, find_dated
 from rorxl.hydrology.layout import Layout
-from rorxl.hydrology.long import Dated, find_dated, read_long
+from rorxl.hydrology.long import read_long
 from rorxl.hydrology.options import Options
 from rorxl.hydrology.record import LEAST_SHARE_OF_DAYS
 from rorxl.hydrology.table import Row, Table

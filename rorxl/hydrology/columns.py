@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from rorxl.errors import InputError
 from rorxl.hydrology.options import Options, Question
-from rorxl.hydrology.table import Row, column_letters
+from rorxl.hydrology.table import Row
 from rorxl.hydrology.units import CFS, M3S, FlowUnit, plain, units_in
 from rorxl.hydrology.values import is_missing, is_number
+from rorxl.spreadsheet import column_letters
 
 _FLOW = re.compile(
     r"flow|dischar|runoff|release|vazao|afluen|caudal|debit|abfluss|portata|\bq\b|value|mean va"

@@ -10,7 +10,6 @@ from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.record import Record
 from rorxl.hydrology.scenarios import Scenarios, make_scenarios, monthly_means
 from rorxl.hydrology.seasons import (
-    HOURS_A_YEAR,
     Array,
     Span,
     WaterYear,
@@ -22,7 +21,7 @@ from rorxl.hydrology.seasons import (
 )
 from rorxl.hydrology.units import parse_unit
 from rorxl.study.inputs import Inputs, Row, make_row
-from rorxl.study.measures import M3_PER_WATER_UNIT, volume_per_hour
+from rorxl.study.measures import HOURS_A_YEAR, M3_PER_WATER_UNIT, volume_per_hour
 from rorxl.study.names import fold, listed, quoted
 
 _FACTORS = ("Demand factor", "Price factor")

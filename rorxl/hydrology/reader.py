@@ -21,13 +21,12 @@ from rorxl.hydrology.table import Table, text_of
 from rorxl.hydrology.units import COMMON_UNITS, FlowUnit, parse_unit, plain, states_scale, units_in
 from rorxl.hydrology.values import DECIMALS, decimal_mark, is_missing, number_in, numeric_marks
 from rorxl.hydrology.wide import TABLE_YEARS, read_wide
+from rorxl.study.measures import LARGEST_FLOW_M3S
 
 Step = Literal["day", "month"]
 _SECONDS_PER_DAY = 86_400
 _BY_THE_DAY = re.compile(r"daily|diari|journali|taglich")
 _ABOUT_FLOWS = re.compile(r"uni[td]|flow|dischar|runoff|values|figures|vaz|afluen|caudal|aport|debit|fluss")
-# Beyond the Amazon in flood.
-_MOST_LIKELY_MEAN_M3S = 400_000
 
 
 class NoRecord(InputError):
@@ -219,7 +218,7 @@ def _oddities(flows: "pd.Series[float]", days: list[date]) -> list[str]:
         notes.append(
             f"Negative flows were kept as they are ({negative:,}, the lowest {flows.min():.4g} m3/s)."
         )
-    if flows.mean() > _MOST_LIKELY_MEAN_M3S:
+    if flows.mean() > LARGEST_FLOW_M3S:
         notes.append("The mean is more than any river carries. Check the unit and the decimal mark.")
     if not in_order(days):
         notes.append("The rows were not in order of date, and were sorted.")

@@ -13,7 +13,6 @@ from rorxl.hydrology.options import Options, Question
 from rorxl.hydrology.units import plain
 
 Array = NDArray[np.float64]
-HOURS_A_YEAR = 24 * sum(DAYS)
 
 
 @dataclass(frozen=True)

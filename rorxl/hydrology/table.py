@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rorxl.hydrology.dates import is_date, year_label
+from rorxl.spreadsheet import column_letters
 
 Value = str | float | date  # "" is a blank
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -52,10 +53,6 @@ def text_of(cell: Value) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return cell if isinstance(cell, str) else cell.isoformat()
-
-
-def column_letters(column: int) -> str:
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
 def table_of_cells(rows: Iterable[tuple[int, Sequence[Value]]], sheet: str) -> Table:

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple, cast
 
 from rorxl.report import styles
-from rorxl.report.parts import Chart, Row, Sheet, Table, Text, Value, shown
+from rorxl.report.parts import Chart, Row, Sheet, Table, Text, Value, as_row, shown
 from rorxl.report.plots import Plot, plot_of
 from rorxl.report.styles import Style
 
@@ -114,14 +114,10 @@ def _lines(text: str, width: float) -> int:
     return sum(len(textwrap.wrap(line, letters)) or 1 for line in text.split("\n"))
 
 
-def _as_row(row: Sequence[Value] | Row) -> Row:
-    return row if isinstance(row, Row) else Row(row)
-
-
 def _sample(table: Table) -> list[Row]:
     """The rows to size columns by. The step is odd so that it does not keep to one of two seasons."""
     step = len(table.rows) // _SAMPLE_ROWS | 1 if table.filterable else 1
-    return [_as_row(table.rows[index]) for index in range(0, len(table.rows), step)]
+    return [as_row(table.rows[index]) for index in range(0, len(table.rows), step)]
 
 
 def _column_widths(tables: Sequence[Table]) -> list[float]:

@@ -60,6 +60,10 @@ class Row:
     number_format: str | None = None  # in place of the columns' formats
 
 
+def as_row(row: Sequence[Value] | Row) -> Row:
+    return row if isinstance(row, Row) else Row(row)
+
+
 @dataclass(frozen=True)
 class Table:
     """Short rows are padded with blanks, and long text wraps.

@@ -27,6 +27,14 @@ class Plot:
     def lies_down(self) -> bool:
         return self.chart_type.startswith("bar")
 
+    @property
+    def is_line(self) -> bool:
+        return self.chart.kind in ("line", "scatter")
+
+    @property
+    def dips_below_zero(self) -> bool:
+        return any((value or 0) < 0 for trace in self.traces for value in trace.series.values)
+
 
 def plot_of(chart: Chart) -> Plot:
     if chart.kind == "waterfall":

@@ -24,6 +24,7 @@ from rorxl.report.parts import (
 )
 from rorxl.study import inputs
 from rorxl.study.fields import SHEETS
+from rorxl.study.names import counted
 
 RECORD_SHEET, YEARS_SHEET, CHANGES_SHEET = "Flow record", "Record by year", "Before the import"
 _MOST_GAPS = 10
@@ -70,7 +71,7 @@ def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:
         Text(f"The water year begins in {NAMES[year.start - 1]}. Seasons: {seasons}."),
         Text(
             f"{len(scenarios.years)} whole water years, {first} to {last}, are sorted into "
-            f"{len(scenarios.names)} state{'s' * (len(scenarios.names) > 1)} by the flow of "
+            f"{counted(len(scenarios.names), 'state')} by the flow of "
             f"{'each ' + _kind_of_draw(scenarios) if len(scenarios.draws) > 1 else 'the whole year'}. "
             f"The expected inflow is {scenarios.mean_m3s:,.6g} m3/s: the record's mean, with each month of "
             "the calendar counted by its length."

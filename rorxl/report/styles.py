@@ -12,6 +12,8 @@ GREEN = "#009E73"
 RED = "#D55E00"
 PALE = "#BFC5CC"
 SERIES_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", RED, "#F0E442", "#555555", "#AAAAAA", NAVY)
+MARKERS = ("circle", "square", "diamond", "triangle")
+MOST_MARKERS = 40  # on one line
 HEAT_LOW, HEAT_HIGH = "#FFFFFF", "#F0A848"
 FONT = "Calibri"
 

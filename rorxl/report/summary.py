@@ -21,6 +21,7 @@ from rorxl.report.parts import (
     format_for,
     shown,
 )
+from rorxl.study.names import joined
 
 
 def summary_sheet(results: Results) -> Sheet:
@@ -100,9 +101,7 @@ def _story(results: Results, outcome: Outcome, style: Literal["lead", "body"]) -
 def _alerts(results: Results) -> Iterator[Part]:
     """Near the top, for what is told in full further down."""
     if names := [outcome.name for outcome in results.outcomes if outcome.solution.status != "optimal"]:
-        yield Text(
-            f"Not solved to a proven optimum: {words.joined(names)}. The reasons are below.", "warning"
-        )
+        yield Text(f"Not solved to a proven optimum: {joined(names)}. The reasons are below.", "warning")
     if count := len(results.study.warnings):
         some = "There is a warning" if count == 1 else f"There are {count} warnings"
         yield Text(f"{some} about the inputs at the foot of this sheet.", "warning")
@@ -204,7 +203,7 @@ def _troubles(results: Results) -> list[Part]:
             alike.setdefault(trouble, []).append(outcome.name)
     parts: list[Part] = []
     for (status, explanation), names in alike.items():
-        subject = names[0] if len(names) == 1 else f"Each of {words.joined(names)}"
+        subject = names[0] if len(names) == 1 else f"Each of {joined(names)}"
         parts += [Text(f"{subject} {status}", "heading"), *(Text(line, "warning") for line in explanation)]
     return parts
 

@@ -6,7 +6,7 @@ from rorxl.analysis.tables import Record, records
 from rorxl.report.headers import Measures, SideBySide, largest, totals
 from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, format_for
 from rorxl.report.styles import PALE
-from rorxl.report.words import joined
+from rorxl.study.names import joined
 
 _CHARTED_CASES = 5
 _CHARTED_SITES = 3

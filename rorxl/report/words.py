@@ -1,7 +1,7 @@
 """Results in a planner's words."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rorxl.analysis.differences import differences
 from rorxl.analysis.outcome import Outcome, Penalty, cost_by_part
@@ -9,7 +9,9 @@ from rorxl.analysis.river import alteration
 from rorxl.analysis.strategy import Strategy, strategy_of
 from rorxl.report.parts import format_for, shown
 from rorxl.solver.solution import Solution
+from rorxl.study.names import joined
 from rorxl.study.problem import FlowRule
+from rorxl.study.system import HYDRO
 
 
 def number(value: float) -> str:
@@ -27,11 +29,6 @@ def millions(currency: str) -> str:
 def money(value: float, currency: str) -> str:
     """Of a sum in millions."""
     return f"{f'{value:,.1f}' if abs(value) >= 100 else number(value)} {millions(currency)}"
-
-
-def joined(names: Iterable[str]) -> str:
-    *others, last = [*names] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def rule_words(rule: FlowRule) -> str:
@@ -164,7 +161,7 @@ def strategy(solution: Solution, base: Solution | None = None) -> str:
         "tunnel": bool(found.tunnel),
     }
     for_power = {
-        "new plant": bool(added - {"turbine", "spillway", "line"}),
+        "new plant": bool(added - {*HYDRO, "line"}),
         "new lines": "line" in added,
         "more purchases": found.supply_gwh.get("Purchases", 0) > 0,
         "unmet demand": found.supply_gwh.get("Unmet demand", 0) > 0,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from rorxl.errors import Finding, InputError
 from rorxl.study.fields import FIXED_SETTINGS, SETTINGS, SHEETS
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.names import fold, number_text, quoted, squash, suggestion
+from rorxl.study.names import fold, quoted, squash, suggestion, to_15_digits
 from rorxl.study.review import Review
 from rorxl.study.schema import Field, Value, find_field
 
@@ -103,7 +103,9 @@ def apply(inputs: Inputs, *edits: Edit) -> Inputs:
     for edit, column, index in places:
         rows = list(inputs[edit.sheet])
         value = (
-            edit.value if edit.value is None or isinstance(edit.value, str | tuple) else _rounded(edit.value)
+            edit.value
+            if edit.value is None or isinstance(edit.value, str | tuple)
+            else to_15_digits(edit.value)
         )
         if index is not None:
             rows[index] = rows[index].with_value(column, value, edit.cell)
@@ -115,10 +117,6 @@ def apply(inputs: Inputs, *edits: Edit) -> Inputs:
     return inputs
 
 
-def _rounded(number: float) -> float:
-    return float(number_text(number))
-
-
 def _scaled(row: Row, column: str, factor: float) -> Row:
     held = row.maybe(column)
-    return row.with_value(column, _rounded(held * factor)) if held else row
+    return row.with_value(column, to_15_digits(held * factor)) if held else row

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from rorxl.study.fields import SETTING, SETTINGS, SHEETS
-from rorxl.study.names import number_text
+from rorxl.study.names import number_text, to_15_digits
 from rorxl.study.schema import Field, Value, find_field
 
 
@@ -81,7 +81,7 @@ def make_row(sheet: str, values: Mapping[str, Value | None]) -> Row:
         if found is None:
             raise KeyError(f"{sheet} has no column {column}")
         if value is not None and value != "":
-            named[found.name] = value if isinstance(value, str | tuple) else float(number_text(value))
+            named[found.name] = value if isinstance(value, str | tuple) else to_15_digits(value)
     if sheet == "Settings" and (setting := find_field(SETTINGS, str(named.get("Setting")))):
         named["Setting"] = setting.header
     return Row(sheet, named)

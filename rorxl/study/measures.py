@@ -12,6 +12,8 @@ M3_PER_WATER_UNIT = {
     "million acre-ft": 1e6 * M3_PER_ACRE_FT,
 }
 
+HOURS_A_YEAR = 8760
+LARGEST_FLOW_M3S = 400_000  # more than the Amazon in flood
 _JOULES_PER_GWH = 3.6e12
 _NEWTONS_PER_M3 = 1000 * 9.80665
 

@@ -1,4 +1,4 @@
-"""How names are compared: letter case, stray spaces and the kind of dash make no difference."""
+"""Names and numbers as text: how they are compared, and how a message gives them."""
 
 import difflib
 import re
@@ -11,15 +11,15 @@ _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-
 _MOST_COMPARED = 200  # keeps a sheet full of wrong names quick to refuse
 
 
-def tidy(text: str) -> str:
+def as_seen(text: str) -> str:
     """The text as a reader sees it, on one line."""
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """Equal for two spellings of one name."""
-    return unicodedata.normalize("NFKC", tidy(text)).casefold().translate(_DASHES)
+    """Equal for two spellings of one name: letter case, stray spaces and the kind of dash do not count."""
+    return unicodedata.normalize("NFKC", as_seen(text)).casefold().translate(_DASHES)
 
 
 @lru_cache(maxsize=4096)
@@ -32,11 +32,26 @@ def number_text(number: float) -> str:
     return f"{number + 0.0:.15g}"
 
 
+def to_15_digits(number: float) -> float:
+    """As Excel keeps it, so that a value written out comes back the same."""
+    return float(number_text(number))
+
+
+def counted(number: int, thing: str) -> str:
+    """Such as "no faults", "1 fault" or "1,200 faults"."""
+    return f"{number:,} {thing}{'s' * (number != 1)}" if number else f"no {thing}s"
+
+
+def joined(names: Iterable[str], last: str = "and") -> str:
+    *others, final = [*names] or [""]
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
 def listed(names: Iterable[str], most: int = 8, last: str = "and") -> str:
     items = list(names)
     if len(items) > most:
         items[most:] = [f"{len(items) - most:,} more"]
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+    return joined(items, last)
 
 
 def quoted(text: object) -> str:
@@ -44,16 +59,16 @@ def quoted(text: object) -> str:
     return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
 
 
-def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+def _nearest(name: str, known: Iterable[str]) -> str | None:
     options = {squash(option)[:80]: option for option in list(known)[:_MOST_COMPARED]}
-    found = difflib.get_close_matches(squash(name)[:80], options, n=1, cutoff=cutoff)
+    found = difflib.get_close_matches(squash(name)[:80], options, n=1)
     return options[found[0]] if found else None
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest name, or else all of them."""
     options = list(known)
-    if near := nearest(name, options):
+    if near := _nearest(name, options):
         return f"Did you mean {quoted(near)}?"
     return f"Use {listed(map(quoted, options), 12, 'or')}." if options else "Add it there first."
 

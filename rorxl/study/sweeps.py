@@ -7,7 +7,7 @@ from rorxl.study.checks.values import value_fault
 from rorxl.study.edits import Edit, check_target, target_field
 from rorxl.study.fields import SHEETS
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.names import number_text, quoted
+from rorxl.study.names import quoted, to_15_digits
 from rorxl.study.review import Review, cells_of, grouped
 from rorxl.study.schema import Field, Scalar
 
@@ -124,5 +124,5 @@ def _values(row: Row, review: Review) -> tuple[Scalar, ...]:
         review.fault(row, "To", "From and To are the same, so nothing would vary.")
     else:
         first, last, gaps = row.number("From"), row.number("To"), int(row.number("Steps")) - 1
-        return tuple(float(number_text((first * (gaps - at) + last * at) / gaps)) for at in range(gaps + 1))
+        return tuple(to_15_digits((first * (gaps - at) + last * at) / gaps) for at in range(gaps + 1))
     return ()

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 Kind = Literal["thermal", "turbine", "spillway", "line", "distributed", "wind", "solar"]
+HYDRO: tuple[Kind, ...] = ("turbine", "spillway")
 Product = Literal["firm", "non-firm", "capacity"]
 PRODUCTS: tuple[Product, ...] = ("firm", "non-firm", "capacity")
 SolverName = Literal["CBC", "HiGHS"]
@@ -138,7 +139,7 @@ class Unit:
 
     @property
     def is_hydro(self) -> bool:
-        return self.kind in ("turbine", "spillway")
+        return self.kind in HYDRO
 
     @property
     def usable_mw_each(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rorxl.analysis.questions.inquiry import Solve, Unanswerable
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
-from rorxl.analysis.river import Alteration, alteration
+from rorxl.analysis.river import Alteration, alteration, most_altered
 from rorxl.solver.solution import Solution
 from rorxl.study.problem import FlowRule, Problem
 
@@ -27,12 +27,6 @@ class Step:
 class Curve:
     site: str | None  # where alteration is measured; None if even the free solve gave no plan
     steps: tuple[Step, ...]
-
-
-def most_altered(solution: Solution, among: frozenset[str] = frozenset()) -> str | None:
-    """Of equally altered sites, the highest on the river, which is the cause. Empty `among` is every site."""
-    measured = {site: one for site, one in alteration(solution).items() if not among or site in among}
-    return max(measured, key=lambda site: round(measured[site].aapfd, 6), default=None)
 
 
 def banded(problem: Problem, band: float) -> Problem:

@@ -11,7 +11,7 @@ from typing import Any
 from rorxl.analysis.questions.inquiry import Solve
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
 from rorxl.study.problem import Problem
-from rorxl.study.system import Product, System
+from rorxl.study.system import HYDRO, Product, System
 
 STEP = 0.1
 
@@ -59,7 +59,7 @@ INPUTS: dict[str, tuple[_Columns, ...]] = {
     "Firm prices": _prices("firm"),
     "Non-firm prices": _prices("non-firm"),
     "Capacity prices": _prices("capacity"),
-    "Hydro build cost": _build_cost("turbine", "spillway"),
+    "Hydro build cost": _build_cost(*HYDRO),
     "Thermal build cost": _build_cost("thermal", "distributed"),
     "Wind and solar build cost": _build_cost("wind", "solar"),
     "Line build cost": _build_cost("line"),

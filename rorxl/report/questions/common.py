@@ -7,6 +7,7 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.questions.switches import plan_of
 from rorxl.report import words
+from rorxl.report.headers import largest
 from rorxl.report.parts import PERCENT, TENTHS, Column, Part, Sheet, Table, Text, Value, format_for
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
@@ -19,8 +20,8 @@ def sheet(study: Study, name: str, title: str, parts: Iterable[Part]) -> Sheet:
 
 def format_of(values: Iterable[float | None]) -> str:
     """With tenths up to a thousand: these figures are there to be told apart from one another."""
-    largest = max((abs(value) for value in values if value is not None), default=0.0)
-    return TENTHS if 100 <= largest < 1000 else format_for(largest)
+    size = largest(values)
+    return TENTHS if 100 <= size < 1000 else format_for(size)
 
 
 def yearly_money(study: Study) -> str:

@@ -14,6 +14,7 @@ from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
 from rorxl.solver.solution import Margins
 from rorxl.study.measures import M3_PER_WATER_UNIT
+from rorxl.study.names import joined
 from rorxl.study.study import Study
 from rorxl.study.system import System
 from rorxl.study.tree import Tree
@@ -87,7 +88,7 @@ def answer(inquiry: Inquiry) -> Answer:
 def _lead(study: Study, priced: list[_Priced]) -> list[str]:
     def each(figures: list[float], unit: str) -> str:
         units = (f" {common.per(study, unit)}", "")
-        return words.joined(
+        return joined(
             f"{words.number(figure)}{its} in {one.name}"
             for figure, its, one in zip(figures, units, priced, strict=False)
         )

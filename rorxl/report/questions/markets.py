@@ -10,6 +10,7 @@ from rorxl.report import words
 from rorxl.report.parts import Chart, Column, Part, Series, Table, Text
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
+from rorxl.study.names import joined
 from rorxl.study.study import Study
 from rorxl.study.system import PRODUCTS
 
@@ -33,7 +34,7 @@ def answer(inquiry: Inquiry) -> Answer:
     ]
     if unpriced:
         parts.append(
-            Text(f"The study has no prices for {words.joined(unpriced)}, so nothing is traded there.", "note")
+            Text(f"The study has no prices for {joined(unpriced)}, so nothing is traded there.", "note")
         )
     facts: dict[str, object] = {
         "case": case.name,

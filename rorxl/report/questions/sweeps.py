@@ -14,11 +14,10 @@ from rorxl.report import words
 from rorxl.report.parts import Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
+from rorxl.spreadsheet import LONGEST_SHEET_NAME
 from rorxl.study.schema import Scalar
 from rorxl.study.study import Study
 from rorxl.study.sweeps import Axis, Sweep
-
-_LONGEST_TAB = 31
 
 
 def answer(inquiry: Inquiry) -> Answer:
@@ -48,7 +47,7 @@ def _tabs(sweeps: Sequence[Sweep]) -> list[str]:
     tabs: list[str] = []
     for sweep in sweeps:
         name = " ".join(re.sub(r"[\[\]:*?/\\'.]", " ", f"What if {sweep.name}").split())
-        while len(name.encode("utf-16-le")) > 2 * (_LONGEST_TAB - 6):
+        while len(name.encode("utf-16-le")) > 2 * (LONGEST_SHEET_NAME - 6):
             name = name[:-1].rstrip()
         names = chain([name], (f"{name} ({number})" for number in count(2)))
         tabs.append(next(one for one in names if one.casefold() not in map(str.casefold, tabs)))

@@ -9,6 +9,7 @@ from rorxl.report import words
 from rorxl.report.parts import Chart, Column, Part, Series, Table, Text
 from rorxl.report.questions import common
 from rorxl.report.questions.answer import Answer
+from rorxl.study.names import joined
 
 _LOWER, _HIGHER = f"{STEP:.0%} lower", f"{STEP:.0%} higher"
 
@@ -56,7 +57,7 @@ def answer(inquiry: Inquiry) -> Answer:
 
 def _lead(case: str, bars: list[Bar], currency: str) -> str:
     known = [bar for bar in bars if bar.swing is not None]
-    unknown = words.joined(bar.name for bar in bars if bar.swing is None)
+    unknown = joined(bar.name for bar in bars if bar.swing is None)
     unranked = f" Not ranked, for want of a proven penalty at one end: {unknown}." if unknown else ""
     if not known:
         return unranked.strip()

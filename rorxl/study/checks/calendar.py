@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from rorxl.study.branching import tree_size
 from rorxl.study.inputs import Inputs, Row
+from rorxl.study.measures import HOURS_A_YEAR
 from rorxl.study.names import listed, quoted
 from rorxl.study.review import Review, cells_of, grouped
 from rorxl.study.system import Period, System
@@ -14,7 +15,6 @@ from rorxl.study.system import Period, System
 TREE_SHEETS = ("Periods", "Blocks", "Outlooks", "Weather")
 MOST_NODE_BLOCKS = 500_000
 _ROUNDING = 0.005
-_HOURS_A_YEAR = 8760
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _check_periods(rows: tuple[Row, ...], review: Review) -> None:
             review.fault(next(run), "Season", message + "start the year elsewhere, or rename this part.")
         seen.add(season)
     hours = sum(row.number("Hours") for row in rows)
-    if review.sound("Periods") and abs(hours / _HOURS_A_YEAR - 1) > 0.02:
+    if review.sound("Periods") and abs(hours / HOURS_A_YEAR - 1) > 0.02:
         message = (
             f"The periods total {hours:,.0f} hours, but a year has 8,760, and costs are taken as yearly."
         )

@@ -4,8 +4,8 @@ from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, listed, quoted
 from rorxl.study.review import Review, cells_of
 from rorxl.study.schema import Field
+from rorxl.study.system import HYDRO
 
-HYDRO = ("turbine", "spillway")
 _GENERATORS = ("thermal", *HYDRO, "distributed", "wind", "solar")
 KINDS_THAT_USE = {
     **dict.fromkeys(("Reservoir", "Water use", "Head", "Efficiency"), HYDRO),

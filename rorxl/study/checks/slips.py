@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.measures import volume_per_hour, water_use_at_head
+from rorxl.study.measures import LARGEST_FLOW_M3S, volume_per_hour, water_use_at_head
 from rorxl.study.names import fold, number_text, quoted
 from rorxl.study.review import Review
 
@@ -11,7 +11,6 @@ from rorxl.study.review import Review
 _LIKE_DOLLARS = ("usd", "us$", "$", "eur", "€", "gbp", "£", "chf", "cad", "aud", "nzd")
 _LOWEST_HEAD_M, _HIGHEST_HEAD_M = 1, 2000
 _BTU_PER_KWH = 3412
-_LARGEST_FLOW_M3S = 400_000  # more than the Amazon in flood
 
 
 def check_slips(inputs: Inputs, review: Review) -> None:
@@ -73,7 +72,7 @@ def _check_water(inputs: Inputs, water_unit: str, review: Review) -> None:
             review.warn(message, [row.cell("Water use")])
     hours = {row.label: row.number("Hours") for row in inputs["Periods"]}
     for row in inputs["Inflows"]:
-        most = volume_per_hour(_LARGEST_FLOW_M3S, water_unit) * hours.get(row.text("Period"), 0)
+        most = volume_per_hour(LARGEST_FLOW_M3S, water_unit) * hours.get(row.text("Period"), 0)
         if 0 < most < row.number("Inflow"):
             review.warn(
                 f"This inflow is more than any river carries. Is it in {water_unit}?", [row.cell("Inflow")]
