@@ -72,7 +72,7 @@ def _outflows(solution: Solution | None, lake: str) -> tuple[float, float]:
     spilt = operation.spill[lake]
     for site in (site for site in system.lakes if site.name == lake):
         for unit in (unit for unit in system.units_at(site) if unit.kind == "spillway"):
-            use = unit.water_use or site.water_use_at(operation.opening_volume[lake])
+            use = unit.water_use_from(site, operation.opening_volume[lake])
             spilt = spilt + use * operation.generation_gwh[unit.name]
     return yearly(solution.tree, spilt), yearly(solution.tree, operation.tunnel[lake])
 

@@ -31,7 +31,7 @@ def water_through_units(
             if unit.kind == kind and unit.water_use is None and site.name in m.head_shares:
                 on_curve.append(generation[unit.name])
             elif unit.kind == kind:
-                use = site.water_use_at(site.lowest_opening) if unit.water_use is None else unit.water_use
+                use = unit.water_use_from(site, site.lowest_opening)
                 fixed.append((generation[unit.name], use / m.water_scale))
         water = [lpSum(gwh[slot.index] * use for gwh, use in fixed) for slot in m.tree.slots]
         for slot in m.tree.slots if on_curve else ():

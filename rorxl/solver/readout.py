@@ -15,16 +15,6 @@ def _netted(bought: Array, sold: Array, price: Sides) -> Sides:
     return Sides(bought - overlap, sold - overlap)
 
 
-def water_through_units(
-    system: System, site: Reservoir, opening: float, gwh: dict[str, Array]
-) -> list[Array]:
-    """For each of a site's units in turn, at the true water use."""
-    return [
-        gwh[unit.name] * (site.water_use_at(opening) if unit.water_use is None else unit.water_use)
-        for unit in system.units_at(site)
-    ]
-
-
 def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Operation:
     tree, stage, scale = recourse.tree, recourse.stage, recourse.stage.water_scale
     slots, nodes, contracts = len(tree.slots), len(tree.nodes), len(tree.contracts)
@@ -48,7 +38,10 @@ def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Op
             series("spill", name, slots) * scale,
             series("tunnel", name, slots) * scale,
         )
-        release[name] = spill[name] + tunnel[name] + sum(water_through_units(system, site, start, gwh))
+        through_units = sum(
+            gwh[unit.name] * unit.water_use_from(site, start) for unit in system.units_at(site)
+        )
+        release[name] = spill[name] + tunnel[name] + through_units
         end_volume[name] = series("usable", name, nodes) * scale + site.minimum
         end_volume[name][:, tree.paths[:, -1]] = start
     fuels = system.fuels_in_use

@@ -145,6 +145,10 @@ class Unit:
     def usable_mw_each(self) -> float:
         return self.size_mw * self.availability
 
+    def water_use_from(self, site: Reservoir, opening: float) -> float:
+        """Its own, or its site's curve at the opening volume."""
+        return site.water_use_at(opening) if self.water_use is None else self.water_use
+
     @property
     def credit(self) -> float:
         """The share of usable MW that counts toward the reserve."""
