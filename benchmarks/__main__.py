@@ -18,7 +18,7 @@ from benchmarks.peers import PROCESSES
 from benchmarks.timing import Timing, peak_megabytes, python, timed
 from rorxl import read_study
 from rorxl.analysis.solving import solve_all
-from rorxl.excel.template import write_study_file
+from rorxl.excel.writing.study_workbook import write_study_file
 
 Row = tuple[str, str, str, str, str, bool | None]  # work, ours, theirs, ratio, target, met
 Change = Callable[[studies.Tables], None]

@@ -17,8 +17,8 @@ from typing import Any
 import pulp
 
 from benchmarks.plain import PlainModel
-from rorxl.excel.read import read_study
-from rorxl.study.problem import Problem
+from rorxl.excel.reading.study_reader import read_study
+from rorxl.system.problem import Problem
 
 LIMIT_S = 120.0
 PROCESSES = 2

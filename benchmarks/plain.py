@@ -12,10 +12,10 @@ from typing import Any
 
 from pulp import LpProblem, lpSum
 
-from rorxl.study.measures import volume_per_hour
-from rorxl.study.populate import build_tree
-from rorxl.study.problem import Problem
-from rorxl.study.system import Product, Reservoir, Unit
+from rorxl.system.components import Product, Reservoir, Unit
+from rorxl.system.measures import volume_per_hour
+from rorxl.system.problem import Problem
+from rorxl.tree.populate import build_tree
 
 
 class PlainModel:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rorxl.excel.examples import example_folder
-from rorxl.excel.read import read_study
+from rorxl.excel.reading.examples import example_folder
+from rorxl.excel.reading.study_reader import read_study
 from rorxl.study.inputs import Inputs, make_inputs
 
 Tables = dict[str, list[dict[str, Any]]]

@@ -22,9 +22,9 @@ __all__ = ["read_study", "solve", "write_results"]
 
 def read_study(path: str | os.PathLike[str]) -> "Study":
     """Read an .xlsx or .xlsm workbook, or a folder of CSV files. A ValueError lists every fault in it."""
-    from rorxl.excel import read
+    from rorxl.excel.reading import study_reader
 
-    return read.read_study(path)
+    return study_reader.read_study(path)
 
 
 def solve(
@@ -35,7 +35,7 @@ def solve(
     A case that is infeasible or stopped raises nothing: see `status` in the `summary` table.
     """
     from rorxl.analysis.results import solve_study
-    from rorxl.executor import LocalExecutor
+    from rorxl.jobs.executor import LocalExecutor
 
     return solve_study(study, [cases] if isinstance(cases, str) else cases, solver, LocalExecutor(jobs))
 
@@ -46,10 +46,10 @@ def write_results(results: "Results", path: str | os.PathLike[str]) -> Path:
     A file that is not an untouched earlier result raises ValueError. If the path cannot be written, the
     workbook is saved somewhere else, with a warning.
     """
-    from rorxl.excel import save, write
+    from rorxl.excel.writing import results_workbook, save
 
     save.check_target(Path(path))
-    saved = write.write_results(results, Path(path))
+    saved = results_workbook.write_results(results, Path(path))
     if saved.diverted:
         warnings.warn(saved.diverted, stacklevel=2)
     return saved.path

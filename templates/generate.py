@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from rorxl.excel.conversions import M3_PER_VOLUME, OTHER_UNITS
-from rorxl.excel.template import write_study_file
+from rorxl.excel.reading.header_units import M3_PER_VOLUME, OTHER_UNITS
+from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.study.fields import FORMAT_VERSION, SETTINGS, SHEETS
 from rorxl.study.names import listed
 from rorxl.study.schema import Field, Sheet

@@ -19,3 +19,13 @@ def pytest_runtest_setup(item):
             pytest.fail(f"CI must have {', '.join(missing)}")
         if missing:
             pytest.skip(f"needs {', '.join(missing)}")
+
+
+@pytest.fixture(scope="session")
+def tiny_workbook(tmp_path_factory):
+    from rorxl.excel.writing.study_workbook import write_study_file
+    from tests.button.studies import tiny_inputs
+
+    path = tmp_path_factory.mktemp("made") / "tiny.xlsm"
+    write_study_file(path, tiny_inputs())
+    return path

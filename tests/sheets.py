@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from rorxl.errors import InputError
-from rorxl.excel.grid import grid_from_rows
-from rorxl.excel.read import study_from_grids
+from rorxl.excel.reading.raw_cells import grid_from_rows
+from rorxl.excel.reading.study_reader import study_from_grids
 
 SAMPLE = {
     "Settings": """Setting,Value

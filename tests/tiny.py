@@ -8,8 +8,8 @@ from dataclasses import fields
 import pytest
 
 from rorxl.solver.solve import solve_problem
-from rorxl.study.problem import FlowRule, Problem
-from rorxl.study.system import Inflow, Period, Reservoir, Settings, System, Unit, WeatherState
+from rorxl.system.components import Inflow, Period, Reservoir, Settings, System, Unit, WeatherState
+from rorxl.system.problem import FlowRule, Problem
 
 RUN_OF_RIVER = FlowRule("run of river")
 

@@ -8,11 +8,11 @@ import numpy as np
 from rorxl.analysis.energy import curtailed_gwh, generation_of, traded_gwh
 from rorxl.analysis.expected import by_season, tidy
 from rorxl.analysis.outcome import Outcome
+from rorxl.analysis.result_tables import co2_kt
 from rorxl.analysis.river import lake_range
-from rorxl.analysis.tables import co2_kt
 from rorxl.solver.solution import Operation, Solution
-from rorxl.study.system import System
-from rorxl.study.tree import Array, Tree
+from rorxl.system.components import System
+from rorxl.tree.tree import Array, Tree
 
 SECTIONS = (
     "Construction",

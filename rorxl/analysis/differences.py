@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any
 
 from rorxl.study.names import listed
-from rorxl.study.problem import Problem
-from rorxl.study.system import PRODUCTS, Settings
+from rorxl.system.components import PRODUCTS, Settings
+from rorxl.system.problem import Problem
 
 # Each table of a System: its sheet, and the attributes that name a row.
 _TABLES = {

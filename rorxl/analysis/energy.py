@@ -3,8 +3,8 @@
 import numpy as np
 
 from rorxl.solver.solution import Operation
-from rorxl.study.system import System, Unit
-from rorxl.study.tree import Array, Sides, Tree
+from rorxl.system.components import System, Unit
+from rorxl.tree.tree import Array, Sides, Tree
 
 
 def installed_mw(unit: Unit, operation: Operation) -> float:

@@ -5,8 +5,8 @@ from typing import SupportsFloat, TypeVar
 
 import numpy as np
 
-from rorxl.study.branching import Node
-from rorxl.study.tree import Array, Tree
+from rorxl.tree.shape import Node
+from rorxl.tree.tree import Array, Tree
 
 Key = TypeVar("Key", bound=Hashable)
 

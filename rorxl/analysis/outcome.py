@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from rorxl.analysis.differences import differences
 from rorxl.analysis.expected import tidy, yearly
-from rorxl.solver.ledger import cost_parts
+from rorxl.solver.audit.costs import cost_parts
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Case, FlowRule, Problem
-from rorxl.study.system import System
+from rorxl.system.components import System
+from rorxl.system.problem import Case, FlowRule, Problem
 
 _NOISE = 1e-6  # of cost: the solvers settle nothing finer
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from rorxl.analysis import tables
+from rorxl.analysis import result_tables
 from rorxl.analysis.comparison import comparison
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.scenarios import scenario_columns
 from rorxl.analysis.solving import Progress, solve_all
 from rorxl.errors import InputError
-from rorxl.executor import Executor
+from rorxl.jobs.executor import Executor
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Case
 from rorxl.study.study import Study
-from rorxl.study.system import SolverName
+from rorxl.system.components import SolverName
+from rorxl.system.problem import Case
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -45,13 +45,16 @@ class Results:
             return 0
         return 1 if all(outcome.solution.failed for outcome in self.outcomes) else 3
 
-    def _table(self, rows: tables.Rows) -> "DataFrame":
-        return _frame(tables.records(self.outcomes, rows))
+    def _table(self, rows: result_tables.Rows) -> "DataFrame":
+        return _frame(result_tables.records(self.outcomes, rows))
 
     @property
     def summary(self) -> "DataFrame":
         """By case: status, cost, bound, penalty and CO2."""
-        rows = [tables.summary(one) | {"co2_kt": tables.co2_kt(one.solution)} for one in self.outcomes]
+        rows = [
+            result_tables.summary(one) | {"co2_kt": result_tables.co2_kt(one.solution)}
+            for one in self.outcomes
+        ]
         frame = _frame(rows)
         return frame.astype(
             dict.fromkeys(frame.columns.difference(["case", "status", "compare_with"]), float)
@@ -71,47 +74,47 @@ class Results:
     @property
     def builds(self) -> "DataFrame":
         """By case and unit that may be built."""
-        return self._table(tables.builds)
+        return self._table(result_tables.builds)
 
     @property
     def lakes(self) -> "DataFrame":
         """By case and reservoir that stores: the opening volume, and the range over all scenarios."""
-        return self._table(tables.lakes)
+        return self._table(result_tables.lakes)
 
     @property
     def costs(self) -> "DataFrame":
         """By case and part. A case's parts sum to its cost."""
-        return self._table(tables.costs)
+        return self._table(result_tables.costs)
 
     @property
     def trade(self) -> "DataFrame":
         """By case, product, season and outlook."""
-        return self._table(tables.trade)
+        return self._table(result_tables.trade)
 
     @property
     def generation(self) -> "DataFrame":
         """By case, unit and season."""
-        return self._table(tables.generation)
+        return self._table(result_tables.generation)
 
     @property
     def blocks(self) -> "DataFrame":
         """By case, period and load block."""
-        return self._table(tables.blocks)
+        return self._table(result_tables.blocks)
 
     @property
     def water(self) -> "DataFrame":
         """By case, site and period."""
-        return self._table(tables.water)
+        return self._table(result_tables.water)
 
     @property
     def river(self) -> "DataFrame":
         """By case and site: AAPFD, and the share of water moved."""
-        return self._table(tables.river)
+        return self._table(result_tables.river)
 
     @property
     def flows(self) -> "DataFrame":
         """By case, site, period and weather: natural and released flow."""
-        return self._table(tables.flows)
+        return self._table(result_tables.flows)
 
     @property
     def scenarios(self) -> "DataFrame":

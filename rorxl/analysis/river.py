@@ -6,8 +6,8 @@ import numpy as np
 
 from rorxl.analysis.expected import tidy
 from rorxl.solver.solution import Solution
-from rorxl.study.measures import volume_per_hour
-from rorxl.study.tree import Array, Tree
+from rorxl.system.measures import volume_per_hour
+from rorxl.tree.tree import Array, Tree
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from rorxl.analysis.energy import curtailed_gwh, has_co2, installed_mw, traded_gwh
 from rorxl.analysis.outcome import Outcome
-from rorxl.solver.ledger import co2_tonnes, cost_parts
+from rorxl.solver.audit.costs import co2_tonnes, cost_parts
 from rorxl.solver.solution import Operation
-from rorxl.study.system import System
-from rorxl.study.tree import Array, Tree
+from rorxl.system.components import System
+from rorxl.tree.tree import Array, Tree
 
 Columns = dict[str, NDArray[Any]]
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
-from rorxl.executor import Executor, Failure, LocalExecutor, tell
+from rorxl.jobs.executor import Executor, Failure, LocalExecutor, tell
 from rorxl.solver.families import Family, chained, families
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
 
 Progress = Callable[[int, int, str], None]  # solves finished, solves in all, and the latest word from one
 

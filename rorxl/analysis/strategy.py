@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rorxl.analysis.energy import supply_gwh
 from rorxl.analysis.expected import yearly
 from rorxl.solver.solution import Solution
-from rorxl.study.system import Unit
+from rorxl.system.components import Unit
 
 # Less than this share of the year's water, or of its demand, is not worth a word.
 _WATER_WORTH_NAMING = 1e-4

@@ -9,17 +9,17 @@ from typing import TypeVar
 from rorxl.analysis.ranking import Entry
 from rorxl.analysis.results import Results, results_of
 from rorxl.analysis.solving import Progress, solve_each
-from rorxl.batch.finding import name_studies
+from rorxl.batch.find_studies import name_studies
 from rorxl.batch.journal import Journal
 from rorxl.errors import InputError
-from rorxl.excel.read import read_study
-from rorxl.excel.write import write_results
-from rorxl.executor import Executor
-from rorxl.report.questions.common import solve_warnings
+from rorxl.excel.reading.study_reader import read_study
+from rorxl.excel.writing.results_workbook import write_results
+from rorxl.jobs.executor import Executor
+from rorxl.report.questions.phrases import solve_warnings
 from rorxl.report.ranking import compared
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import Problem
 from rorxl.study.study import Study
+from rorxl.system.problem import Problem
 
 Done = TypeVar("Done")
 

@@ -5,17 +5,17 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
-from rorxl.button import freshness, kept, problems
+from rorxl.button import freshness, problems, results_cache
 from rorxl.button.folders import beside
 from rorxl.button.reading import Reader
-from rorxl.button.register import Register
+from rorxl.button.result_sheets import ResultSheets
 from rorxl.button.session import show_status, writing
 from rorxl.button.workbook import entry, sheets_by_name, show
 from rorxl.errors import InputError
-from rorxl.excel import macro_places as places
-from rorxl.excel.grid import Grid
-from rorxl.excel.read import study_from_grids, wanted
-from rorxl.report.parts import Sheet
+from rorxl.excel.macro import fixed_cells as places
+from rorxl.excel.reading.raw_cells import Grid
+from rorxl.excel.reading.study_reader import study_from_grids, wanted
+from rorxl.report.elements import Sheet
 from rorxl.report.questions import QUESTIONS
 from rorxl.study.names import counted
 from rorxl.study.study import Study
@@ -30,7 +30,7 @@ _SOLVE = "solve"
 class _Click:
     """The open workbook, read as a valid study. Raises InputError if it is not one."""
 
-    def __init__(self, book: Any, register: Register) -> None:
+    def __init__(self, book: Any, register: ResultSheets) -> None:
         self.book, self.register = book, register
         show_status(book, "reading the inputs")
         book.app.calculate()  # in manual mode, formulas may be behind
@@ -65,10 +65,10 @@ class _Click:
 
     def solve(self) -> "Results":
         from rorxl.analysis.results import solve_study
-        from rorxl.report.main import report_sheets
+        from rorxl.report.results_sheets import report_sheets
 
         results = solve_study(self.study, progress=self.progress)
-        kept.keep(self.fingerprint, _SOLVE, results)
+        results_cache.keep(self.fingerprint, _SOLVE, results)
         self.put_report(_SOLVE, list(report_sheets(results)))
         return results
 
@@ -78,7 +78,7 @@ def _on_valid_inputs(
 ) -> Callable[Concatenate[Any, Arguments], str | None]:
     @wraps(action)
     def run(book: Any, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> str | None:
-        register = Register(book)
+        register = ResultSheets(book)
         try:
             click = _Click(book, register)
         except InputError as error:
@@ -89,7 +89,7 @@ def _on_valid_inputs(
     return run
 
 
-def _report_faults(book: Any, register: Register, error: InputError) -> None:
+def _report_faults(book: Any, register: ResultSheets, error: InputError) -> None:
     lead = f"The inputs have {counted(len(error.faults), 'fault')}, so nothing can be solved."
     if register.has(_SOLVE):
         lead += " The earlier results are still there, marked as out of date."
@@ -119,27 +119,27 @@ def ask(click: _Click, key: str) -> None:
         raise InputError("This workbook was made by a newer rorxl. Install that version to use this button.")
     case = entry(click.book, places.CASE_NAME) or None
     sheets = list(QUESTIONS[key].sheets(click.study, case, progress=click.progress))
-    kept.keep(click.fingerprint, key, sheets)
+    results_cache.keep(click.fingerprint, key, sheets)
     click.put_report(key, sheets)
 
 
 @_on_valid_inputs
 def save_results(click: _Click) -> str:
     """The file always matches the inputs as they stand: if they have changed, they are solved first."""
-    from rorxl.excel.write import write_results
+    from rorxl.excel.writing.results_workbook import write_results
 
     on_show = freshness.solved(click.book) == click.fingerprint
-    earlier = kept.recall(click.fingerprint, _SOLVE) if on_show else None
+    earlier = results_cache.recall(click.fingerprint, _SOLVE) if on_show else None
     # Another workbook with the same values may have left these, under its own name.
     results = earlier if earlier and earlier.study.name == click.study.name else click.solve()
     asked = [key for key in QUESTIONS if click.register.has(key)]
-    answers = [sheet for key in asked for sheet in kept.recall(click.fingerprint, key) or ()]
+    answers = [sheet for key in asked for sheet in results_cache.recall(click.fingerprint, key) or ()]
     show_status(click.book, "saving")
     saved = write_results(results, beside(click.book, "results", ".xlsx"), answers)
     return saved.diverted or f"The results are saved as\n{saved.path}"
 
 
 def import_record(book: Any) -> str | None:
-    from rorxl.button.record import import_into_copy
+    from rorxl.button.import_flows import import_into_copy
 
     return import_into_copy(book)

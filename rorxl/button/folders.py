@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rorxl import install
-from rorxl.excel.save import documents_folder
+from rorxl.excel.writing.save import documents_folder
 
 
 def own_folder() -> Path:

@@ -9,8 +9,8 @@ from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 from rorxl.button import ranges
 from rorxl.button.reading import LAST_COLUMN, Block, ErrorValue
 from rorxl.button.workbook import hidden_sheet
-from rorxl.excel import macro_places as places
-from rorxl.excel.grid import Dated
+from rorxl.excel.macro import fixed_cells as places
+from rorxl.excel.reading.raw_cells import Dated
 from rorxl.report.layout import Area
 from rorxl.spreadsheet import quoted_sheet
 from rorxl.study.fields import find_sheet

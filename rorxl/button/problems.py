@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from rorxl.button import ranges
-from rorxl.button.register import Register
+from rorxl.button.result_sheets import ResultSheets
 from rorxl.errors import Finding
 from rorxl.report import styles
+from rorxl.report.elements import Column, Sheet, Table, Text
 from rorxl.report.layout import lay_out
-from rorxl.report.parts import Column, Sheet, Table, Text
 from rorxl.spreadsheet import quoted_sheet
 
 BUTTON = "check"
@@ -20,7 +20,7 @@ _ADDRESS = re.compile(r"(.+)!(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)")
 
 
 def put_problems(
-    register: Register, lead: str, faults: Sequence[Finding], warnings: Sequence[Finding]
+    register: ResultSheets, lead: str, faults: Sequence[Finding], warnings: Sequence[Finding]
 ) -> Any:
     rows = [
         (cell, "", "") if index else (cell, kind, finding.message)

@@ -15,8 +15,8 @@ from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 from rorxl.button import ranges
 from rorxl.button.workbook import format_marks, hidden_sheet
 from rorxl.errors import Finding, InputError
-from rorxl.excel import macro_places as places
-from rorxl.excel.grid import Dated, Grid, grid_from_rows
+from rorxl.excel.macro import fixed_cells as places
+from rorxl.excel.reading.raw_cells import Dated, Grid, grid_from_rows
 from rorxl.report.layout import Area
 from rorxl.spreadsheet import quoted_sheet
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from rorxl.button.session import optional
 from rorxl.errors import InputError
-from rorxl.excel import macro_places as places
+from rorxl.excel.macro import fixed_cells as places
 from rorxl.study.names import number_text
 
 

@@ -18,11 +18,11 @@ from rorxl.cli.options import (
 )
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
-from rorxl.excel.save import check_target
+from rorxl.excel.writing.save import check_target
 from rorxl.report.questions import QUESTIONS
 
 if TYPE_CHECKING:
-    from rorxl.analysis.questions.inquiry import Inquiry
+    from rorxl.analysis.questions.asked_case import AskedCase
     from rorxl.report.questions.answer import Answer
 
 _ALL = "all"
@@ -75,8 +75,8 @@ def ask(
     bands: tuple[float, ...] = (),
 ) -> int:
     """Solve, print and save. Returns the exit status."""
-    from rorxl.analysis.questions.inquiry import Inquiry
-    from rorxl.excel.read import read_study
+    from rorxl.analysis.questions.asked_case import AskedCase
+    from rorxl.excel.reading.study_reader import read_study
 
     if output is not None:
         check_target(output, [book])
@@ -85,11 +85,11 @@ def ask(
         say(f"Warning: {warning}")
     case = None if case is None else study.case(case).name
     with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
-        inquiry = Inquiry(study, case, executor, progress, bands)
-        answers, refused = _answer(inquiry, questions)
-    if inquiry.solved and all(solution.failed for solution in inquiry.solved.values()):
+        asked = AskedCase(study, case, executor, progress, bands)
+        answers, refused = _answer(asked, questions)
+    if asked.solved and all(solution.failed for solution in asked.solved.values()):
         # An empty report must not replace an earlier, good one.
-        say(f"Error: nothing could be solved. {' '.join(next(iter(inquiry.solved.values())).explanation)}")
+        say(f"Error: nothing could be solved. {' '.join(next(iter(asked.solved.values())).explanation)}")
         return OUR_FAULT
     word = questions[0] if len({*questions}) == 1 and _ALL not in questions else "answers"
     path = _deliver(answers, output or default_output(book, word), book, as_json)
@@ -102,14 +102,14 @@ def ask(
     return 0 if all(answer.complete for answer in answers.values()) else NOT_OPTIMAL
 
 
-def _answer(inquiry: "Inquiry", questions: Sequence[str]) -> tuple[dict[str, "Answer"], bool]:
+def _answer(asked: "AskedCase", questions: Sequence[str]) -> tuple[dict[str, "Answer"], bool]:
     """A refused question costs the others nothing. Says whether one that was named was refused."""
-    from rorxl.analysis.questions.inquiry import Unanswerable
+    from rorxl.analysis.questions.asked_case import Unanswerable
 
     answers, refusals = {}, {}
     for key in QUESTIONS if _ALL in questions else dict.fromkeys(questions):
         try:
-            answers[key] = QUESTIONS[key].answer(inquiry)
+            answers[key] = QUESTIONS[key].answer(asked)
         except Unanswerable as error:
             refusals[key] = error
     if not answers:
@@ -120,8 +120,8 @@ def _answer(inquiry: "Inquiry", questions: Sequence[str]) -> tuple[dict[str, "An
 
 
 def _deliver(answers: dict[str, "Answer"], output: Path, book: Path, as_json: bool) -> Path | None:
-    from rorxl.excel.write import write_report
-    from rorxl.report.parts import Text
+    from rorxl.excel.writing.results_workbook import write_report
+    from rorxl.report.elements import Text
 
     sheets = [sheet for answer in answers.values() for sheet in answer.sheets]
     # Saved before anything is printed, since a reader such as `head` may close the pipe.

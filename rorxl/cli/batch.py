@@ -47,9 +47,9 @@ def command(
     A PATH is a workbook, a folder of CSV files, or a folder to search for both. Run the same command again
     to carry on after an interruption: finished studies whose inputs are unchanged are not solved again.
     """
-    from rorxl.batch.finding import find_studies
+    from rorxl.batch.find_studies import find_studies
     from rorxl.batch.running import run_batch
-    from rorxl.excel.write import write_report
+    from rorxl.excel.writing.results_workbook import write_report
     from rorxl.report.ranking import ranking_sheets
 
     sources = find_studies(paths)

@@ -19,7 +19,7 @@ from rorxl.study.names import counted
 @json_option
 def command(book: Path, as_json: bool) -> int:
     """List every fault and warning in BOOK, a workbook or a CSV folder, and its size. Solves nothing."""
-    from rorxl.excel.read import read_study
+    from rorxl.excel.reading.study_reader import read_study
 
     try:
         study = read_study(book)

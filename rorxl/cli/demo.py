@@ -12,7 +12,7 @@ from rorxl.cli.options import (
     solver_option,
 )
 from rorxl.cli.run import deliver, solve_book
-from rorxl.excel.save import check_target
+from rorxl.excel.writing.save import check_target
 from rorxl.shipped import shipped
 
 EXAMPLE = "akosombo"
@@ -30,8 +30,8 @@ def command(
 ) -> int:
     """Solve a reconstruction of the Akosombo study, print the penalties beside the paper's, and write the
     results workbook."""
+    from rorxl.report.elements import Text
     from rorxl.report.paper import paper_sheet
-    from rorxl.report.parts import Text
     from rorxl.report.summary import cautions, headline
 
     if output is not None:

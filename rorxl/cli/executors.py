@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager, nullcontext
 
 from rorxl.errors import InputError
-from rorxl.executor import Executor, LocalExecutor
+from rorxl.jobs.executor import Executor, LocalExecutor
 
 
 def executor_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor]:
@@ -13,6 +13,6 @@ def executor_for(jobs: int | None, scheduler: str | None) -> AbstractContextMana
         raise InputError(
             "Give --jobs or --scheduler, not both: on a cluster, its workers set how much runs at once."
         )
-    from rorxl.cluster import connect
+    from rorxl.jobs.cluster import connect
 
     return connect(scheduler)

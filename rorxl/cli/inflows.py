@@ -10,11 +10,11 @@ from rorxl.cli.options import (
     json_option,
 )
 from rorxl.cli.terminal import print_json, print_parts, say
-from rorxl.hydrology.options import Options
+from rorxl.series.options import Options
 
 if TYPE_CHECKING:
-    from rorxl.hydrology.placing import Placed
-    from rorxl.hydrology.record import Record
+    from rorxl.hydrology.study_rows import Placed
+    from rorxl.series.flow_record import Record
 
 _READING = ("unit", "column", "sheet", "dates", "decimal", "last_year", "table_year", "missing")
 _PATH = click.Path(path_type=Path)
@@ -68,9 +68,9 @@ def command(record: Path, output: Path | None, study: Path | None, as_json: bool
     No existing file is ever changed.
     """
     from rorxl.errors import InputError
-    from rorxl.excel.inflows import check_new_path, import_into, study_grids, write_import
-    from rorxl.excel.records import load_record
-    from rorxl.report.record import reading_parts
+    from rorxl.excel.import_flows import check_new_path, import_into, study_grids, write_import
+    from rorxl.excel.reading.series_files import load_record
+    from rorxl.report.flow_import import reading_parts
 
     options = Options(**answers)
     if output:

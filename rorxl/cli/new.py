@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rorxl.cli.terminal import say
-from rorxl.excel.save import refuse_existing
+from rorxl.excel.writing.save import refuse_existing
 
 
 @click.command()
@@ -13,9 +13,9 @@ from rorxl.excel.save import refuse_existing
 @click.option("--example", metavar="NAME", help="Fill it in with an example: akosombo or glen-canyon.")
 def command(path: Path, example: str | None) -> None:
     """Write a workbook to fill in: PATH ends in .xlsm for one with buttons, or in .xlsx for one without."""
-    from rorxl.excel.examples import example_folder
-    from rorxl.excel.read import read_study
-    from rorxl.excel.template import BLANK, write_study_file
+    from rorxl.excel.reading.examples import example_folder
+    from rorxl.excel.reading.study_reader import read_study
+    from rorxl.excel.writing.study_workbook import BLANK, write_study_file
 
     refuse_existing(path)
     study = None if example is None else read_study(example_folder(example))

@@ -17,8 +17,8 @@ from rorxl.cli.options import (
 )
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
-from rorxl.excel.save import check_target
-from rorxl.report.parts import Part, Sheet
+from rorxl.excel.writing.save import check_target
+from rorxl.report.elements import Part, Sheet
 
 if TYPE_CHECKING:
     from rorxl.analysis.outcome import Outcome
@@ -57,8 +57,8 @@ def command(
 
 def solve_book(book: Path, cases: Sequence[str], solver: str | None, jobs: int | None) -> "Results":
     from rorxl.analysis.results import solve_study
-    from rorxl.excel.read import read_study
-    from rorxl.executor import LocalExecutor
+    from rorxl.excel.reading.study_reader import read_study
+    from rorxl.jobs.executor import LocalExecutor
 
     study = read_study(book)
     for warning in study.warnings:
@@ -97,7 +97,7 @@ def _save(
     results: "Results", output: Path, book: Path, extra: Sequence[Sheet]
 ) -> tuple[Path | None, str, int]:
     """The file written, a message about it, and the exit status."""
-    from rorxl.excel.write import write_results
+    from rorxl.excel.writing.results_workbook import write_results
 
     if results.exit_status == OUR_FAULT:  # an empty report must not replace an earlier, good one
         return (
@@ -126,13 +126,13 @@ def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
 
 
 def _case_as_json(outcome: "Outcome") -> dict[str, object]:
-    from rorxl.analysis import tables
+    from rorxl.analysis import result_tables
     from rorxl.analysis.river import alteration
     from rorxl.report.words import strategy
 
     solution, operation = outcome.solution, outcome.solution.operation
-    figures = tables.summary(outcome)
-    lakes = tables.records([outcome], tables.lakes)
+    figures = result_tables.summary(outcome)
+    lakes = result_tables.records([outcome], result_tables.lakes)
     return {
         "name": figures.pop("case"),
         **figures,
@@ -141,7 +141,7 @@ def _case_as_json(outcome: "Outcome") -> dict[str, object]:
         "builds": operation and {unit: int(count) for unit, count in operation.builds.items()},
         "opening_volume": operation and {lake["site"]: lake["opening_volume"] for lake in lakes},
         "aapfd": operation and {site: one.aapfd for site, one in alteration(solution).items()},
-        "co2_kt": tables.co2_kt(solution),
+        "co2_kt": result_tables.co2_kt(solution),
         "solver": solution.solver,
         "explanation": solution.explanation,
         "notes": solution.notes,

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import click
 
-from rorxl.report.parts import Part, Table, Text, as_row, shown
+from rorxl.report.elements import Part, Table, Text, as_row, shown
 
 
 def say(message: str) -> None:

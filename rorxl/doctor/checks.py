@@ -14,7 +14,7 @@ from rorxl.doctor import office
 from rorxl.doctor.verdict import REINSTALL, Verdict
 
 if TYPE_CHECKING:
-    from rorxl.study.system import SolverName
+    from rorxl.system.components import SolverName
 
 # 100 GWh at 50 a MWh costs 5 million. It takes a second 60 MW plant, at 0.6 million a year:
 # a solver that built two thirds of one would say 5.4.
@@ -25,8 +25,8 @@ LEAST_FREE_MB = 100
 def solver(name: "SolverName") -> Verdict:
     # Imported here, so that a broken package is a finding and not a crash.
     from rorxl.solver.solve import solve_problem
-    from rorxl.study.problem import Problem
-    from rorxl.study.system import Period, Settings, System, Unit
+    from rorxl.system.components import Period, Settings, System, Unit
+    from rorxl.system.problem import Problem
 
     settings = Settings("million m3", capital_recovery_factor=0.1, solver=name, time_limit_s=60)
     plant = Unit(

@@ -1,1 +1,1 @@
-"""From a flow record to weather states and inflows."""
+"""From a series of flows to the water year, weather states and inflows."""

@@ -15,9 +15,9 @@ from typing import Literal, TypeAlias
 
 from pulp import LpAffineExpression, LpConstraint, LpProblem, LpVariable
 
-from rorxl.study.problem import Problem
-from rorxl.study.system import Reservoir, System, Unit
-from rorxl.study.tree import Array, Tree
+from rorxl.system.components import Reservoir, System, Unit
+from rorxl.system.problem import Problem
+from rorxl.tree.tree import Array, Tree
 
 Term: TypeAlias = LpAffineExpression | LpVariable | float
 
@@ -55,7 +55,7 @@ class Model:
         self.costs: list[tuple[LpVariable, Array | float]] = []
         self.data: list[tuple[LpVariable, Array]] = []
         self.breaches: list[tuple[LpVariable, Breach]] = []
-        self.switches: list[tuple[LpVariable, list[int]]] = []
+        self.binaries: list[tuple[LpVariable, list[int]]] = []
         # What is reported: the terms of each named series, by slot, node or contract.
         self.series: dict[tuple[str, str], dict[int, LpVariable]] = {}
         # The rows whose duals are reported, each with its slot, node or contract and a weight.
@@ -119,12 +119,12 @@ class Model:
     def report_dual(self, series: tuple[str, str], index: int, row: int, weight: float = 1.0) -> None:
         self.priced.setdefault(series, []).append((index, row, weight))
 
-    def switch(self) -> LpVariable:
+    def binary(self) -> LpVariable:
         """A yes-or-no choice. The solver adds it, with its rows, only where an answer needs it."""
         return self._variable(1)
 
-    def require_if_needed(self, switch: LpVariable, constraints: Iterable[LpConstraint]) -> None:
-        self.switches.append((switch, [self.require(constraint) for constraint in constraints]))
+    def require_if_needed(self, binary: LpVariable, constraints: Iterable[LpConstraint]) -> None:
+        self.binaries.append((binary, [self.require(constraint) for constraint in constraints]))
 
     def usable_mw(self, unit: Unit) -> Term:
         return unit.usable_mw_each * (unit.existing + self.new.get(unit.name, 0))

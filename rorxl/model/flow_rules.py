@@ -6,11 +6,11 @@ import numpy as np
 from pulp import lpSum
 
 from rorxl.model.core import Breach, Model, Term
-from rorxl.model.reach import release_limits
+from rorxl.model.implied_bounds import release_limits
 from rorxl.model.water import Flows
-from rorxl.study.branching import Node, Slot
-from rorxl.study.system import Reservoir
-from rorxl.study.tree import Array
+from rorxl.system.components import Reservoir
+from rorxl.tree.shape import Node, Slot
+from rorxl.tree.tree import Array
 
 
 def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:

@@ -6,8 +6,8 @@ from rorxl.model.fuel import add_fuel
 from rorxl.model.markets import add_trade
 from rorxl.model.power import add_energy_balance, add_generation, add_reserve
 from rorxl.model.water import add_cascade
-from rorxl.study.populate import build_tree
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
+from rorxl.tree.populate import build_tree
 
 
 def formulate(problem: Problem, diagnosing: bool = False) -> Model:

@@ -11,16 +11,16 @@ import numpy as np
 from pulp import LpVariable, lpSum
 
 from rorxl.model.core import Model, Term
+from rorxl.model.implied_bounds import ImpliedBounds
 from rorxl.model.power import Generation
-from rorxl.model.reach import Reach
-from rorxl.study.system import Reservoir
+from rorxl.system.components import Reservoir
 
 # Keeps the envelope of a dry slot from binding when it is exact, where it would hide the water's value.
 _TRICKLE = 1e-6
 
 
 def water_through_units(
-    m: Model, generation: Generation, site: Reservoir, reach: Reach
+    m: Model, generation: Generation, site: Reservoir, implied: ImpliedBounds
 ) -> tuple[list[Term], list[Term]]:
     """By slot: the water through the site's turbines, and through the units on its spillway."""
     parts: list[tuple[list[LpVariable], list[LpVariable]]] = [([], []) for _ in m.tree.nodes]
@@ -40,7 +40,7 @@ def water_through_units(
             row = m.require(lpSum(gwh[slot.index] for gwh in on_curve) == at_least + at_most)
             m.head_rows.setdefault(site.name, []).append((row, at_least, at_most))
             water[slot.index] += at_least + at_most
-            most = max(float(reach.release[slot.node.index]) / m.water_scale, _TRICKLE)
+            most = max(float(implied.release[slot.node.index]) / m.water_scale, _TRICKLE)
             for side, part in enumerate((at_least, at_most)):
                 m.require(part <= most * m.head_shares[site.name][side])
                 parts[slot.node.index][side].append(part)

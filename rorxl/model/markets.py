@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pulp import lpSum
 
 from rorxl.model.core import Model, Term, is_open
-from rorxl.study.branching import Contract
-from rorxl.study.system import Product
-from rorxl.study.tree import Sides
+from rorxl.system.components import Product
+from rorxl.tree.shape import Contract
+from rorxl.tree.tree import Sides
 
 Pair = tuple[Term, Term]  # bought, sold
 
@@ -82,7 +82,7 @@ def _forbid_wheeling(
     most_gw = 1.001 * sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in lines) / 1e3
     for side, against in ((0, flows[1]), (1, flows[0])):
         if is_open(firm[side]) and is_open(against[slots[0].index]):
-            taken = m.switch()
+            taken = m.binary()
             m.require_if_needed(
                 taken,
                 [
@@ -94,6 +94,6 @@ def _forbid_wheeling(
     for slot in slots:
         # Elsewhere buying and selling at once gains nothing, and any overlap is netted when it is reported.
         if (price.sell[:, slot.index] > price.buy[:, slot.index]).any():
-            (bought, sold), buying = non_firm[slot.index], m.switch()
+            (bought, sold), buying = non_firm[slot.index], m.binary()
             most_gwh = most_gw * slot.hours
             m.require_if_needed(buying, [bought <= buying * most_gwh, sold <= (1 - buying) * most_gwh])

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rorxl.model.core import head_varies, water_scale
-from rorxl.study.problem import Problem
-from rorxl.study.system import Reservoir, Unit
-from rorxl.study.tree import Array
+from rorxl.system.components import Reservoir, Unit
+from rorxl.system.problem import Problem
+from rorxl.tree.tree import Array
 
 
 @dataclass(frozen=True, eq=False)

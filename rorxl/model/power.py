@@ -4,8 +4,8 @@ from pulp import LpConstraint, LpVariable, lpSum
 
 from rorxl.model.core import Breach, Model, Term
 from rorxl.model.markets import Trade
-from rorxl.study.branching import Contract, Node, Slot
-from rorxl.study.system import Unit
+from rorxl.system.components import Unit
+from rorxl.tree.shape import Contract, Node, Slot
 
 Generation = dict[str, list[LpVariable]]
 

@@ -6,11 +6,11 @@ from pulp import LpConstraint, lpSum
 
 from rorxl.model.core import Breach, Model, Term
 from rorxl.model.head import water_through_units
+from rorxl.model.implied_bounds import ImpliedBounds, implied_bounds
 from rorxl.model.power import Generation
-from rorxl.model.reach import Reach, reaches
-from rorxl.study.branching import Node
-from rorxl.study.measures import volume_per_hour
-from rorxl.study.system import Reservoir
+from rorxl.system.components import Reservoir
+from rorxl.system.measures import volume_per_hour
+from rorxl.tree.shape import Node
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,10 @@ class Flows:
 
 
 def add_cascade(m: Model, generation: Generation, diagnosing: bool) -> dict[str, Flows]:
-    reach = reaches(m.system, m.rule, m.tree, diagnosing)
+    implied = implied_bounds(m.system, m.rule, m.tree, diagnosing)
     cascade: dict[str, Flows] = {}
     for site in m.system.sites_downstream:
-        turbined, on_spillway = water_through_units(m, generation, site, reach[site.name])
+        turbined, on_spillway = water_through_units(m, generation, site, implied[site.name])
         spill = [m.decide(("spill", site.name), slot.index) for slot in m.tree.slots]
         release = [
             a + b + c + d for a, b, c, d in zip(turbined, on_spillway, spill, _outlets(m, site), strict=True)
@@ -36,7 +36,7 @@ def add_cascade(m: Model, generation: Generation, diagnosing: bool) -> dict[str,
             if site.stores:
                 m.report_dual(("water", site.name), node.index, m.require(water_balance(node, flows)))
                 over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
-                _spill_only_when_full(m, site, node, over, flows.volume[node.index], reach[site.name])
+                _spill_only_when_full(m, site, node, over, flows.volume[node.index], implied[site.name])
                 continue
             for slot, block in zip(node.slots, node.period.blocks, strict=True):
                 row = m.require(release[slot] == flows.arrival[slot])
@@ -89,14 +89,16 @@ def _volumes(m: Model, site: Reservoir) -> dict[int | None, Term]:
     return volumes
 
 
-def _spill_only_when_full(m: Model, site: Reservoir, node: Node, over: Term, end: Term, reach: Reach) -> None:
-    lowest = max(site.minimum, site.lowest_opening - float(reach.fall[node.index])) / m.water_scale
+def _spill_only_when_full(
+    m: Model, site: Reservoir, node: Node, over: Term, end: Term, implied: ImpliedBounds
+) -> None:
+    lowest = max(site.minimum, site.lowest_opening - float(implied.fall[node.index])) / m.water_scale
     level = site.spill_level / m.water_scale
     if lowest >= level:
         return
-    least_opening = (site.spill_level - float(reach.climb[node.index])) / site.capacity
+    least_opening = (site.spill_level - float(implied.climb[node.index])) / site.capacity
     m.gated += [(column, site.name, least_opening) for column in lpSum(over)]
-    full = m.switch()
+    full = m.binary()
     # A little above the most that can pass, so that this row never binds and takes the water's dual.
-    most = 1.001 * float(reach.release[node.index]) / m.water_scale + 1e-3
+    most = 1.001 * float(implied.release[node.index]) / m.water_scale + 1e-3
     m.require_if_needed(full, [over <= most * full, end >= lowest + (level - lowest) * full])

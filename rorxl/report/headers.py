@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from rorxl.analysis.result_tables import Record
 from rorxl.analysis.results import Results
-from rorxl.analysis.tables import Record
-from rorxl.report.parts import PERCENT, Column, Row, Table, Value, format_for
+from rorxl.report.elements import PERCENT, Column, Row, Table, Value, format_for
 from rorxl.report.words import millions
 
 _BY_SIZE = ""

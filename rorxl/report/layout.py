@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple, cast
 
 from rorxl.report import styles
-from rorxl.report.parts import Chart, Row, Sheet, Table, Text, Value, as_row, shown
+from rorxl.report.elements import Chart, Row, Sheet, Table, Text, Value, as_row, shown
 from rorxl.report.plots import Plot, plot_of
 from rorxl.report.styles import Style
 

@@ -4,8 +4,8 @@ import csv
 from pathlib import Path
 
 from rorxl.analysis.results import Results
+from rorxl.report.elements import PERCENT, TENTHS, WHOLE, Chart, Column, Series, Sheet, Table, Text, Value
 from rorxl.report.headers import Measures
-from rorxl.report.parts import PERCENT, TENTHS, WHOLE, Chart, Column, Series, Sheet, Table, Text, Value
 from rorxl.report.summary import share_of
 
 

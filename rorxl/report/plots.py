@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 
 from rorxl.report import styles
-from rorxl.report.parts import Chart, Series, shown
+from rorxl.report.elements import Chart, Series, shown
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Literal
 
-from rorxl.analysis import tables
+from rorxl.analysis import result_tables
 from rorxl.analysis.comparison import comparison
 from rorxl.analysis.differences import open_markets
+from rorxl.analysis.result_tables import Record, records
 from rorxl.analysis.results import Results
 from rorxl.analysis.strategy import expected_supply
-from rorxl.analysis.tables import Record, records
+from rorxl.report.elements import PERCENT, Chart, Part, Series, Sheet, Text, Value, format_for, shown
 from rorxl.report.headers import Measures, SideBySide, largest, money_format, totals
-from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, Value, format_for, shown
 from rorxl.report.summary import share_of
 from rorxl.report.words import penalty_range
-from rorxl.study.system import PRODUCTS
+from rorxl.system.components import PRODUCTS
 
 
 def _stacked(results: Results, title: str, by_label: Mapping[str, Mapping[str, float]], unit: str) -> Chart:
@@ -85,7 +85,7 @@ def _add_figures(side: SideBySide, results: Results) -> None:
 
 
 def builds_sheet(results: Results) -> Sheet:
-    built, side = records(results.outcomes, tables.builds), SideBySide.of(results)
+    built, side = records(results.outcomes, result_tables.builds), SideBySide.of(results)
     if not built:
         return Sheet(
             "Builds", "What is built", [Text("No unit has a Most new above 0, so nothing is built.")]
@@ -109,7 +109,7 @@ def builds_sheet(results: Results) -> Sheet:
 
 def costs_sheet(results: Results) -> Sheet:
     unit, side = f"{Measures.of(results).money} a year", SideBySide.of(results)
-    by_part = totals(records(results.outcomes, tables.costs), "{part}", "cost")
+    by_part = totals(records(results.outcomes, result_tables.costs), "{part}", "cost")
     costs = {outcome.name: outcome.solution.cost for outcome in results.outcomes}
     number_format = money_format(costs.values())
     side.add_all(by_part, number_format)
@@ -134,7 +134,7 @@ def _weighted(record: Record, side: Literal["bought", "sold"]) -> Record:
 
 
 def trade_sheet(results: Results) -> Sheet:
-    traded, side = records(results.outcomes, tables.trade), SideBySide.of(results)
+    traded, side = records(results.outcomes, result_tables.trade), SideBySide.of(results)
     expected = [_weighted(record, direction) for record in traded for direction in ("bought", "sold")]
     for product, rows in groupby(sorted(expected, key=_product_order), lambda row: str(row["product"])):
         side.section(product.capitalize())
@@ -160,11 +160,11 @@ def generation_sheet(results: Results) -> Sheet:
     side.section("Supply (GWh a year)")
     side.add_all({source: by_case for source, by_case in supply.items() if any(by_case.values())}, in_gwh)
     side.add("Demand", demand, in_gwh, total=True)
-    _add_units(side, records(outcomes, tables.generation), in_gwh)
-    if burnt := records(outcomes, tables.fuel):
+    _add_units(side, records(outcomes, result_tables.generation), in_gwh)
+    if burnt := records(outcomes, result_tables.fuel):
         side.section("Fuel burnt (TBtu a year)")
         side.add_all(totals(burnt, "{fuel}", "burn_tbtu"))
-    if any((emitted := {one.name: tables.co2_kt(one.solution) for one in outcomes}).values()):
+    if any((emitted := {one.name: result_tables.co2_kt(one.solution) for one in outcomes}).values()):
         side.section("CO2 (thousand tonnes a year)")
         side.add("From fuel burnt; purchases are not counted", emitted)
     parts: list[Part] = [
@@ -172,7 +172,7 @@ def generation_sheet(results: Results) -> Sheet:
         side.table("Case"),
     ]
     if any(len(period.blocks) > 1 for outcome in outcomes for period in outcome.system.periods):
-        blocks = _without_idle_sources(records(outcomes, tables.blocks))
+        blocks = _without_idle_sources(records(outcomes, result_tables.blocks))
         parts.append(
             Measures.of(results).table(blocks, "Mean power and release by load block", filterable=True)
         )

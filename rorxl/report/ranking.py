@@ -7,8 +7,8 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.ranking import Compared, Entry, Ranking, rank, restored
 from rorxl.report import words
-from rorxl.report.parts import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Sheet, Table, Text, Value
-from rorxl.report.questions.common import format_of, fraction, remark
+from rorxl.report.elements import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Sheet, Table, Text, Value
+from rorxl.report.questions.phrases import format_of, fraction, remark
 
 _MOST_BARS = 30
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from rorxl.analysis.results import Results
 from rorxl.analysis.scenarios import Columns, scenario_columns
+from rorxl.report.elements import Column, Sheet, Table, Text, Value
 from rorxl.report.headers import Measures
-from rorxl.report.parts import Column, Sheet, Table, Text, Value
 
 ROWS_PER_SHEET = 1_048_000  # Excel has 1,048,576
 _ROWS_AT_ONCE = 2000

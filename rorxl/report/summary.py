@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from rorxl.analysis import tables
+from rorxl.analysis import result_tables
 from rorxl.analysis.outcome import Outcome, Penalty
 from rorxl.analysis.results import Results
 from rorxl.report import words
-from rorxl.report.headers import Measures, largest, money_format
-from rorxl.report.parts import (
+from rorxl.report.elements import (
     PERCENT,
     Chart,
     Column,
@@ -21,6 +20,7 @@ from rorxl.report.parts import (
     format_for,
     shown,
 )
+from rorxl.report.headers import Measures, largest, money_format
 from rorxl.study.names import joined
 
 
@@ -35,7 +35,7 @@ def summary_sheet(results: Results) -> Sheet:
     for outcome in (one for one in _stories(results)[1:] if one.solution.operation):
         against = f" against {outcome.case.compare_with}" if outcome.base else ""
         parts += [Text(outcome.name + against, "heading"), *_story(results, outcome, "body")]
-    if lakes := tables.records(results.outcomes, tables.lakes):
+    if lakes := result_tables.records(results.outcomes, result_tables.lakes):
         parts += [
             Measures.of(results).table(lakes, "Each lake's opening volume, and its range over all scenarios"),
             Text("The opening volume sets the head for the whole year, however far the lake moves.", "note"),

@@ -1,10 +1,10 @@
 """The sheets about the river: Water and River."""
 
-from rorxl.analysis import tables
+from rorxl.analysis import result_tables
+from rorxl.analysis.result_tables import Record, records
 from rorxl.analysis.results import Results
-from rorxl.analysis.tables import Record, records
+from rorxl.report.elements import PERCENT, Chart, Part, Series, Sheet, Text, format_for
 from rorxl.report.headers import Measures, SideBySide, largest, totals
-from rorxl.report.parts import PERCENT, Chart, Part, Series, Sheet, Text, format_for
 from rorxl.report.styles import PALE
 from rorxl.study.names import joined
 
@@ -54,7 +54,7 @@ def _flow_chart(water: list[Record], site: str, cases: list[str]) -> Chart:
 
 
 def water_sheet(results: Results) -> Sheet:
-    water = records(results.outcomes, tables.water)
+    water = records(results.outcomes, result_tables.water)
     cases = _charted_cases(results)
     parts: list[Part] = [_flow_chart(water, site, cases) for site in _sites(results)[:_CHARTED_SITES]]
     parts += [
@@ -70,7 +70,7 @@ def water_sheet(results: Results) -> Sheet:
 
 
 def river_sheet(results: Results) -> Sheet:
-    measured, side = records(results.outcomes, tables.river), SideBySide.of(results)
+    measured, side = records(results.outcomes, result_tables.river), SideBySide.of(results)
     if not measured:
         return Sheet(
             "River", "What the river gets", [Text("No site has any natural flow to measure against.")]
@@ -97,6 +97,6 @@ def river_sheet(results: Results) -> Sheet:
         "the root of the sum over twelve months of ((release - natural) / mean natural flow) squared, "
         "averaged over scenarios. Both compare whole periods, so neither sees floods or peaking within one."
     )
-    flows = records(results.outcomes, tables.flows)
+    flows = records(results.outcomes, result_tables.flows)
     by_weather = Measures.of(results).table(flows, "Alteration by period and weather", filterable=True)
     return Sheet("River", "What the river gets", [chart, side.table("Case"), Text(note, "note"), by_weather])

@@ -7,11 +7,11 @@ from rorxl.analysis.differences import differences
 from rorxl.analysis.outcome import Outcome, Penalty, cost_by_part
 from rorxl.analysis.river import alteration
 from rorxl.analysis.strategy import Strategy, strategy_of
-from rorxl.report.parts import format_for, shown
+from rorxl.report.elements import format_for, shown
 from rorxl.solver.solution import Solution
 from rorxl.study.names import joined
-from rorxl.study.problem import FlowRule
-from rorxl.study.system import HYDRO
+from rorxl.system.components import HYDRO
+from rorxl.system.problem import FlowRule
 
 
 def number(value: float) -> str:

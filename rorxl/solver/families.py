@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from itertools import chain
 
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
 
 Family = tuple[Problem, ...]
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from rorxl.study.populate import build_tree
-from rorxl.study.problem import Problem
-from rorxl.study.tree import Array, Sides, Tree
+from rorxl.system.problem import Problem
+from rorxl.tree.populate import build_tree
+from rorxl.tree.tree import Array, Sides, Tree
 
 Status = Literal["optimal", "stopped", "infeasible"]
 

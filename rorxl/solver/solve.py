@@ -10,18 +10,18 @@ import numpy as np
 
 from rorxl.errors import SolverError
 from rorxl.model.plan import FirstStage, first_stage
-from rorxl.solver import notes
-from rorxl.solver.diagnosis import explain, plan_faults
-from rorxl.solver.engines import Engines
+from rorxl.solver.audit import plan_notes
+from rorxl.solver.audit.diagnosis import explain, plan_faults
+from rorxl.solver.audit.verify import broken_rules
+from rorxl.solver.engines.choice import Engines
+from rorxl.solver.engines.linear_program import OutOfTime
 from rorxl.solver.families import operating_part
-from rorxl.solver.linear import OutOfTime
-from rorxl.solver.readout import read_margins, read_operation
-from rorxl.solver.recourse import Recourse, Unbounded
-from rorxl.solver.search import Search
+from rorxl.solver.search.binaries import Binaries, Dispatch
+from rorxl.solver.search.branch_and_bound import Search
+from rorxl.solver.search.readout import read_margins, read_operation
+from rorxl.solver.search.recourse import Recourse, Unbounded
 from rorxl.solver.solution import Solution, Status
-from rorxl.solver.switches import Dispatch, Switches
-from rorxl.solver.verify import broken_rules
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
 
 Progress = Callable[[str], None]
 
@@ -51,19 +51,19 @@ class _Family:
     def __init__(self, shared: Problem, engines: Engines, previous: "_Family | None") -> None:
         self.shared = shared
         self.engine, self._engine_notes = engines.get(shared.system.settings.solver)
-        self._switches: Switches = Switches(Recourse(shared, self.engine))
+        self._binaries: Binaries = Binaries(Recourse(shared, self.engine))
         if previous and previous.engine is self.engine:
-            self._switches.recourse.learn_from(previous._switches.recourse)
+            self._binaries.recourse.learn_from(previous._binaries.recourse)
 
     @cached_property
-    def _least_breach(self) -> Switches:
-        return Switches(Recourse(self.shared, self.engine, least_breach=True))
+    def _least_breach(self) -> Binaries:
+        return Binaries(Recourse(self.shared, self.engine, least_breach=True))
 
     def solve(self, problem: Problem, start: float, progress: Progress | None) -> Solution:
         settings, stage = problem.system.settings, first_stage(problem)
         if faults := plan_faults(problem, stage):
             return self._without_plan(problem, "infeasible", faults)
-        search, deadline = Search(self._switches, stage, settings.gap), start + settings.time_limit_s
+        search, deadline = Search(self._binaries, stage, settings.gap), start + settings.time_limit_s
         try:
             search.run(deadline - time.monotonic(), progress and (lambda: progress(_state_of(search))))
         except Unbounded:
@@ -88,7 +88,7 @@ class _Family:
     def _with_plan(
         self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
     ) -> Solution:
-        system, recourse, cost = problem.system, self._switches.recourse, search.cost / 1e3
+        system, recourse, cost = problem.system, self._binaries.recourse, search.cost / 1e3
         operation = read_operation(system, recourse, best)
         if broken := broken_rules(problem, operation, cost):
             raise SolverError(
@@ -116,15 +116,17 @@ class _Family:
     def _notes(
         self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
     ) -> list[str]:
-        recourse = self._switches.recourse
-        found = notes.precision(problem, search)
+        recourse = self._binaries.recourse
+        found = plan_notes.precision(problem, search)
         # A note is not worth the plan that it is about.
         with suppress(OutOfTime, SolverError), recourse.until(deadline):
-            found += notes.openings_on_a_limit(problem, stage, self._switches, best)
-            if rare := notes.rare_states(recourse.tree):
-                for unit, plan in notes.builds_that_cannot_be_spared(self._switches, stage, best).items():
+            found += plan_notes.openings_on_a_limit(problem, stage, self._binaries, best)
+            if rare := plan_notes.rare_states(recourse.tree):
+                for unit, plan in plan_notes.builds_that_cannot_be_spared(
+                    self._binaries, stage, best
+                ).items():
                     with self._least_breach.recourse.until(deadline):
-                        found += notes.forced_by_a_rare_state(unit, plan, rare, self._least_breach)
+                        found += plan_notes.forced_by_a_rare_state(unit, plan, rare, self._least_breach)
         return found
 
 

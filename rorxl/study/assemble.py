@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import cast
 
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.measures import water_use_at_head
 from rorxl.study.review import grouped
-from rorxl.study.system import (
+from rorxl.system.components import (
     WHOLE_PERIOD,
     Block,
     CapacityFactor,
@@ -26,6 +25,7 @@ from rorxl.study.system import (
     Unit,
     WeatherState,
 )
+from rorxl.system.measures import water_use_at_head
 
 # The columns of Reservoirs that mean nothing at a site with Capacity 0.
 STORAGE_ONLY = (

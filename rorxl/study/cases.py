@@ -6,9 +6,9 @@ from rorxl.study.assemble import opening_range
 from rorxl.study.edits import Edit, check_target, find_column
 from rorxl.study.inputs import Inputs, Row, make_row
 from rorxl.study.names import fold, number_text, quoted, split_list, squash, suggestion
-from rorxl.study.problem import FlowRule, Problem
 from rorxl.study.review import Review
-from rorxl.study.system import PRODUCTS, Product, System
+from rorxl.system.components import PRODUCTS, Product, System
+from rorxl.system.problem import FlowRule, Problem
 
 DEFAULT_CASES = (
     make_row("Cases", {"Case": "Least cost"}),

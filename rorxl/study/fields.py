@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import get_args
 
-from rorxl.study.measures import M3_PER_WATER_UNIT
 from rorxl.study.names import squash
 from rorxl.study.schema import LARGEST, Field, Sheet
-from rorxl.study.system import PRODUCTS, Kind
+from rorxl.system.components import PRODUCTS, Kind
+from rorxl.system.measures import M3_PER_WATER_UNIT
 
 FORMAT_VERSION = 1
 VOLUME, WATER_USE = "water units", "water units per GWh"

@@ -4,20 +4,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 
 from rorxl.errors import Finding, InputError
-from rorxl.study.branching import tree_size
 from rorxl.study.cases import changes_by_case, problem_of, with_default_cases
-from rorxl.study.checks.idle import without_idle_cells
-from rorxl.study.checks.pitfalls import check_case
-from rorxl.study.checks.system import SYSTEM_SHEETS, check_system
+from rorxl.study.checks.placeholders import without_placeholders
+from rorxl.study.checks.sequence import SYSTEM_SHEETS, check_system
+from rorxl.study.checks.tree_numbers import check_case
 from rorxl.study.checks.values import check_values
 from rorxl.study.edits import Edit, apply
 from rorxl.study.fields import CASE
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted, suggestion
-from rorxl.study.problem import Case, Problem
 from rorxl.study.review import Review
 from rorxl.study.sweeps import Sweep, sweeps_of
-from rorxl.study.system import System
+from rorxl.system.components import System
+from rorxl.system.problem import Case, Problem
+from rorxl.tree.shape import tree_size
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Study:
 
     def inputs_of(self, case: str) -> Inputs:
         """The inputs as a case sees them, after its Changes."""
-        base = check_values(without_idle_cells(with_default_cases(self.inputs), Review()), Review())
+        base = check_values(without_placeholders(with_default_cases(self.inputs), Review()), Review())
         return apply(base, *self.changes.get(self.case(case).name, ()))
 
     def problem(self, case: str, edits: Iterable[Edit] = ()) -> Problem:

@@ -9,7 +9,7 @@ import csv
 from copy import deepcopy
 
 from rorxl.analysis.results import solve_study
-from rorxl.executor import LocalExecutor
+from rorxl.jobs.executor import LocalExecutor
 from rorxl.study.inputs import make_inputs
 from rorxl.study.study import build_study
 

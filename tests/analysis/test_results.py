@@ -13,7 +13,7 @@ from rorxl.analysis.results import chosen_cases, solve_study
 from rorxl.analysis.river import alteration
 from rorxl.analysis.solving import solve_all
 from rorxl.errors import InputError
-from rorxl.executor import LocalExecutor
+from rorxl.jobs.executor import LocalExecutor
 from rorxl.solver import solve as solver
 from tests import tiny
 from tests.analysis import small

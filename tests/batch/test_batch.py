@@ -9,13 +9,13 @@ import pytest
 from pytest import approx
 
 from rorxl.batch import running
-from rorxl.batch.finding import find_studies, name_studies
+from rorxl.batch.find_studies import find_studies, name_studies
 from rorxl.batch.running import run_batch
 from rorxl.cli import invoke
-from rorxl.excel.read import read_study
-from rorxl.excel.template import write_study_file
+from rorxl.excel.reading.study_reader import read_study
+from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.study.inputs import make_inputs
-from tests.questions.studies import Spy, dam_tables, stopped, write_dam
+from tests.analysis.questions.studies import Spy, dam_tables, stopped, write_dam
 
 
 @pytest.fixture(autouse=True)

@@ -19,16 +19,6 @@ def desktop(tmp_path_factory):
         desktop.stop()
 
 
-@pytest.fixture(scope="session")
-def tiny_workbook(tmp_path_factory):
-    from rorxl.excel.template import write_study_file
-    from tests.button.studies import tiny_inputs
-
-    path = tmp_path_factory.mktemp("made") / "tiny.xlsm"
-    write_study_file(path, tiny_inputs())
-    return path
-
-
 @pytest.fixture
 def open_book(desktop, tmp_path, monkeypatch):
     """Opens a copy of a workbook in LibreOffice, as the one that the buttons' Python finds."""
@@ -39,7 +29,7 @@ def open_book(desktop, tmp_path, monkeypatch):
     (tmp_path / "home" / "Documents").mkdir(parents=True)
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.setattr(xw.Book, "_mock_caller", None, raising=False)
-    monkeypatch.setattr("rorxl.executor._cores", lambda: 1)  # the real clicks still solve in parallel
+    monkeypatch.setattr("rorxl.jobs.executor._cores", lambda: 1)  # the real clicks still solve in parallel
     users = []
 
     def open_copy(source, name="Étude du barrage.xlsm"):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from rorxl.excel.read import read_study
-from rorxl.excel.template import write_study_file
+from rorxl.excel.reading.study_reader import read_study
+from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.shipped import shipped
 from tests.button.studies import RUN_OF_RIVER
 

@@ -4,7 +4,7 @@ import pytest
 
 from rorxl.button.reading import Reader
 from rorxl.errors import InputError
-from rorxl.excel.read import read_study, study_from_grids, wanted
+from rorxl.excel.reading.study_reader import read_study, study_from_grids, wanted
 
 pytestmark = pytest.mark.office
 

@@ -9,7 +9,7 @@ import xlwings as xw
 
 from rorxl.analysis import results
 from rorxl.button.folders import beside
-from rorxl.excel.read import read_study
+from rorxl.excel.reading.study_reader import read_study
 from rorxl.report.layout import lay_out
 from rorxl.report.questions import QUESTIONS
 from tests.button.studies import LEAST_COST, RUN_OF_RIVER

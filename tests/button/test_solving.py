@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import rorxl
-from rorxl.excel.read import read_study
+from rorxl.excel.reading.study_reader import read_study
 from tests.button.studies import LEAST_COST, RUN_OF_RIVER
 
 pytestmark = pytest.mark.office

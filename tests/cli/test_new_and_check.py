@@ -4,8 +4,8 @@ import zipfile
 import pytest
 
 from rorxl.cli import invoke
-from rorxl.excel.examples import example_folder
-from rorxl.excel.read import read_study
+from rorxl.excel.reading.examples import example_folder
+from rorxl.excel.reading.study_reader import read_study
 from rorxl.shipped import shipped
 from tests.sheets import Book
 

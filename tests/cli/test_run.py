@@ -17,10 +17,10 @@ from pytest import approx
 import rorxl
 from rorxl.cli import COMMANDS, invoke
 from rorxl.shipped import shipped
-from rorxl.solver import recourse, search
+from rorxl.solver.search import branch_and_bound, recourse
 from tests.analysis import small
+from tests.jobs.test_executor import posix, survivors
 from tests.sheets import Book
-from tests.test_executor import posix, survivors
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_a_search_stopped_with_a_plan_gives_a_range_that_holds_the_true_penalty(
     for limit_s in range(100, 1000, 60):
         # A clock that moves 30 s each time it is read stops the search at a repeatable place.
         clock = SimpleNamespace(monotonic=itertools.count(time.monotonic(), 30).__next__)
-        for module in (search, recourse):
+        for module in (branch_and_bound, recourse):
             monkeypatch.setattr(module, "time", clock)
         status, (base, case) = solve(limit_s)
         if None not in (case["penalty_low"], case["penalty_high"]):
@@ -137,7 +137,7 @@ def test_when_nothing_is_solved_the_earlier_results_are_kept(book, capsys, monke
 
 def test_our_own_fault_is_a_plain_message_and_a_log(book, capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setattr("rorxl.excel.read.read_study", lambda path: 1 / 0)
+    monkeypatch.setattr("rorxl.excel.reading.study_reader.read_study", lambda path: 1 / 0)
     status, _, err = run(capsys, book)
     (log,) = tmp_path.glob("*.log")
     assert status == 1 and str(log) in err and "Traceback" not in err

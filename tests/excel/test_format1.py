@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from rorxl.excel.read import read_study
-from rorxl.study import system as s
-from rorxl.study.problem import FlowRule
+from rorxl.excel.reading.study_reader import read_study
 from rorxl.study.sweeps import Axis, Sweep
+from rorxl.system import components as s
+from rorxl.system.problem import FlowRule
 
 
 @pytest.fixture(scope="module")

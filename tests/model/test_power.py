@@ -2,7 +2,7 @@
 
 import pytest
 
-from rorxl.study.system import Block, CapacityFactor, Market, OutlookState, Unit, WeatherState
+from rorxl.system.components import Block, CapacityFactor, Market, OutlookState, Unit, WeatherState
 from tests.tiny import inflows, lake, line, period, solved, thermal, thousands, turbine, weather
 
 PEAK_AND_BASE = (Block("peak", 0.2, 0.5), Block("base", 0.8, 0.5))

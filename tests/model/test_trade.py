@@ -2,7 +2,7 @@
 
 import pytest
 
-from rorxl.study.system import Block, Fuel, Market, OutlookState, WeatherState
+from rorxl.system.components import Block, Fuel, Market, OutlookState, WeatherState
 from tests.tiny import line, period, solved, thermal, thousands
 
 # 10 MMBtu a MWh: fuel at 4 makes power at 40, and 100 GWh burn 1 TBtu.

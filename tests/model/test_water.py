@@ -3,8 +3,8 @@
 import pytest
 
 from rorxl.solver.solve import solve_problem
-from rorxl.study.problem import FlowRule
-from rorxl.study.system import Block
+from rorxl.system.components import Block
+from rorxl.system.problem import FlowRule
 from tests.tiny import (
     RUN_OF_RIVER,
     inflows,

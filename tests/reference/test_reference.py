@@ -10,8 +10,8 @@ import pytest
 from benchmarks.studies import cheap_fill, firm_sales, monthly, varied, with_cell, with_setting
 from rorxl.solver.families import families
 from rorxl.solver.solve import solve_family, solve_problem
-from rorxl.study.measures import M3_PER_WATER_UNIT
 from rorxl.study.study import build_study
+from rorxl.system.measures import M3_PER_WATER_UNIT
 
 with (Path(__file__).parent / "expected.csv").open() as file:
     EXPECTED = {row["Case"]: row for row in csv.DictReader(file)}

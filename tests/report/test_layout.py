@@ -5,9 +5,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rorxl.excel.write import write_report
+from rorxl.excel.writing.results_workbook import write_report
+from rorxl.report.elements import (
+    PERCENT,
+    TENTHS,
+    WHOLE,
+    Chart,
+    Column,
+    Row,
+    Series,
+    Sheet,
+    Table,
+    Text,
+    shown,
+)
 from rorxl.report.layout import NOTICE_ROW, lay_out
-from rorxl.report.parts import PERCENT, TENTHS, WHOLE, Chart, Column, Row, Series, Sheet, Table, Text, shown
 from rorxl.report.plots import plot_of
 from rorxl.report.printing import printing_of
 
@@ -121,5 +133,5 @@ def test_a_long_table_is_written_just_as_a_short_one(tmp_path, monkeypatch):
         return [(c.coordinate, c.value, c.data_type, c.number_format) for row in page for c in row]
 
     short = written("short.xlsx")
-    monkeypatch.setattr("rorxl.excel.pages._LONG_TABLE_ROWS", 1)
+    monkeypatch.setattr("rorxl.excel.writing.report_sheets._LONG_TABLE_ROWS", 1)
     assert written("long.xlsx") == short

@@ -7,12 +7,12 @@ from pytest import approx
 
 from rorxl.analysis.results import results_of, solve_study
 from rorxl.analysis.strategy import expected_supply
-from rorxl.excel.write import write_results
-from rorxl.executor import LocalExecutor
+from rorxl.excel.writing.results_workbook import write_results
+from rorxl.jobs.executor import LocalExecutor
 from rorxl.report import scenarios, words
+from rorxl.report.elements import Chart, Row, Table, Text
 from rorxl.report.layout import lay_out
-from rorxl.report.main import report_sheets
-from rorxl.report.parts import Chart, Row, Table, Text
+from rorxl.report.results_sheets import report_sheets
 from tests.analysis import small
 from tests.strategies import studies
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rorxl.solver.cbc import Cbc
-from rorxl.solver.linear import OutOfTime
-from rorxl.study.system import Market, OutlookState
+from rorxl.solver.engines.cbc import Cbc
+from rorxl.solver.engines.linear_program import OutOfTime
+from rorxl.system.components import Market, OutlookState
 from tests.tiny import lake, line, period, river, solved, thermal, thousands, turbine, weather
 
 both = pytest.mark.parametrize("solver", ["CBC", "HiGHS"])

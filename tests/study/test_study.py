@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 from rorxl.study.edits import Edit
-from rorxl.study.problem import FlowRule
 from rorxl.study.study import build_study
-from rorxl.study.system import Settings
+from rorxl.system.components import Settings
+from rorxl.system.problem import FlowRule
 from tests.sheets import Book, assert_one, faults_of
 from tests.strategies import valid_inputs
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rorxl.analysis.questions.inquiry import Solve, Unanswerable
+from rorxl.analysis.questions.asked_case import Solve, Unanswerable
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
 from rorxl.analysis.river import Alteration, alteration, most_altered
 from rorxl.solver.solution import Solution
-from rorxl.study.problem import FlowRule, Problem
+from rorxl.system.problem import FlowRule, Problem
 
 _ROUND_BANDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0, 100.0)
 _FEWEST_BANDS = 5

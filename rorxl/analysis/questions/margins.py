@@ -8,7 +8,7 @@ import numpy as np
 
 from rorxl.analysis.expected import tidy
 from rorxl.solver.solution import Margins
-from rorxl.study.tree import Array, Tree
+from rorxl.tree.tree import Array, Tree
 
 Key = TypeVar("Key")
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from rorxl.analysis.questions.inquiry import Solve
+from rorxl.analysis.questions.asked_case import Solve
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
-from rorxl.study.problem import Problem
-from rorxl.study.system import PRODUCTS, Product, System
+from rorxl.system.components import PRODUCTS, Product, System
+from rorxl.system.problem import Problem
 
 Open = tuple[Product, ...]
 COMBINATIONS: tuple[Open, ...] = tuple(

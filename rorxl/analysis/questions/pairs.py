@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rorxl.analysis.outcome import Penalty, penalty_of
-from rorxl.analysis.questions.inquiry import Solve
+from rorxl.analysis.questions.asked_case import Solve
 from rorxl.solver.solution import Solution, Status
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

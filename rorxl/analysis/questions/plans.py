@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-from rorxl.analysis.questions.inquiry import Solve
+from rorxl.analysis.questions.asked_case import Solve
 from rorxl.analysis.questions.spread import Scenario, scenario_probability, scenarios_of
 from rorxl.solver.solution import Operation, Solution
-from rorxl.study.branching import tree_size
-from rorxl.study.populate import build_tree
-from rorxl.study.problem import Problem
+from rorxl.system.problem import Problem
+from rorxl.tree.populate import build_tree
+from rorxl.tree.shape import tree_size
 
 MOST_SCENARIOS = 10_000  # to be solved one by one
 

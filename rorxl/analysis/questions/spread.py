@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rorxl.analysis.expected import tidy
-from rorxl.solver.ledger import cost_parts
+from rorxl.solver.audit.costs import cost_parts
 from rorxl.solver.solution import Solution
-from rorxl.study.branching import Outlook
-from rorxl.study.tree import Array, Tree
+from rorxl.tree.shape import Outlook
+from rorxl.tree.tree import Array, Tree
 
 WORST_SHARE = 0.1
 _NO_SHORTAGE = 1e-7  # of a year's demand: below this, unmet demand is the solver's rounding

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
-from rorxl.analysis.questions.inquiry import Inquiry, Unanswerable
+from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
-from rorxl.analysis.questions.switches import Switch, find_switches
+from rorxl.analysis.questions.plan_switches import PlanSwitch, find_switches
 from rorxl.errors import Finding, InputError
 from rorxl.study.edits import target_field
-from rorxl.study.problem import Problem
 from rorxl.study.schema import Scalar
 from rorxl.study.sweeps import Axis, Sweep
+from rorxl.system.problem import Problem
 
 Values = tuple[Scalar, ...]  # one for each axis
 
@@ -33,7 +33,7 @@ class Change:
     """A change in the plan of the case, or of its comparison."""
 
     case: str
-    switch: Switch
+    switch: PlanSwitch
     sides: tuple[Point, Point]  # the penalty can jump from one to the other
 
     @property
@@ -66,16 +66,16 @@ def type_of(axis: Axis) -> str:
     return field.type if field else "number"
 
 
-def run_sweep(inquiry: Inquiry, sweep: Sweep) -> Swept:
+def run_sweep(asked: AskedCase, sweep: Sweep) -> Swept:
     if any((axis.sheet, axis.column) == ("Cases", "Compare with") for axis in sweep.axes):
         message = "A sweep follows one pair of cases, so it cannot vary Compare with. Add a case for each."
         raise Unanswerable([Finding(message, tuple(axis.cell for axis in sweep.axes))])
-    names = (sweep.case, inquiry.base_of(inquiry.study.case(sweep.case)).name)
+    names = (sweep.case, asked.base_of(asked.study.case(sweep.case)).name)
 
     @cache
     def problem(case: str, values: Values) -> Problem | str:
         try:
-            return inquiry.study.problem(case, map(Axis.edit, sweep.axes, values))
+            return asked.study.problem(case, map(Axis.edit, sweep.axes, values))
         except InputError as error:
             return str(error.faults[0])
 
@@ -87,15 +87,15 @@ def run_sweep(inquiry: Inquiry, sweep: Sweep) -> Swept:
                 valid[values] = (one, base)
             else:
                 faults[values] = one if isinstance(one, str) else str(base)
-        pairs = dict(zip(valid, solve_pairs(list(valid.values()), inquiry.solve), strict=True))
+        pairs = dict(zip(valid, solve_pairs(list(valid.values()), asked.solve), strict=True))
         return [Point(values, pairs.get(values), faults.get(values, "")) for values in grid]
 
-    def switches(case: str, axis: Axis) -> list[Switch]:
+    def switches(case: str, axis: Axis) -> list[PlanSwitch]:
         def problem_at(value: float) -> Problem | None:
             found = problem(case, (value,))
             return found if isinstance(found, Problem) else None
 
-        return find_switches(problem_at, numbers_of(axis), inquiry.solve, whole=type_of(axis) == "whole")
+        return find_switches(problem_at, numbers_of(axis), asked.solve, whole=type_of(axis) == "whole")
 
     grid = points(list(product(*map(values_of, sweep.axes))))
     found = [(name, one) for name in names if len(sweep.axes) == 1 for one in switches(name, sweep.axes[0])]

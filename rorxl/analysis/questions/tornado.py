@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rorxl.analysis.questions.inquiry import Solve
+from rorxl.analysis.questions.asked_case import Solve
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
-from rorxl.study.problem import Problem
-from rorxl.study.system import HYDRO, Product, System
+from rorxl.system.components import HYDRO, Product, System
+from rorxl.system.problem import Problem
 
 STEP = 0.1
 

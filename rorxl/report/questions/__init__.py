@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rorxl.analysis.questions.inquiry import Inquiry
+    from rorxl.analysis.questions.asked_case import AskedCase
     from rorxl.analysis.solving import Progress
-    from rorxl.executor import Executor
-    from rorxl.report.parts import Sheet
+    from rorxl.jobs.executor import Executor
+    from rorxl.report.elements import Sheet
     from rorxl.report.questions.answer import Answer
     from rorxl.study.study import Study
 
@@ -21,10 +21,10 @@ class Question:
     label: str  # on its button
     about: str
 
-    def answer(self, inquiry: "Inquiry") -> "Answer":
+    def answer(self, asked: "AskedCase") -> "Answer":
         """Raises InputError if the study or the case does not allow the question."""
         module = importlib.import_module(f"{__name__}.{self.key.replace('-', '_')}")
-        answer: Answer = module.answer(inquiry)
+        answer: Answer = module.answer(asked)
         return answer
 
     def sheets(
@@ -34,9 +34,9 @@ class Question:
         executor: "Executor | None" = None,
         progress: "Progress | None" = None,
     ) -> "tuple[Sheet, ...]":
-        from rorxl.analysis.questions.inquiry import Inquiry
+        from rorxl.analysis.questions.asked_case import AskedCase
 
-        return tuple(self.answer(Inquiry(study, case, executor, progress)).sheets)
+        return tuple(self.answer(AskedCase(study, case, executor, progress)).sheets)
 
 
 QUESTIONS = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rorxl.report.parts import Sheet
+from rorxl.report.elements import Sheet
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from rorxl.analysis.outcome import Outcome
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.spread import WORST_SHARE, Spread, yearly_cost, yearly_unmet_gwh
 from rorxl.report import words
-from rorxl.report.parts import TENTHS, Chart, Column, Part, Row, Series, Table, Text, Value
-from rorxl.report.questions import common
+from rorxl.report.elements import TENTHS, Chart, Column, Part, Row, Series, Table, Text, Value
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.study.study import Study
 
@@ -23,9 +23,9 @@ class _Years:
     unmet: Spread
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, cases = inquiry.study, inquiry.with_base(inquiry.case)
-    solutions = inquiry.solve([case.problem for case in cases])
+def answer(asked: AskedCase) -> Answer:
+    study, cases = asked.study, asked.with_base(asked.case)
+    solutions = asked.solve([case.problem for case in cases])
     named = [(case.name, solution) for case, solution in zip(cases, solutions, strict=True)]
     outcome = Outcome(cases[0], *solutions)
     planned = [(name, one) for name, one in named if one.operation and solutions[0].operation]
@@ -36,8 +36,8 @@ def answer(inquiry: Inquiry) -> Answer:
     lead = _lead(years[0], penalty, study.currency) if years else words.verdict(outcome, study.currency)
     parts: list[Part] = [
         Text(lead, "lead"),
-        *common.solve_warnings(named),
-        *common.caveats(outcome, study.currency),
+        *phrases.solve_warnings(named),
+        *phrases.caveats(outcome, study.currency),
     ]
     if any(one.status != "optimal" for _, one in planned):
         parts.append(
@@ -57,7 +57,7 @@ def answer(inquiry: Inquiry) -> Answer:
         ],
         "penalty": penalty and _spread_facts(penalty),
     }
-    return Answer([common.sheet(study, "Bad year", "How bad a bad year is", parts)], facts, complete)
+    return Answer([phrases.sheet(study, "Bad year", "How bad a bad year is", parts)], facts, complete)
 
 
 def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
@@ -74,7 +74,7 @@ def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
     if not unmet.chance_above_zero:
         return f"{lead} Demand is met in every scenario."
     return (
-        f"{lead} Some demand goes unmet in {common.chance(unmet.chance_above_zero)} of years, "
+        f"{lead} Some demand goes unmet in {phrases.chance(unmet.chance_above_zero)} of years, "
         f"by {words.number(_when_short(unmet) or 0.0)} GWh on average."
     )
 
@@ -113,9 +113,9 @@ def _facts(years: _Years | None) -> dict[str, object]:
 
 
 def _figures(study: Study, years: list[_Years], penalty: Spread | None) -> list[Part]:
-    unit = common.yearly_money(study)
+    unit = phrases.yearly_money(study)
     spreads = {f"Cost of {one.name}": one.cost for one in years} | ({"Penalty": penalty} if penalty else {})
-    number_format = common.format_of(spread.quantile(1) for spread in spreads.values())
+    number_format = phrases.format_of(spread.quantile(1) for spread in spreads.values())
     shares = [step / 20 for step in range(21)]
     chart = Chart(
         "line",

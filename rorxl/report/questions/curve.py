@@ -2,27 +2,27 @@
 
 from dataclasses import replace
 
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.curve import Curve, Step, curve
-from rorxl.analysis.questions.inquiry import Inquiry
 from rorxl.analysis.questions.plans import has_plan
 from rorxl.report import words
-from rorxl.report.parts import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Table, Text, Value
-from rorxl.report.questions import common
+from rorxl.report.elements import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Table, Text, Value
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
-from rorxl.study.problem import Case, FlowRule
 from rorxl.study.study import Study
+from rorxl.system.problem import Case, FlowRule
 
 _LABEL_ROOM = 0.06  # of the chart's width or height
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, case = inquiry.study, inquiry.case
-    found = curve(case.problem, inquiry.solve, inquiry.bands)
+def answer(asked: AskedCase) -> Answer:
+    study, case = asked.study, asked.case
+    found = curve(case.problem, asked.solve, asked.bands)
     free, *banded = found.steps
     parts: list[Part] = [
         Text(_lead(found, study.currency), "lead"),
-        *common.solve_warnings([(f"With no flow rule, {case.name}", free.pair.base)]),
-        *common.gaps(
+        *phrases.solve_warnings([(f"With no flow rule, {case.name}", free.pair.base)]),
+        *phrases.gaps(
             [(f"Band {_label(step)}", step.pair) for step in banded], "It", "The free case", study.currency
         ),
     ]
@@ -37,14 +37,14 @@ def answer(inquiry: Inquiry) -> Answer:
     steps = [
         {
             "band": step.band,
-            **common.pair_facts(step.pair),
+            **phrases.pair_facts(step.pair),
             "aapfd": step.alteration and step.alteration.aapfd,
             "moved_share": step.alteration and step.alteration.moved_share,
         }
         for step in found.steps
     ]
     complete = all(step.pair.status == "optimal" for step in found.steps)
-    sheet = common.sheet(study, "The curve", "What a more natural river costs", parts)
+    sheet = phrases.sheet(study, "The curve", "What a more natural river costs", parts)
     return Answer([sheet], {"case": case.name, "site": found.site, "steps": steps}, complete)
 
 
@@ -94,9 +94,9 @@ def _chart(study: Study, found: Curve) -> Chart:
         "Penalty against alteration, with the band at each step",
         xs,
         [Series("Penalty", ys, point_labels=_spaced([_label(step) for step, _, _ in points], xs, ys))],
-        f"Penalty ({common.yearly_money(study)})",
+        f"Penalty ({phrases.yearly_money(study)})",
         f"Alteration at {found.site} (AAPFD; 0 is natural)",
-        common.format_of(ys),
+        phrases.format_of(ys),
         HUNDREDTHS,
     )
 
@@ -119,19 +119,19 @@ def _table(study: Study, found: Curve) -> Table:
         measured = step.alteration
         return [
             _label(step),
-            *common.penalty_cells(step.pair),
+            *phrases.penalty_cells(step.pair),
             measured.aapfd if measured else None,
             measured.moved_share if measured else None,
         ]
 
     columns = [
         Column("Band"),
-        *common.penalty_columns(study, common.format_of(step.pair.penalty for step in found.steps)),
+        *phrases.penalty_columns(study, phrases.format_of(step.pair.penalty for step in found.steps)),
         Column("Alteration (AAPFD)", HUNDREDTHS),
         Column("Water moved out of its period", PERCENT),
     ]
     solutions = [step.pair.solution for step in found.steps]
-    return common.plan_table(columns, list(map(row, found.steps)), solutions, "Every step and its plan")
+    return phrases.plan_table(columns, list(map(row, found.steps)), solutions, "Every step and its plan")
 
 
 def _scope(step: Step) -> str:

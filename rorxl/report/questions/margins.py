@@ -6,18 +6,18 @@ from typing import Any
 
 from rorxl.analysis.expected import tidy
 from rorxl.analysis.questions import margins as values
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.margins import Worth
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Series, Table, Text, Value
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Series, Table, Text, Value
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.solver.solution import Margins
-from rorxl.study.measures import M3_PER_WATER_UNIT
 from rorxl.study.names import joined
 from rorxl.study.study import Study
-from rorxl.study.system import System
-from rorxl.study.tree import Tree
+from rorxl.system.components import System
+from rorxl.system.measures import M3_PER_WATER_UNIT
+from rorxl.tree.tree import Tree
 
 Worths = Mapping[Any, Worth]  # keyed by a tuple of names
 _MOST_BARS = 30
@@ -59,15 +59,15 @@ class _Priced:
         }
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, cases = inquiry.study, inquiry.with_base(inquiry.case)
-    solutions = inquiry.solve([case.problem for case in cases])
+def answer(asked: AskedCase) -> Answer:
+    study, cases = asked.study, asked.with_base(asked.case)
+    solutions = asked.solve([case.problem for case in cases])
     named = [(case.name, solution) for case, solution in zip(cases, solutions, strict=True)]
     priced = [_Priced(name, one.problem.system, one.tree, one.margins) for name, one in named if one.margins]
     lacking = [f"{name} has no marginal values." for name, one in named if one.margins is None]
     parts: list[Part] = [
         Text(" ".join([*lacking, *_lead(study, priced)]), "lead"),
-        *common.solve_warnings(named),
+        *phrases.solve_warnings(named),
     ]
     if any(one.margins and one.status != "optimal" for _, one in named):
         parts.append(Text("These values are for the best plans found, which may not be the best.", "warning"))
@@ -81,13 +81,13 @@ def answer(inquiry: Inquiry) -> Answer:
     }
     complete = not lacking and all(solution.status == "optimal" for solution in solutions)
     return Answer(
-        [common.sheet(study, "Margins", "What things are worth at the margin", parts)], facts, complete
+        [phrases.sheet(study, "Margins", "What things are worth at the margin", parts)], facts, complete
     )
 
 
 def _lead(study: Study, priced: list[_Priced]) -> list[str]:
     def each(figures: list[float], unit: str) -> str:
-        units = (f" {common.per(study, unit)}", "")
+        units = (f" {phrases.per(study, unit)}", "")
         return joined(
             f"{words.number(figure)}{its} in {one.name}"
             for figure, its, one in zip(figures, units, priced, strict=False)
@@ -111,8 +111,8 @@ def _chart(study: Study, priced: list[_Priced]) -> Chart:
     """Where a bar for each period and state would be too many to read, the first case's states are lines."""
     prices = {one.name: values.hourly_mean_prices(one.tree, one.margins) for one in priced}
     keys = list(dict.fromkeys(key for by_key in prices.values() for key in by_key))
-    title, axis = "Energy price by period and weather", f"Energy price ({common.per(study, 'MWh')})"
-    number_format = common.format_of(worth.mean for by_key in prices.values() for worth in by_key.values())
+    title, axis = "Energy price by period and weather", f"Energy price ({phrases.per(study, 'MWh')})"
+    number_format = phrases.format_of(worth.mean for by_key in prices.values() for worth in by_key.values())
 
     def mean(case: str, key: tuple[str, str | None]) -> float | None:
         return prices[case][key].mean if key in prices[case] else None
@@ -135,14 +135,14 @@ def _tables(study: Study, priced: list[_Priced]) -> list[Table]:
         return _table(title, headers, {one.name: measure(one) for one in priced})
 
     tables = [
-        table(f"Energy price ({common.per(study, 'MWh')})", ("Period", "Weather", "Block"), _Priced.energy),
+        table(f"Energy price ({phrases.per(study, 'MWh')})", ("Period", "Weather", "Block"), _Priced.energy),
         table(
-            f"Capacity price ({common.per(study, 'kW')} of reserve, for the season)",
+            f"Capacity price ({phrases.per(study, 'kW')} of reserve, for the season)",
             ("Season", "Weather before it"),
             _Priced.capacity,
         ),
         table(
-            f"Water value ({common.per(study, '1,000 m3')} of inflow)",
+            f"Water value ({phrases.per(study, '1,000 m3')} of inflow)",
             ("Site", "Period", "Weather"),
             _Priced.water,
         ),
@@ -155,7 +155,7 @@ def _table(title: str, headers: tuple[str, ...], by_case: dict[str, Worths]) -> 
     """The naming cells share one column, so that the figures of every table line up."""
     keys = list(dict.fromkeys(key for worths in by_case.values() for key in worths))
     used = [header for at, header in enumerate(headers) if any(key[at] for key in keys)]
-    number_format = common.format_of(worth.mean for worths in by_case.values() for worth in worths.values())
+    number_format = phrases.format_of(worth.mean for worths in by_case.values() for worth in worths.values())
 
     def figures(worths: Worths, key: object) -> list[Value]:
         return list(asdict(worths[key]).values()) if key in worths else [None] * 3

@@ -3,28 +3,28 @@
 from dataclasses import asdict
 
 from rorxl.analysis.outcome import Outcome
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.markets import Open, by_markets, priced, worth
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Series, Table, Text
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Series, Table, Text
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.study.names import joined
 from rorxl.study.study import Study
-from rorxl.study.system import PRODUCTS
+from rorxl.system.components import PRODUCTS
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, case = inquiry.study, inquiry.case
-    base = inquiry.base_of(case)
-    pairs = by_markets(case.problem, base.problem, inquiry.solve)
+def answer(asked: AskedCase) -> Answer:
+    study, case = asked.study, asked.case
+    base = asked.base_of(case)
+    pairs = by_markets(case.problem, base.problem, asked.solve)
     labelled = [(f"Open markets: {_label(products)}", pair) for products, pair in pairs.items()]
     unpriced = [product for product in PRODUCTS if product not in priced(case.problem.system)]
     parts: list[Part] = [
         Text(_lead(case.name, pairs, study.currency), "lead"),
-        *common.gaps(labelled, case.name, base.name, study.currency),
-        *common.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study.currency),
+        *phrases.gaps(labelled, case.name, base.name, study.currency),
+        *phrases.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study.currency),
         *_figures(study, case.name, base.name, pairs),
         Text(
             f"Each penalty is over {base.name} with the same markets open. A market can raise the penalty, "
@@ -39,11 +39,11 @@ def answer(inquiry: Inquiry) -> Answer:
     facts: dict[str, object] = {
         "case": case.name,
         "compare_with": base.name,
-        "combinations": [{"markets": list(key), **common.pair_facts(pair)} for key, pair in pairs.items()],
+        "combinations": [{"markets": list(key), **phrases.pair_facts(pair)} for key, pair in pairs.items()],
         "penalty_saved": {product: asdict(worth(pairs, product)) for product in PRODUCTS},
     }
     complete = all(pair.status == "optimal" for pair in pairs.values())
-    return Answer([common.sheet(study, "Market worth", "What each market is worth", parts)], facts, complete)
+    return Answer([phrases.sheet(study, "Market worth", "What each market is worth", parts)], facts, complete)
 
 
 def _label(products: Open) -> str:
@@ -69,9 +69,9 @@ def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
 
 
 def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> list[Part]:
-    unit = common.yearly_money(study)
+    unit = phrases.yearly_money(study)
     penalties = [pair.penalty for pair in pairs.values()]
-    number_format = common.format_of(penalties)
+    number_format = phrases.format_of(penalties)
     chart = Chart(
         "bar",
         "Penalty with each set of markets open",
@@ -85,17 +85,17 @@ def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> lis
         number_format,
         show_values=True,
     )
-    combinations = common.plan_table(
+    combinations = phrases.plan_table(
         [
             Column("Open markets"),
             *(Column(f"Cost of {name} ({unit})", number_format) for name in (base, case)),
-            *common.penalty_columns(study, number_format),
+            *phrases.penalty_columns(study, number_format),
         ],
         [
             [
                 _label(products),
-                *map(common.cost_cell, (pair.base, pair.solution)),
-                *common.penalty_cells(pair),
+                *map(phrases.cost_cell, (pair.base, pair.solution)),
+                *phrases.penalty_cells(pair),
             ]
             for products, pair in pairs.items()
         ],

@@ -1,25 +1,25 @@
 """What would our own plan cost? And the average year's, and one made with foresight?"""
 
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.plans import MOST_SCENARIOS, PlanValues, Trial, has_plan, plan_values
 from rorxl.analysis.questions.spread import yearly_unmet_gwh
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Row, Series, Table, Text, Value
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Row, Series, Table, Text, Value
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
-from rorxl.study.problem import Case
 from rorxl.study.study import Study
+from rorxl.system.problem import Case
 
 _BEST, _OWN, _AVERAGE, _FORESIGHT = "Best plan", "Your plan", "Average-year plan", "Perfect information"
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study = inquiry.study
+def answer(asked: AskedCase) -> Answer:
+    study = asked.study
     planned = [case for case in study.cases if has_plan(case.problem)]
-    case = planned[0] if planned and inquiry.case_name is None else inquiry.case
-    found = plan_values(case.problem, inquiry.solve)
+    case = planned[0] if planned and asked.case_name is None else asked.case
+    found = plan_values(case.problem, asked.solve)
     trials = {name: trial for name, trial in ((_OWN, found.own), (_AVERAGE, found.average)) if trial}
     parts: list[Part] = [
         Text(_lead(case.name, found, trials, study.currency), "lead"),
@@ -30,7 +30,7 @@ def answer(inquiry: Inquiry) -> Answer:
     parts += _notes(case, found, planned)
     facts: dict[str, object] = {
         "case": case.name,
-        "best_plan": common.plan_facts(found.best),
+        "best_plan": phrases.plan_facts(found.best),
         "own_plan": found.own and _trial_facts(found, found.own),
         "average_year_plan": found.average and _trial_facts(found, found.average),
         "average_year_cost": found.average_year.cost if found.average_year.status == "optimal" else None,
@@ -43,7 +43,7 @@ def answer(inquiry: Inquiry) -> Answer:
         and (found.own is None or found.own.solution.status == "optimal")
         and "stopped" not in (found.average_year.status, found.average and found.average.solution.status)
     )
-    return Answer([common.sheet(study, "Own plan", "What a plan costs", parts)], facts, complete)
+    return Answer([phrases.sheet(study, "Own plan", "What a plan costs", parts)], facts, complete)
 
 
 def _lead(case: str, found: PlanValues, trials: dict[str, Trial], currency: str) -> str:
@@ -69,16 +69,18 @@ def _how_often(trial: Trial) -> str:
     if not trial.failures:
         return " in some scenario"
     chance = sum(probability for _, probability in trial.failures)
-    return " in every scenario" if chance > 1 - 1e-9 else f" in at least {common.chance(chance)} of years"
+    return " in every scenario" if chance > 1 - 1e-9 else f" in at least {phrases.chance(chance)} of years"
 
 
 def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
-    warnings = common.solve_warnings([("With every choice free, the case", found.best)])
+    warnings = phrases.solve_warnings([("With every choice free, the case", found.best)])
     if found.best.operation is None:
         return warnings
-    warnings += common.solve_warnings([("The average year", found.average_year)])
+    warnings += phrases.solve_warnings([("The average year", found.average_year)])
     for name, trial in trials.items():
-        warnings += common.solve_warnings([(name if name == _OWN else f"The {name.lower()}", trial.solution)])
+        warnings += phrases.solve_warnings(
+            [(name if name == _OWN else f"The {name.lower()}", trial.solution)]
+        )
         if trial.failures:
             names = listed((f"[{scenario.name}]" for scenario, _ in trial.failures), most=3)
             warnings.append(Text(f"The likeliest scenarios in which it fails: {names}.", "warning"))
@@ -89,7 +91,7 @@ def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
         scenario, solution = found.foresight.unsolved[0]
         count = len(found.foresight.unsolved)
         subject = f"Perfect information has no proven value: {count:,} of the scenarios gave no optimum. "
-        warnings += common.solve_warnings([(f"{subject}Known in advance, [{scenario.name}]", solution)])
+        warnings += phrases.solve_warnings([(f"{subject}Known in advance, [{scenario.name}]", solution)])
     return warnings
 
 
@@ -109,17 +111,17 @@ def _chart(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Chart:
         "Expected cost over all scenarios",
         list(costs),
         [Series("Expected cost", list(costs.values()))],
-        f"Expected cost ({common.yearly_money(study)})",
-        number_format=common.format_of(costs.values()),
+        f"Expected cost ({phrases.yearly_money(study)})",
+        number_format=phrases.format_of(costs.values()),
         horizontal=True,
         show_values=True,
     )
 
 
 def _table(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Table:
-    unit, system = common.yearly_money(study), found.best.problem.system
+    unit, system = phrases.yearly_money(study), found.best.problem.system
     solutions = {_BEST: found.best} | {name: trial.solution for name, trial in trials.items()}
-    money = common.format_of(map(_proven, solutions.values()))
+    money = phrases.format_of(map(_proven, solutions.values()))
     foreseen, saved = found.foresight.cost if found.foresight else None, found.value_of_foresight
     # A plan that fails still has its builds, which are what the reader wants to see.
     builds = [
@@ -135,7 +137,7 @@ def _table(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Table:
     ]
     rows = [
         Row(
-            [f"Expected cost ({unit})", *map(common.cost_cell, solutions.values()), foreseen],
+            [f"Expected cost ({unit})", *map(phrases.cost_cell, solutions.values()), foreseen],
             number_format=money,
         ),
         Row(
@@ -153,7 +155,7 @@ def _table(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Table:
         *(
             Row(
                 [lake.name, *(opening.get(lake.name) for opening in openings)],
-                number_format=common.format_of([lake.capacity]),
+                number_format=phrases.format_of([lake.capacity]),
             )
             for lake in system.lakes
         ),
@@ -192,7 +194,7 @@ def _trial_facts(found: PlanValues, trial: Trial) -> dict[str, object]:
         "opening_volume": dict(solution.problem.fixed_openings),
     }
     return {
-        **common.plan_facts(solution),
+        **phrases.plan_facts(solution),
         **({} if solution.operation else fixed),
         "over_best": found.over_best(solution),
         "fails_in": [{"name": scenario.name, "probability": chance} for scenario, chance in trial.failures],

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from itertools import chain, count
 
 from rorxl.analysis.outcome import Outcome
-from rorxl.analysis.questions.inquiry import Inquiry, Unanswerable
+from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
+from rorxl.analysis.questions.plan_switches import Plan, PlanSwitch, plan_of
 from rorxl.analysis.questions.sweeps import Change, Point, Swept, numbers_of, run_sweep, type_of, values_of
-from rorxl.analysis.questions.switches import Plan, Switch, plan_of
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Series, Table, Text, Value
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Series, Table, Text, Value
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.spreadsheet import LONGEST_SHEET_NAME
 from rorxl.study.schema import Scalar
@@ -20,26 +20,26 @@ from rorxl.study.study import Study
 from rorxl.study.sweeps import Axis, Sweep
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study = inquiry.study
-    chosen = _asked(inquiry)
+def answer(asked: AskedCase) -> Answer:
+    study = asked.study
+    chosen = _asked(asked)
     if not chosen:
-        whose = f" for case {inquiry.case.name}" if study.sweeps else ""
+        whose = f" for case {asked.case.name}" if study.sweeps else ""
         raise Unanswerable(
             f"The study has no sweep{whose}. Add a row to the Sweeps sheet with the Sheet, Row and Column of "
             "an input and the Values to try. The tornado ranks the main inputs with no set-up."
         )
-    done = [run_sweep(inquiry, sweep) for sweep in chosen]
+    done = [run_sweep(asked, sweep) for sweep in chosen]
     sheets = [
-        common.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, swept))
+        phrases.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, swept))
         for tab, swept in zip(_tabs(chosen), done, strict=True)
     ]
     complete = all(point.penalty is not None for swept in done for point in swept.points)
     return Answer(sheets, {"sweeps": list(map(_facts, done))}, complete)
 
 
-def _asked(inquiry: Inquiry) -> list[Sweep]:
-    return [one for one in inquiry.study.sweeps if inquiry.case_name is None or one.case == inquiry.case.name]
+def _asked(asked: AskedCase) -> list[Sweep]:
+    return [one for one in asked.study.sweeps if asked.case_name is None or one.case == asked.case.name]
 
 
 def _tabs(sweeps: Sequence[Sweep]) -> list[str]:
@@ -72,7 +72,7 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
     sweep = swept.sweep
     missing = [
         f"At {_where(sweep.axes, point)}: "
-        + (common.remark(point.pair, sweep.case, swept.base, study.currency) if point.pair else point.fault)
+        + (phrases.remark(point.pair, sweep.case, swept.base, study.currency) if point.pair else point.fault)
         for point in swept.points
         if point.penalty is None
     ]
@@ -81,9 +81,9 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
     note = f"Each value goes into both {sweep.case} and {swept.base}, after their Changes. Each plans afresh."
     return [
         Text(_lead(swept, study.currency), "lead"),
-        *(warning for outcome in outcomes for warning in common.caveats(outcome, study.currency)),
+        *(warning for outcome in outcomes for warning in phrases.caveats(outcome, study.currency)),
         *(_line(study, swept) if len(sweep.axes) == 1 else _heat_map(study, swept)),
-        *common.at_most(missing),
+        *phrases.at_most(missing),
         Text(note, "note"),
     ]
 
@@ -126,13 +126,13 @@ def _strategies(change: Change) -> tuple[str, str]:
     return before, after
 
 
-def _place(axis: Axis, switch: Switch) -> str:
+def _place(axis: Axis, switch: PlanSwitch) -> str:
     if switch.value is None:
         return f"between {_shown(axis, switch.low)} and {_shown(axis, switch.high)}"
     return f"at about {_located(axis, switch)}"
 
 
-def _located(axis: Axis, switch: Switch) -> str:
+def _located(axis: Axis, switch: PlanSwitch) -> str:
     """The middle of the range, to the fewest digits that keep it inside."""
     middle = (switch.low + switch.high) / 2
     return _shown(
@@ -140,14 +140,14 @@ def _located(axis: Axis, switch: Switch) -> str:
     )
 
 
-def _digits(switch: Switch) -> int:
+def _digits(switch: PlanSwitch) -> int:
     """Enough to tell the two ends apart."""
     size = max(abs(switch.low), abs(switch.high))
     digits = math.floor(math.log10(size)) - math.floor(math.log10(switch.high - switch.low)) + 1
     return digits + 1 if switch.located else 6
 
 
-def _difference(switch: Switch) -> str:
+def _difference(switch: PlanSwitch) -> str:
     before, after = plan_of(switch.before), plan_of(switch.after)
     assert before is not None and after is not None
     if not (before.feasible and after.feasible):
@@ -167,10 +167,10 @@ def _value_format(axis: Axis) -> str:
 
 def _line(study: Study, swept: Swept) -> list[Part]:
     (axis,), case = swept.sweep.axes, swept.sweep.case
-    number_format = common.format_of(point.penalty for point in swept.points)
-    table = common.plan_table(
-        [Column(axis.label, _value_format(axis)), *common.penalty_columns(study, number_format)],
-        [[*point.values, *common.penalty_cells(point.pair)] for point in swept.points],
+    number_format = phrases.format_of(point.penalty for point in swept.points)
+    table = phrases.plan_table(
+        [Column(axis.label, _value_format(axis)), *phrases.penalty_columns(study, number_format)],
+        [[*point.values, *phrases.penalty_cells(point.pair)] for point in swept.points],
         [point.pair.solution if point.pair else None for point in swept.points],
         f"Every point, and the plan of {case} with its changes boxed",
     )
@@ -199,7 +199,7 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
         f"Penalty of {swept.sweep.case} over {swept.base}",
         [point.values[0] for point in points],
         [Series("Penalty", [point.penalty for point in points]), *marks],
-        f"Penalty ({common.yearly_money(study)})",
+        f"Penalty ({phrases.yearly_money(study)})",
         axis.label,
         number_format,
         _value_format(axis),
@@ -249,9 +249,9 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
 
     return [
         grid(
-            f'Penalty ({common.yearly_money(study)}), with "{across.label}" across',
-            common.format_of(point.penalty for point in swept.points),
-            [[common.penalty_cell(point.pair) for point in line] for line in lines],
+            f'Penalty ({phrases.yearly_money(study)}), with "{across.label}" across',
+            phrases.format_of(point.penalty for point in swept.points),
+            [[phrases.penalty_cell(point.pair) for point in line] for line in lines],
         ),
         Text(
             f"In a boxed cell, the plan of {swept.sweep.case} differs from that above or to the left.", "note"
@@ -262,7 +262,7 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
             [[numbered.get(plan) if plan else None for plan in line] for line in plans],
         ),
         *(
-            Text(f"Plan {number}: {common.builds_words(examples[plan])}.")
+            Text(f"Plan {number}: {phrases.builds_words(examples[plan])}.")
             for plan, number in numbered.items()
         ),
     ]
@@ -271,7 +271,7 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
 def _facts(swept: Swept) -> dict[str, object]:
     def point_facts(point: Point) -> dict[str, object]:
         invalid = {"status": "invalid", "penalty": None, "explanation": [point.fault]}
-        return {"values": list(point.values), **(common.pair_facts(point.pair) if point.pair else invalid)}
+        return {"values": list(point.values), **(phrases.pair_facts(point.pair) if point.pair else invalid)}
 
     def change_facts(change: Change) -> dict[str, object]:
         switch = change.switch
@@ -280,8 +280,8 @@ def _facts(swept: Swept) -> dict[str, object]:
             "value": switch.value,
             "low": switch.low,
             "high": switch.high,
-            "before": common.plan_facts(switch.before),
-            "after": common.plan_facts(switch.after),
+            "before": phrases.plan_facts(switch.before),
+            "after": phrases.plan_facts(switch.after),
         }
 
     return {

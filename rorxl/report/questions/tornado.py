@@ -1,25 +1,25 @@
 """Which inputs matter most?"""
 
 from rorxl.analysis.outcome import Outcome
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.pairs import solve_pairs
-from rorxl.analysis.questions.switches import plan_of
+from rorxl.analysis.questions.plan_switches import plan_of
 from rorxl.analysis.questions.tornado import STEP, Bar, tornado
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Series, Table, Text
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Series, Table, Text
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.study.names import joined
 
 _LOWER, _HIGHER = f"{STEP:.0%} lower", f"{STEP:.0%} higher"
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, case = inquiry.study, inquiry.case
-    base = inquiry.base_of(case)
-    (central,) = solve_pairs([(case.problem, base.problem)], inquiry.solve)
+def answer(asked: AskedCase) -> Answer:
+    study, case = asked.study, asked.case
+    base = asked.base_of(case)
+    (central,) = solve_pairs([(case.problem, base.problem)], asked.solve)
     outcome = Outcome(case, central.solution, central.base)
-    bars = [] if central.penalty is None else tornado(case.problem, base.problem, inquiry.solve)
+    bars = [] if central.penalty is None else tornado(case.problem, base.problem, asked.solve)
     ends = [
         (f"{bar.name} {side}", pair)
         for bar in bars
@@ -28,31 +28,31 @@ def answer(inquiry: Inquiry) -> Answer:
     lead = _lead(case.name, bars, study.currency) or words.verdict(outcome, study.currency)
     parts: list[Part] = [
         Text(lead if bars else f"{lead} So the inputs cannot be ranked.", "lead"),
-        *common.solve_warnings([(case.name, central.solution), (base.name, central.base)]),
-        *common.gaps(ends, case.name, base.name, study.currency),
-        *common.caveats(outcome, study.currency),
+        *phrases.solve_warnings([(case.name, central.solution), (base.name, central.base)]),
+        *phrases.gaps(ends, case.name, base.name, study.currency),
+        *phrases.caveats(outcome, study.currency),
     ]
     if central.penalty is not None:
-        parts += _figures(case.name, bars, central.penalty, common.yearly_money(study))
+        parts += _figures(case.name, bars, central.penalty, phrases.yearly_money(study))
         note = "One input moves at a time, in both cases, and each case plans afresh. "
         parts.append(Text(note + "To try another range or another input, use the Sweeps sheet.", "note"))
     facts: dict[str, object] = {
         "case": case.name,
         "compare_with": base.name,
-        **common.pair_facts(central),
+        **phrases.pair_facts(central),
         "step": STEP,
         "inputs": [
             {
                 "name": bar.name,
                 "swing": bar.swing,
-                "low": common.pair_facts(bar.low),
-                "high": common.pair_facts(bar.high),
+                "low": phrases.pair_facts(bar.low),
+                "high": phrases.pair_facts(bar.high),
             }
             for bar in bars
         ],
     }
     complete = bool(bars) and all(bar.swing is not None for bar in bars)
-    return Answer([common.sheet(study, "Tornado", "Which inputs matter most", parts)], facts, complete)
+    return Answer([phrases.sheet(study, "Tornado", "Which inputs matter most", parts)], facts, complete)
 
 
 def _lead(case: str, bars: list[Bar], currency: str) -> str:
@@ -79,14 +79,14 @@ def _plan_changes(bar: Bar) -> str:
 
 def _figures(case: str, bars: list[Bar], central: float, unit: str) -> list[Part]:
     lows, highs = [bar.low.penalty for bar in bars], [bar.high.penalty for bar in bars]
-    number_format = common.format_of([*lows, *highs])
+    number_format = phrases.format_of([*lows, *highs])
     chart = Chart(
         "tornado",
         f"Change in the penalty from {words.number(central)} {unit}",
         [bar.name + (" (an end is missing)" if bar.swing is None else "") for bar in bars],
         [Series(f"Input {_LOWER}", lows), Series(f"Input {_HIGHER}", highs)],
         f"Change in the penalty ({unit})",
-        number_format=common.format_of(bar.swing for bar in bars),
+        number_format=phrases.format_of(bar.swing for bar in bars),
         baseline=central,
     )
     headers = (f"Penalty, input {_LOWER}", f"Penalty, input {_HIGHER}", "Swing")
@@ -97,7 +97,7 @@ def _figures(case: str, bars: list[Bar], central: float, unit: str) -> list[Part
             Column(f"The plan of {case} changes when it is"),
         ],
         [
-            [bar.name, *map(common.penalty_cell, (bar.low, bar.high)), bar.swing, _plan_changes(bar)]
+            [bar.name, *map(phrases.penalty_cell, (bar.low, bar.high)), bar.swing, _plan_changes(bar)]
             for bar in bars
         ],
     )

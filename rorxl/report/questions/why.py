@@ -1,38 +1,38 @@
 """Why? The steps from the cost of the base to the cost of the case."""
 
 from rorxl.analysis.outcome import Outcome, cost_by_part
-from rorxl.analysis.questions.inquiry import Inquiry
+from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.pairs import solve_pairs
 from rorxl.report import words
-from rorxl.report.parts import Chart, Column, Part, Row, Series, Table, Text
-from rorxl.report.questions import common
+from rorxl.report.elements import Chart, Column, Part, Row, Series, Table, Text
+from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 
 
-def answer(inquiry: Inquiry) -> Answer:
-    study, case = inquiry.study, inquiry.case
-    base = inquiry.base_of(case)
-    (pair,) = solve_pairs([(case.problem, base.problem)], inquiry.solve)
+def answer(asked: AskedCase) -> Answer:
+    study, case = asked.study, asked.case
+    base = asked.base_of(case)
+    (pair,) = solve_pairs([(case.problem, base.problem)], asked.solve)
     outcome = Outcome(case, pair.solution, pair.base)
     before, after = cost_by_part(pair.base), cost_by_part(pair.solution)
     steps = {part: after[part] - before[part] for part in after if before}
     causes = words.where_it_goes(pair.solution, pair.base, study.currency) if pair.penalty else ""
     parts: list[Part] = [
         Text(f"{words.verdict(outcome, study.currency)} {causes}".strip(), "lead"),
-        *common.solve_warnings([(case.name, pair.solution), (base.name, pair.base)]),
-        *common.caveats(outcome, study.currency),
+        *phrases.solve_warnings([(case.name, pair.solution), (base.name, pair.base)]),
+        *phrases.caveats(outcome, study.currency),
     ]
     if steps:
         if pair.penalty is None:
             parts.append(
                 Text("These parts are those of the best plans found, which may not be the best.", "warning")
             )
-        parts += _figures((base.name, case.name), before, after, common.yearly_money(study))
+        parts += _figures((base.name, case.name), before, after, phrases.yearly_money(study))
         parts.append(Text(words.coping(pair.solution, pair.base)))
         parts.append(Text("Each market is net of sales, so a rise can be more bought or less sold.", "note"))
-    facts = {"case": case.name, "compare_with": base.name, **common.pair_facts(pair), "parts": steps or None}
+    facts = {"case": case.name, "compare_with": base.name, **phrases.pair_facts(pair), "parts": steps or None}
     return Answer(
-        [common.sheet(study, "Why", "Where the penalty comes from", parts)], facts, pair.status == "optimal"
+        [phrases.sheet(study, "Why", "Where the penalty comes from", parts)], facts, pair.status == "optimal"
     )
 
 
@@ -42,7 +42,7 @@ def _figures(
     used = [part for part in after if before[part] or after[part]]
     steps = [after[part] - before[part] for part in used]
     start, end = sum(before.values()), sum(after.values())
-    number_format = common.format_of([*steps, end - start])
+    number_format = phrases.format_of([*steps, end - start])
     chart = Chart(
         "waterfall",
         f"From {names[0]} to {names[1]}",

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rorxl.study.branching import tree_size
 from rorxl.study.inputs import Inputs, Row
-from rorxl.study.measures import HOURS_A_YEAR
 from rorxl.study.names import listed, quoted
 from rorxl.study.review import Review, cells_of, grouped
-from rorxl.study.system import Period, System
+from rorxl.system.components import Period, System
+from rorxl.system.measures import HOURS_A_YEAR
+from rorxl.tree.shape import tree_size
 
 TREE_SHEETS = ("Periods", "Blocks", "Outlooks", "Weather")
 MOST_NODE_BLOCKS = 500_000

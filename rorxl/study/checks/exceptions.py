@@ -5,11 +5,11 @@ from collections.abc import Collection
 from typing import get_args
 
 from rorxl.study.checks.calendar import Situation
-from rorxl.study.checks.idle import stands_for_blank
+from rorxl.study.checks.placeholders import stands_for_blank
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, listed, quoted, split_list, squash, suggestion
 from rorxl.study.review import Review, grouped
-from rorxl.study.system import ExceptionItem, ExceptionRow
+from rorxl.system.components import ExceptionItem, ExceptionRow
 
 _FUEL_COLUMNS = {"forward buy": "Forward price", "spot buy": "Spot buy price", "spot sell": "Spot sell price"}
 _SEASONAL = ("firm buy", "firm sell", "forward buy")

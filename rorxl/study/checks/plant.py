@@ -1,11 +1,11 @@
 """Units, reservoirs, curves, fuels and markets: each has what it needs, and nothing that would go unused."""
 
 from rorxl.study.assemble import STORAGE_ONLY, opening_range
-from rorxl.study.checks.idle import KINDS_THAT_USE
+from rorxl.study.checks.placeholders import KINDS_THAT_USE
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import listed, number_text, quoted
 from rorxl.study.review import Review, cells_of, grouped
-from rorxl.study.system import HYDRO
+from rorxl.system.components import HYDRO
 
 
 def check_plant(inputs: Inputs, review: Review) -> None:

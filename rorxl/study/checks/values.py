@@ -1,6 +1,6 @@
 """Checks that the table of fields decides: blanks, ranges, choices, references and duplicates."""
 
-from rorxl.study.checks.idle import stands_for_blank
+from rorxl.study.checks.placeholders import stands_for_blank
 from rorxl.study.fields import MOST_ROWS_OF, SETTINGS, SHEETS
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, number_text, quoted, split_list, suggestion

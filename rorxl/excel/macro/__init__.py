@@ -1,0 +1,1 @@
+"""The buttons and the VBA of a macro workbook."""

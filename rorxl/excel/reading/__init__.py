@@ -1,0 +1,1 @@
+"""From files and raw cells to a study."""

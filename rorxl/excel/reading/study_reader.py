@@ -1,0 +1,171 @@
+"""From a file, a CSV folder or the open workbook's cells to a valid study."""
+
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from rorxl.errors import Finding, InputError
+from rorxl.excel.reading.cell_values import CellError, Spelling, decimal_mark, parse, parse_number
+from rorxl.excel.reading.files import read_grids
+from rorxl.excel.reading.find_table import Table, alike, drop_notes, find_table, header_row
+from rorxl.excel.reading.parse_rows import RowReader
+from rorxl.excel.reading.raw_cells import Grid, Raw
+from rorxl.study.fields import FORMAT_VERSION, SETTING, SHEETS, find_sheet
+from rorxl.study.inputs import Inputs
+from rorxl.study.names import fold, listed, number_text, quoted, squash
+from rorxl.study.review import Review
+from rorxl.study.schema import Sheet
+from rorxl.study.study import Study, build_study
+
+# Sheets that we write beside the inputs. "Water" is no misspelling of "Weather".
+_OUR_OTHER_SHEETS = (
+    *("start", "problems", "summary", "comparison", "builds", "costs", "trade", "generation"),
+    *("water", "river", "scenarios", "run", "curve"),
+)
+
+
+def read_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check a study from an .xlsx or .xlsm file, or a folder of CSV files.
+
+    Raises InputError, which lists every fault with its cell.
+    """
+    source = Path(path)
+    grids = read_grids(source, wanted)
+    return study_from_grids(grids, source.resolve().name if source.is_dir() else source.stem)
+
+
+def study_from_grids(grids: Iterable[Grid], name: str = "Study") -> Study:
+    review = Review()
+    return build_study(_parse(grids, review), name, review)
+
+
+def read_inputs(grids: Iterable[Grid]) -> Inputs:
+    """Only parses, so the study may be unfinished. Raises InputError for cells that cannot be read."""
+    review = Review()
+    inputs = _parse(grids, review)
+    review.finish()
+    return inputs
+
+
+def wanted(sheet_name: str) -> bool:
+    """Whether the reader needs this sheet's cells: it is an input sheet, or may be meant as one."""
+    return find_sheet(sheet_name) is not None or bool(_resembled(sheet_name))
+
+
+def _resembled(name: str) -> list[Sheet]:
+    if squash(name) in _OUR_OTHER_SHEETS:
+        return []
+    bare = re.sub(r"\(\d+\)|[\d.]", "", name)  # as in "Units (2)" or "3. Units"
+    return [sheet for sheet in SHEETS.values() if alike(bare, sheet.name)]
+
+
+def _parse(grids: Iterable[Grid], review: Review) -> Inputs:
+    tables, unread = _tables(list(grids), review)
+    for table in tables.values():
+        drop_notes(table, _mentioned(table.sheet, tables.values()), review)
+    settings = _raw_settings(tables.get("Settings"))
+    spellings = _spellings(tables, str(settings.get("currency", ("USD",))[0]))
+    _refuse_newer(settings)
+    water_unit = ""
+    with suppress(CellError, KeyError):  # reported with the rest of Settings
+        water_unit = str(parse(settings["waterunit"][0], SETTING["Water unit"], Spelling()))
+    reader = RowReader(spellings, water_unit, review)
+    rows = {name: tuple(reader.rows(tables[name])) for name in SHEETS if name in tables}
+    return Inputs({name: table for name, table in rows.items() if table}, frozenset(unread))
+
+
+def _tables(grids: list[Grid], review: Review) -> tuple[dict[str, Table], set[str]]:
+    """The table of each input sheet, and the sheets that could not be read."""
+    found: dict[str, Grid] = {}
+    for grid in grids:
+        sheet = find_sheet(grid.name)
+        if sheet and (first := found.setdefault(sheet.name, grid)) is not grid:
+            message = f"Two sheets or files are both {sheet.name}. Remove or rename one."
+            review.add(sheet.name, message, [first.name, grid.name])
+    for grid in (grid for grid in found.values() if grid.garbled):
+        review.warn("Some letters in this file may be misread. Save it again as CSV UTF-8.", [grid.name])
+    read = {name: find_table(grid, SHEETS[name], review) for name, grid in found.items()}
+    tables = {name: table for name, table in read.items() if table is not None}
+    unread = read.keys() - tables.keys()
+    in_use = unread | {name for name, table in tables.items() if table.lines}
+    unread |= _misspelt([grid for grid in grids if not find_sheet(grid.name)], in_use, review)
+    required = [sheet.name for sheet in SHEETS.values() if sheet.required]
+    if not found and not unread:
+        raise InputError(
+            f"This is not a study: it has no sheet called {listed(required, last='or')}. "
+            "To start one, run: rorxl new study.xlsx"
+        )
+    for name in required:
+        if name not in tables and name not in unread:
+            review.add(name, f"The study has no {name} sheet. Add one; a new workbook shows its columns.")
+            unread.add(name)
+    return tables, unread
+
+
+def _misspelt(grids: list[Grid], in_use: set[str], review: Review) -> set[str]:
+    """A like name alone proves little: a sheet called Plan may well be the user's own."""
+    meant = set()
+    for grid in grids:
+        for sheet in _resembled(grid.name):
+            row, count = header_row(grid, sheet)
+            if sheet.name not in in_use and count >= min(2, len(sheet.keys)):
+                message = f"There is no input sheet {quoted(grid.name)}. Did you mean {quoted(sheet.name)}? "
+                message += "If the sheet is your own, give it a less similar name."
+                review.add(sheet.name, message, [grid.address(row, min(grid.rows[row]))])
+                meant.add(sheet.name)
+    return meant
+
+
+def _mentioned(sheet: Sheet, tables: Iterable[Table]) -> set[str]:
+    """Names that make a row of this sheet even when they stand alone, since something relies on them."""
+    first = sheet.keys[0]
+    if first.choices:
+        return {fold(word) for choice in first.choices for word in (choice, choice.partition(" (")[0])}
+    return {
+        fold(str(line[field.name]))
+        for table in tables
+        for field in table.sheet.fields
+        if (field.refers == (sheet.name, first.name) and not (table.sheet is sheet and field.key))
+        or field.name in ("Item", "Row")
+        for line in table.lines.values()
+        if field.name in line
+    }
+
+
+def _raw_settings(table: Table | None) -> dict[str, tuple[Raw, str]]:
+    """Each value and its cell, by squashed name: some settings say how to read everything else."""
+    lines = table.lines.items() if table else ()
+    return {
+        squash(str(line.get("Setting"))): (line["Value"], table.address(row, "Value"))
+        for row, line in lines
+        if table and "Value" in line
+    }
+
+
+def _refuse_newer(settings: dict[str, tuple[Raw, str]]) -> None:
+    """Alone, since the other faults of a newer format would mislead."""
+    with suppress(CellError, KeyError):
+        cell, address = settings["formatversion"]
+        version = parse_number(cell, Spelling())
+        if version > FORMAT_VERSION:
+            message = (
+                f"This workbook has format version {number_text(version)}, and this rorxl reads up to "
+                f"version {FORMAT_VERSION}. Install a newer rorxl."
+            )
+            raise InputError([Finding(message, (address,))])
+
+
+def _spellings(tables: dict[str, Table], currency: str) -> dict[str, Spelling]:
+    """A sheet's own numbers settle its decimal mark; failing that, those of the whole workbook."""
+    marks = {}
+    for name, table in tables.items():
+        numeric = [field.name for field in table.sheet.fields if field.numeric or field.type == "value"]
+        cells = [line[column] for line in table.lines.values() for column in numeric if column in line]
+        marks[name] = decimal_mark(cells, currency)
+        if table.grid.separator == "," and not marks[name] and not any("," in str(cell) for cell in cells):
+            marks[name] = {"."} if any("." in str(cell) for cell in cells) else set()
+    everywhere = set().union(*marks.values())
+    settled = {name: own or everywhere for name, own in marks.items()}
+    return {name: Spelling(min(own) if len(own) == 1 else "", currency) for name, own in settled.items()}

@@ -1,0 +1,141 @@
+"""The cells of a saved workbook, read with openpyxl's own parsers but only as far as they are needed.
+
+`load_workbook` would visit every formatted cell, and in read-only mode it hides merged cells and cannot give
+a formula and its value in one pass.
+"""
+
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from defusedxml.ElementTree import fromstring, iterparse
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import SHEET_MAIN_NS
+
+from rorxl.errors import Finding, InputError
+from rorxl.excel.reading.raw_cells import MOST_CELLS, Dated, Grid, Uncalculated, too_large
+
+MB = 1_000_000
+MOST_UNPACKED_BYTES = 2000 * MB
+MOST_PART_BYTES = 30 * MB  # of any part that is parsed, not counting rows that are only formatted
+_ROW, _FORMULA, _VALUE, _MERGE = (f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "f", "v", "mergeCell"))
+_ROW_START = b'<row r="'
+_CONTENT = (b"<v", b"<is", b"<f", b"sheetData")
+
+
+class _Archive(ZipFile):
+    """Whatever part openpyxl asks for, it is measured before it is unpacked."""
+
+    def open(self, name: Any, *args: Any, **options: Any) -> IO[bytes]:
+        if self.getinfo(getattr(name, "filename", name)).file_size > MOST_PART_BYTES:
+            raise InputError(
+                "The workbook is too large: its text or its styles unpack to over "
+                f"{MOST_PART_BYTES // MB} MB. "
+                "Copy the input sheets to a new workbook."
+            )
+        return super().open(name, *args, **options)
+
+
+def read_workbook(file: IO[bytes], wanted: Callable[[str], bool]) -> list[Grid]:
+    with _Archive(file) as archive, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about features that openpyxl would drop on saving
+        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook is too large: it unpacks to over {MOST_UNPACKED_BYTES // MB:,} MB. "
+                "Copy the input sheets to a new workbook."
+            )
+        book = _Book(file, archive)
+        return [book.grid(name, part) for name, part in book.sheets() if wanted(name)]
+
+
+class _Book:
+    def __init__(self, file: IO[bytes], archive: ZipFile) -> None:
+        self.archive = archive
+        self.reader: Any = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+        self.reader.archive = archive
+        self.reader.read_manifest()
+        self.reader.read_workbook()
+        self.reader.read_strings()
+        self.date_styles = _date_styles(archive)
+        # Programs that cannot calculate save 0 for each formula, and ask Excel to calculate on loading.
+        head = archive.read(self.reader.parser.workbook_part_name)
+        if b"purl.oclc.org/ooxml" in head:
+            raise InputError(
+                "This is a Strict Open XML file. In Excel, save it as an Excel Workbook (.xlsx)."
+            )
+        self.zeros_unsure = bool(re.search(rb'fullCalcOnLoad="(1|true)"', head))
+
+    def sheets(self) -> Iterator[tuple[str, str]]:
+        for sheet, link in self.reader.parser.find_sheets():
+            if link.Type.endswith("/worksheet"):
+                yield sheet.name, link.target
+
+    def grid(self, name: str, part: str) -> Grid:
+        grid = Grid(name)
+        with ZipFile.open(self.archive, part) as stream:
+            xml = _without_empty_rows(stream, name)
+        parser: Any = WorkSheetParser(io.BytesIO(), self.reader.shared_strings, data_only=True)
+        for _, element in iterparse(io.BytesIO(xml), forbid_dtd=True):
+            if element.tag == _ROW:
+                parser.row_counter, parser.col_counter = int(element.get("r", parser.row_counter + 1)), 0
+                for cell in element:
+                    if len(cell) or "r" not in cell.attrib:
+                        self._put(grid, cell, parser.parse_cell(cell))
+                element.clear()
+            elif element.tag == _MERGE:
+                left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.attrib["ref"]))
+                grid.merge((top, left, bottom, right))
+        return grid
+
+    def _put(self, grid: Grid, element: Element, cell: dict[str, Any]) -> None:
+        value = cell["value"]
+        if element.find(_FORMULA) is not None and self._uncalculated(element, value):
+            value = Uncalculated()
+        elif cell["data_type"] == "e":
+            value = value if value and value.startswith("#") else "#VALUE!"
+        elif cell["data_type"] == "n" and value is not None and cell["style_id"] in self.date_styles:
+            value = Dated(float(value), 1462 if self.reader.wb.epoch.year == 1904 else 0)
+        elif isinstance(value, str):
+            value = value.replace("_x000D_", " ")
+        grid.put(cell["row"], cell["column"], value)
+
+    def _uncalculated(self, element: Element, value: object) -> bool:
+        if value is None:
+            return element.get("t") != "str" or element.find(_VALUE) is None
+        return self.zeros_unsure and element.get("t", "n") == "n" and value == 0
+
+
+def _date_styles(archive: ZipFile) -> set[int]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = fromstring(archive.read("xl/styles.xml"), forbid_dtd=True)
+    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+    codes |= {own.get("numFmtId", ""): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/*")}
+    dates = {number for number, code in codes.items() if is_date_format(code)}
+    return {at for at, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("numFmtId") in dates}
+
+
+def _without_empty_rows(stream: IO[bytes], sheet: str) -> bytes:
+    """A sheet formatted to its last row has millions of empty cells, which would take minutes to parse."""
+    kept, rest = bytearray(), b""
+    while block := stream.read(1 << 16):
+        cut = block.rfind(_ROW_START)
+        if cut < 0:
+            kept += rest + block
+            rest = b""
+        else:
+            rows, rest = rest + block[:cut], block[cut:]
+            if not rows.startswith(_ROW_START) or any(mark in rows for mark in _CONTENT):
+                kept += rows
+        if len(kept) > MOST_PART_BYTES:
+            break
+    if len(kept) > MOST_PART_BYTES or kept.count(b"</v>") + kept.count(b"</is>") > MOST_CELLS:
+        raise InputError([Finding(too_large(), (sheet,))])
+    return bytes(kept + rest)

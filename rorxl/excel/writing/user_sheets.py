@@ -1,0 +1,154 @@
+"""What a user's workbook holds beside the study, so that a copy of the study can take it along."""
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import xlsxwriter
+
+from rorxl.excel.macro import fixed_cells
+from rorxl.excel.reading.find_table import header_row
+from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated
+from rorxl.excel.reading.series_files import moment_of
+from rorxl.excel.reading.xlsx import read_workbook
+from rorxl.excel.writing.input_sheets import write_input_sheets
+from rorxl.excel.writing.study_workbook import write_start_sheet
+from rorxl.spreadsheet import LONGEST_SHEET_NAME
+from rorxl.study.fields import SHEETS, find_sheet
+from rorxl.study.inputs import Inputs
+from rorxl.study.names import fold, listed, quoted
+
+_BUTTON_ROWS = range(4, 9)  # of the Start sheet
+
+
+@dataclass(frozen=True)
+class UserSheets:
+    sheets: tuple[Grid, ...] = ()
+    # Notes and extra columns on the input sheets: the cell, its row's name, its column's header, its value.
+    cells: tuple[tuple[str, str, str, str | float], ...] = ()
+
+    def notes(self, cells_sheet: str) -> list[str]:
+        notes = []
+        if self.sheets:
+            names = listed((quoted(grid.name) for grid in self.sheets), most=100)
+            notes.append(f"Your own sheets are copied as values: {names}.")
+        blank = [
+            grid.address(row, column)
+            for grid in self.sheets
+            for row, cells in grid.rows.items()
+            for column, cell in cells.items()
+            if isinstance(cell, Uncalculated)
+        ]
+        if blank:
+            notes.append(f"Formulas that were never calculated have no value to copy: {listed(blank)}.")
+        if self.cells:
+            addresses = listed((address for address, *_ in self.cells), most=4)
+            notes.append(
+                f'Your notes and extra columns ({addresses}) have moved to the sheet "{cells_sheet}".'
+            )
+        return notes
+
+
+def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
+    """All that is neither an input nor something that our own template would put there."""
+    template = _template_cells(inputs)
+    sheets, cells = [], []
+    for grid in grids:
+        sheet = find_sheet(grid.name)
+        ours = template.get(sheet.name if sheet else grid.name, set())
+        values = [cell for row in grid.rows.values() for cell in row.values()]
+        if sheet:
+            cells += _beside_inputs(grid, sheet.name, inputs, ours)
+        elif sum(cell in ours for cell in values) > len(values) / 2:
+            cells += [
+                (grid.address(row, column), "", "", _plain(cell))
+                for row, column, cell in _cells(grid)
+                if cell not in ours and row not in _BUTTON_ROWS
+            ]
+        elif values and not _serves_buttons(grid, grids):
+            sheets.append(grid)
+    return UserSheets(tuple(sheets), tuple(cells))
+
+
+def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
+    """Each value goes into the cell that it came from. A name that is taken gets a number."""
+    day, moment = (workbook.add_format({"num_format": code}) for code in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm"))
+    for grid in grids:
+        taken = {fold(name) for name in (*workbook.sheetnames, *fixed_cells.OWN_SHEETS)}
+        worksheet = workbook.add_worksheet(_free_name(grid.name, taken))
+        for row, column, cell in _cells(grid):
+            if isinstance(cell, Dated) and (when := moment_of(cell)):
+                worksheet.write_datetime(row - 1, column - 1, when, moment if cell.serial % 1 else day)
+            elif isinstance(cell, Dated):
+                worksheet.write_number(row - 1, column - 1, cell.serial)
+            elif isinstance(cell, str):
+                worksheet.write_string(row - 1, column - 1, cell)
+            elif not isinstance(cell, Uncalculated):
+                worksheet.write(row - 1, column - 1, cell)
+        worksheet.autofit(300)
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """A CSV file's name may be one that Excel does not allow."""
+    legal = re.sub(r"[\[\]:*?/\\]", " ", name)[:LONGEST_SHEET_NAME].strip("' ") or "Sheet"
+    if fold(legal) not in taken:
+        return legal
+    numbered = (f"{legal[: LONGEST_SHEET_NAME - 9]} (old {number})" for number in count(1))
+    return next(each for each in numbered if fold(each) not in taken)
+
+
+def _serves_buttons(grid: Grid, grids: Sequence[Grid]) -> bool:
+    has_buttons = any(each.name == fixed_cells.STATE for each in grids)
+    return has_buttons and grid.name in fixed_cells.OWN_SHEETS and grid.name != fixed_cells.PASTED
+
+
+def _template_cells(inputs: Inputs) -> dict[str, set[Raw]]:
+    """By sheet, from a template written in memory. The Start sheet differs where there are buttons."""
+    found: dict[str, set[Raw]] = {}
+    for buttons in (False, True):
+        file = io.BytesIO()
+        with xlsxwriter.Workbook(file, {"in_memory": True, "strings_to_formulas": False}) as workbook:
+            write_start_sheet(workbook, inputs, buttons=buttons)
+            if not buttons:
+                write_input_sheets(workbook, inputs, empty_too=True)
+        for grid in read_workbook(file, lambda _: True):
+            found.setdefault(grid.name, set()).update(cell for *_, cell in _cells(grid))
+    return found
+
+
+def _beside_inputs(
+    grid: Grid, sheet: str, inputs: Inputs, ours: set[Raw]
+) -> list[tuple[str, str, str, str | float]]:
+    label_at = {cell: row.label for row in inputs[sheet] for cell in row.cells.values()}
+    top = header_row(grid, SHEETS[sheet])[0]
+    headers = grid.rows.get(top, {})
+    found = []
+    for row, column, cell in _cells(grid):
+        header = headers.get(column, "")
+        under_own_header = (
+            row > top and header != "" and header not in ours and not SHEETS[sheet].find(str(header))
+        )
+        if (
+            row != top
+            and grid.address(row, column) not in label_at
+            and (under_own_header or cell not in ours)
+        ):
+            labels = (label_at.get(grid.address(row, other)) for other in grid.rows[row])
+            name = next(filter(None, labels), "")
+            found.append((grid.address(row, column), name, str(header) if row > top else "", _plain(cell)))
+    return found
+
+
+def _cells(grid: Grid) -> list[tuple[int, int, Raw]]:
+    return [
+        (row, column, cell)
+        for row, cells in sorted(grid.rows.items())
+        for column, cell in sorted(cells.items())
+    ]
+
+
+def _plain(cell: Raw) -> str | float:
+    return cell if isinstance(cell, float) else str(cell)

@@ -1,0 +1,1 @@
+"""Running many jobs at once, on local processes or a Dask cluster."""

@@ -1,0 +1,1 @@
+"""CBC and HiGHS, behind one interface."""

@@ -1,0 +1,164 @@
+"""Runs the CBC that comes with PuLP.
+
+PuLP's own call rewrites the whole model each time, reads answers back to eight digits, cannot start
+from a basis, and breaks on a space in the temp path. So CBC runs here inside its own temp folder, on
+relative names.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pulp import PULP_CBC_CMD
+
+from rorxl.errors import SolverError
+from rorxl.solver.engines.linear_program import Answer, Frame, OutOfTime, Program, no_answer
+from rorxl.tree.tree import Array, Indices
+
+_REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
+# CBC's presolve can return wrong duals. Its scaling can hide a real saving below its tolerance and call
+# the result optimal. The programs come well scaled.
+_AS_GIVEN = "-presolve off -scaling off"
+# On these models CBC's cuts, heuristics and preprocessing cost more than they save.
+_PLAIN_SEARCH = "-preprocess off -cuts off -heuristics off -integerTolerance 1e-8 -increment 1e-9"
+# CBC looks at its clock only between nodes.
+_GRACE_S = 2.0
+_VERDICT = re.compile(r"^(?:Result - .*|Problem is \w+|Optimal objective|Stopped objective)", re.MULTILINE)
+
+
+def cbc_path() -> Path:
+    return Path(PULP_CBC_CMD.pulp_cbc_path).resolve()
+
+
+class Cbc:
+    def __init__(self) -> None:
+        self.name = "CBC"
+        self._written: WeakKeyDictionary[Frame, bytes] = WeakKeyDictionary()
+        try:
+            self._temp = tempfile.TemporaryDirectory(prefix="rorxl-", ignore_cleanup_errors=True)
+        except OSError as error:
+            raise _no_room(error) from error
+        self._folder = Path(self._temp.name)
+        self._path = str(cbc_path())
+
+    def close(self) -> None:
+        self._temp.cleanup()
+
+    def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
+        whole = bool(program.frame.integer.any())
+        if program.frame not in self._written:
+            self._written[program.frame] = _frame_text(program.frame)
+        files = {"p.mps": self._written[program.frame] + _limits_text(program)}
+        words = f"-import p.mps {_AS_GIVEN} -timeMode elapsed -seconds {seconds:.3f}"
+        if whole:
+            words += f" {_PLAIN_SEARCH} -allowableGap {gap!r} -ratioGap 0 -solve"
+        elif isinstance(basis, bytes):
+            files["in.bas"] = basis
+            words += " -basisIn in.bas -dualSimplex -basisOut out.bas"
+        else:
+            words += " -dualSimplex -basisOut out.bas"
+        # Not -solution: CBC crashes there after some infeasible programs, and it writes only eight digits.
+        log = self._run(f"{words} -saveSolution values.bin", files, seconds)
+        try:
+            return self._read(program, whole, log)
+        except (OSError, ValueError) as error:
+            raise SolverError(
+                f"CBC ended without a readable answer; the disk may be full. {_REMEDY}"
+            ) from error
+
+    def _run(self, words: str, files: dict[str, bytes], seconds: float) -> str:
+        try:
+            (self._folder / "values.bin").unlink(missing_ok=True)
+            for name, content in files.items():
+                (self._folder / name).write_bytes(content)
+        except OSError as error:
+            raise _no_room(error) from error
+        try:
+            # On any exception, Ctrl-C included, `run` ends the process and waits for it.
+            done = subprocess.run(
+                [self._path, *words.split()],
+                cwd=self._folder,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                timeout=min(seconds + _GRACE_S, 1e6),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) if sys.platform == "win32" else 0,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            raise OutOfTime from None
+        except OSError as error:
+            raise SolverError(f"CBC could not be started ({error.strerror}). {_REMEDY}") from error
+        if done.returncode:
+            raise SolverError(f"CBC crashed (exit status {done.returncode}). {_REMEDY}")
+        log = done.stdout.decode(errors="replace")
+        if version := re.search(r"Version: (\S+)", log):
+            self.name = f"CBC {version[1]}"
+        return log
+
+    def _read(self, program: Program, whole: bool, log: str) -> Answer:
+        verdicts = _VERDICT.findall(log)
+        if not verdicts or "read with 0 errors" not in log:
+            raise ValueError("no verdict")
+        verdict = verdicts[-1].lower()
+        if "infeasible" in verdict:
+            return no_answer("infeasible")
+        if "unbounded" in verdict:
+            return no_answer("unbounded")
+        stopped = "stopped" in verdict
+        if stopped and (not whole or "Objective value:" not in log):
+            raise OutOfTime
+        if not stopped and "optimal" not in verdict:
+            raise SolverError(f"CBC gave up ({verdicts[-1].strip()}). {_REMEDY}")
+        rows, columns = program.frame.matrix.shape
+        # Two counts and the objective; then row activities, duals, values and reduced costs.
+        numbers = np.frombuffer((self._folder / "values.bin").read_bytes(), dtype=np.float64, offset=16)
+        if len(numbers) != 2 * (rows + columns):
+            raise ValueError("the answer is cut short")
+        basis = None if whole else (self._folder / "out.bas").read_bytes()
+        values, duals = numbers[2 * rows : 2 * rows + columns], numbers[rows : 2 * rows]
+        return Answer("found" if stopped else "optimal", values, duals, basis)
+
+
+def _no_room(error: OSError) -> SolverError:
+    return SolverError(
+        f"CBC's working files could not be written to the temp folder ({error.strerror}). "
+        "Free some space there, or set Solver to HiGHS on the Settings sheet."
+    )
+
+
+def _numbers(values: Array) -> list[str]:
+    """Most values repeat, and printing one exactly is the slow part of writing a file."""
+    distinct, which = np.unique(values, return_inverse=True)
+    texts = list(map(repr, distinct.tolist()))
+    return [texts[index] for index in which.tolist()]
+
+
+def _lines(prefix: str, indices: Indices, values: Array) -> list[str]:
+    return [f"{prefix}{index} {text}" for index, text in zip(indices.tolist(), _numbers(values), strict=True)]
+
+
+def _frame_text(frame: Frame) -> bytes:
+    lines = ["NAME p FREE", "ROWS", " N cost"]
+    lines += [f" {'EGL'[sense]} r{row}" for row, sense in enumerate(frame.sense.tolist())]
+    lines.append("COLUMNS")
+    starts, rows, values = frame.matrix.by_column()
+    entries, edges = _lines(" r", rows, values), starts.tolist()
+    for column, (cost, whole) in enumerate(zip(_numbers(frame.cost), frame.integer.tolist(), strict=True)):
+        text = f"\n c{column}".join([f" c{column} cost {cost}", *entries[edges[column] : edges[column + 1]]])
+        lines.append(f" m 'MARKER' 'INTORG'\n{text}\n m 'MARKER' 'INTEND'" if whole else text)
+    return "\n".join(lines).encode()
+
+
+def _limits_text(program: Program) -> bytes:
+    lower, upper = program.lower, program.upper
+    given = np.flatnonzero(program.rhs)
+    floored, capped = np.flatnonzero(np.isfinite(lower) & (lower != 0)), np.flatnonzero(np.isfinite(upper))
+    lines = ["", "RHS", *_lines(" b r", given, program.rhs[given]), "BOUNDS"]
+    lines += [f" MI b c{column}" for column in np.flatnonzero(np.isinf(lower)).tolist()]
+    lines += _lines(" LO b c", floored, lower[floored]) + _lines(" UP b c", capped, upper[capped])
+    return "\n".join([*lines, "ENDATA", ""]).encode()

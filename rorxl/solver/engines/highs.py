@@ -1,0 +1,74 @@
+"""Runs HiGHS, in this process."""
+
+import numpy as np
+
+from rorxl.errors import SolverError
+from rorxl.solver.engines.linear_program import AT_LEAST, AT_MOST, Answer, OutOfTime, Program, no_answer
+
+
+class Highs:
+    def __init__(self) -> None:
+        try:
+            import highspy
+        except ImportError as error:
+            raise SolverError("HiGHS is not installed. Run `rorxl doctor`, or set Solver to CBC.") from error
+        self._highspy = highspy
+        self.name = f"HiGHS {highspy.Highs().version()}"
+
+    def close(self) -> None:
+        """HiGHS leaves nothing behind."""
+
+    def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
+        frame, highs = program.frame, self._highspy.Highs()
+        whole = bool(frame.integer.any())
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "time_limit": seconds,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": gap,
+            # Below this, HiGHS has been seen to call a wrong answer optimal.
+            "mip_feasibility_tolerance": 1e-7,
+        }
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        starts, rows, values = frame.matrix.by_column()
+        highs.passModel(
+            *frame.matrix.shape[::-1],
+            len(values),
+            int(self._highspy.MatrixFormat.kColwise),
+            int(self._highspy.ObjSense.kMinimize),
+            0.0,
+            frame.cost,
+            program.lower,
+            program.upper,
+            np.where(frame.sense == AT_MOST, -np.inf, program.rhs),
+            np.where(frame.sense == AT_LEAST, np.inf, program.rhs),
+            starts.astype(np.int32),
+            rows.astype(np.int32),
+            values,
+            frame.integer.astype(np.int32),
+        )
+        if basis is not None and not whole:
+            highs.setBasis(basis)
+        highs.run()
+        status, known = highs.getModelStatus(), self._highspy.HighsModelStatus
+        if status == known.kUnboundedOrInfeasible:
+            highs.setOptionValue("presolve", "off")
+            highs.run()
+            status = highs.getModelStatus()
+        if status == known.kInfeasible:
+            return no_answer("infeasible")
+        if status == known.kUnbounded:
+            return no_answer("unbounded")
+        solution = highs.getSolution()
+        if status == known.kTimeLimit and not (whole and solution.value_valid):
+            raise OutOfTime
+        if status not in (known.kOptimal, known.kTimeLimit):
+            raise SolverError(f"HiGHS gave up: {highs.modelStatusToString(status)}. Try Solver CBC.")
+        return Answer(
+            "optimal" if status == known.kOptimal else "found",
+            np.array(solution.col_value),
+            np.array(solution.row_dual),
+            None if whole else highs.getBasis(),
+        )

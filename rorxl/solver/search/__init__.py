@@ -1,0 +1,1 @@
+"""Branch and bound over plans, with cuts from the cost of operation."""

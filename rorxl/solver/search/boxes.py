@@ -1,0 +1,99 @@
+"""Ranges of opening volumes, and boxes of plans, as the search divides them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rorxl.model.plan import FirstStage
+from rorxl.solver.engines.linear_program import Mask
+from rorxl.tree.tree import Array
+
+
+@dataclass(frozen=True)
+class Span:
+    """One lake's opening volumes. The cost jumps where spill becomes possible, so a top can be left out."""
+
+    lowest: float
+    highest: float
+    has_top: bool = True
+
+    def holds(self, other: "Span") -> bool:
+        return self.lowest <= other.lowest and (other.highest, other.has_top) <= (self.highest, self.has_top)
+
+    def reaches(self, volumes: Array) -> Mask:
+        # Volumes are sums of the study's numbers, which may miss an intended equality by rounding.
+        slack = 1e-12 * self.highest
+        return volumes <= self.highest + (slack if self.has_top else -slack)
+
+
+Region = tuple[Span, ...]
+
+
+def point(openings: Array) -> Region:
+    return tuple(Span(volume, volume) for volume in openings.tolist())
+
+
+def curve_points(stage: FirstStage, region: Region, lake: int) -> tuple[Array, Array]:
+    """A span's ends and the curve's corners between them: the volumes, and the water use at each."""
+    span, site = region[lake], stage.lakes[lake]
+    corners = (volume / site.capacity for volume, _ in site.curve)
+    volumes = np.array([span.lowest, *(v for v in corners if span.lowest < v < span.highest), span.highest])
+    return volumes, np.array([site.water_use_at(v * site.capacity) / stage.water_scale for v in volumes])
+
+
+def yields(stage: FirstStage, region: Region) -> Array:
+    """By head lake: the least and the most GWh that a unit of water makes in the region."""
+    uses = [curve_points(stage, region, lake)[1] for lake in stage.head_lakes]
+    return np.array([[1 / use.max(), 1 / use.min()] for use in uses]).reshape(len(uses), 2)
+
+
+def plan_map(stage: FirstStage, pairs: Array) -> tuple[Array, Array]:
+    """The compiled model's plan, with two shares a lake, as matrix @ plan + offset."""
+    known = len(stage.lowest)
+    matrix = np.zeros((known + 2 * len(pairs), len(stage.cost)))
+    matrix[:known, :known] = np.eye(known)
+    offset = np.zeros(len(matrix))
+    for index, (least, most) in enumerate(pairs):
+        row = known + 2 * index
+        if most > least:
+            matrix[row : row + 2, known + index], offset[row] = (-1, 1), 1
+        else:
+            # With one yield the envelope says nothing; doubling it keeps it from taking any dual.
+            offset[row] = 2
+    return matrix, offset
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    fewest: Array
+    most: Array
+    region: Region
+
+    @classmethod
+    def whole(cls, stage: FirstStage) -> "Box":
+        ends = zip(stage.lowest[stage.openings].tolist(), stage.highest[stage.openings].tolist(), strict=True)
+        return cls(
+            stage.lowest[stage.builds], stage.highest[stage.builds], tuple(Span(*pair) for pair in ends)
+        )
+
+    def limits(self, stage: FirstStage) -> tuple[Array, Array]:
+        """On each entry of a plan. New spillway units need the lake to open at spill level."""
+        low = [not span.reaches(level) for span, level in zip(self.region, stage.spill_levels, strict=True)]
+        most = np.where(stage.on_spillway[np.array(low, dtype=bool)].any(axis=0), 0.0, self.most)
+        pairs = yields(stage, self.region)
+        return (
+            np.concatenate([self.fewest, [span.lowest for span in self.region], np.zeros(len(pairs))]),
+            np.concatenate([most, [span.highest for span in self.region], pairs[:, 1] > pairs[:, 0]]),
+        )
+
+    def split_builds(self, unit: int, at_most: int) -> tuple["Box", "Box"]:
+        most, fewest = self.most.copy(), self.fewest.copy()
+        most[unit], fewest[unit] = at_most, at_most + 1
+        return replace(self, most=most), replace(self, fewest=fewest)
+
+    def split_opening(self, lake: int, volume: float) -> tuple["Box", "Box"]:
+        span = self.region[lake]
+        volume = min(volume, span.highest)
+        below, above = Span(span.lowest, volume, has_top=False), replace(span, lowest=volume)
+        first, second = ((*self.region[:lake], half, *self.region[lake + 1 :]) for half in (below, above))
+        return replace(self, region=first), replace(self, region=second)

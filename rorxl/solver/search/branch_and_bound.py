@@ -1,0 +1,201 @@
+"""Branch and bound over plans, with a proven bound.
+
+Within a box of plans, the master proposes one, the recourse prices it and returns cuts, and so on
+until the two agree. What is then left between the bound and the true cost comes from the envelope on
+head or from the either-or rows, and the box is split where that gap comes from.
+"""
+
+import heapq
+import itertools
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rorxl.model.plan import FirstStage
+from rorxl.solver.engines.linear_program import OutOfTime
+from rorxl.solver.search.binaries import Binaries, Dispatch
+from rorxl.solver.search.boxes import Box
+from rorxl.solver.search.branching import split_at_spill, split_on_disagreement, split_on_head
+from rorxl.solver.search.master import cuts_for, master
+from rorxl.solver.search.recourse import Trial
+from rorxl.tree.tree import Array
+
+# Columns of all outlooks together.
+_SMALL, _LARGE = 2_000, 60_000
+
+
+@dataclass(order=True)
+class _Open:
+    bound: float
+    order: int
+    box: Box = field(compare=False)
+    plan: Array = field(compare=False)
+
+
+class Search:
+    """After `run`: `best` costs `cost`, and no plan costs less than `bound`. Money is in thousands."""
+
+    def __init__(self, binaries: Binaries, stage: FirstStage, gap: float) -> None:
+        self.binaries, self.recourse, self.stage, self.gap = binaries, binaries.recourse, stage, gap
+        self.best: Dispatch | None = None
+        self.cost = np.inf
+        self.out_of_time = False
+        self._open: list[_Open] = []
+        self._closed = np.inf  # the least bound of the boxes that are done with
+        self._at_hand = -np.inf
+        self._order = itertools.count()
+
+    @property
+    def bound(self) -> float:
+        return min(self.cost, self._closed, self._at_hand, self._open[0].bound if self._open else np.inf)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self._cutoff
+
+    def _tolerance(self, cost: float) -> float:
+        # A cost near 0 has no relative gap; the floor is about 1e-8 of the money that changes hands.
+        return max(self.gap * abs(cost), 1e-6 * self.recourse.money)
+
+    @property
+    def _cutoff(self) -> float:
+        return self.cost - self._tolerance(self.cost) if self.best else np.inf
+
+    def run(self, seconds: float, progress: Callable[[], None] | None = None) -> None:
+        start, whole = time.monotonic(), Box.whole(self.stage)
+        for known in self.binaries.dispatches.values():
+            if known and self._allows(whole, known.plan):
+                self._consider(known)
+        try:
+            with self.recourse.until(start + seconds):
+                self._queue(whole, -np.inf)
+                while self._open and self._open[0].bound < self._cutoff:
+                    node = heapq.heappop(self._open)
+                    self._at_hand = node.bound
+                    # Near the limit, a plan in hand is worth more than a better bound.
+                    self._advance(node, hurry=time.monotonic() - start > seconds / 4)
+                    if progress:
+                        progress()
+            self._at_hand = np.inf
+        except OutOfTime:
+            self.out_of_time = True
+
+    def _allows(self, box: Box, plan: Array) -> bool:
+        stage, known = self.stage, len(self.stage.lowest)
+        lowest, highest = box.limits(stage)
+        within = (lowest[:known] <= plan[:known]).all() and (plan[:known] <= highest[:known]).all()
+        return bool(within and (stage.bays @ plan <= stage.free_bays).all())
+
+    def _queue(self, box: Box, bound: float) -> None:
+        """Have the master bound a box and propose a plan in it."""
+        recourse, stage = self.recourse, self.stage
+        lowest, highest = box.limits(stage)
+        if (lowest > highest).any():
+            return
+        if not any(not cuts.of_breach for cuts in cuts_for(recourse, box.region)):
+            recourse.try_plan(box.region, lowest)
+        program, unit = master(recourse, stage, box)
+        slack = 1e-8
+        answer = recourse.solve(program, gap=slack)
+        if answer.status == "infeasible":
+            return
+        if answer.status != "optimal":
+            raise OutOfTime
+        least = (float(program.frame.cost @ answer.values) - slack) * unit + stage.fixed_cost
+        plan = self._tidy(answer.values[: len(stage.cost)], box)
+        # Of equal bounds the newest goes first, which finishes a box before it starts another.
+        heapq.heappush(self._open, _Open(max(bound, least), -next(self._order), box, plan))
+
+    def _tidy(self, values: Array, box: Box) -> Array:
+        """A solver's plan, with whole builds, and exactly on the limits that it only just misses."""
+        lowest, highest = box.limits(self.stage)
+        plan = np.clip(values, lowest, highest)
+        for limit in (lowest, highest):
+            plan = np.where(np.abs(plan - limit) <= 1e-9 * np.maximum(np.abs(limit), 1), limit, plan)
+        plan[self.stage.builds] = np.round(plan[self.stage.builds]) + 0.0
+        return plan
+
+    def _value(self, trial: Trial) -> float:
+        return self.stage.cost_of(trial.plan) + trial.cost
+
+    def _advance(self, node: _Open, hurry: bool) -> None:
+        box, bound, recourse = node.box, node.bound, self.recourse
+        trials = [trial for trial in recourse.trials.get(box.region, []) if self._allows(box, trial.plan)]
+        best = min(trials, key=self._value, default=None)
+        if best and hurry and not best.breached and self._value(best) < self._cutoff:
+            self._evaluate(best.plan)
+        again = next((trial for trial in trials if np.allclose(trial.plan, node.plan, 1e-12, 1e-9)), None)
+        if best is None or (not again and self._value(best) - bound > self._tolerance(bound) / 2):
+            recourse.try_plan(box.region, node.plan)
+            self._queue(box, bound)
+        elif best.breached and recourse.rule_out(box.region, best):
+            self._queue(box, bound)
+        else:
+            self._settle(box, bound, best)
+
+    def _settle(self, box: Box, bound: float, trial: Trial) -> None:
+        """The relaxation of this box is solved: find the true cost, and split the box if a gap is left."""
+        halves = split_at_spill(self.recourse.program, self.stage, box, trial)
+        if not halves:
+            dispatch = self._evaluate(trial.plan)
+            lowest, highest = box.limits(self.stage)
+            if (lowest == highest).all():
+                bound = max(bound, self.stage.cost_of(trial.plan) + dispatch.bound) if dispatch else np.inf
+            elif not dispatch:
+                # The relaxation comes at the edge of what is feasible from outside; an end may lie inside.
+                for ends in (lowest, highest):
+                    self._evaluate(
+                        np.concatenate([trial.plan[self.stage.builds], ends[len(self.stage.units) :]])
+                    )
+        if not halves and bound < self._cutoff and (trial.broken.any() or not self._has_envelope(box)):
+            bound, halves = self._bound_with_binaries(box, bound, trial)
+        if bound < self._cutoff:
+            halves = halves or split_on_head(self.stage, box, trial.plan)
+        if bound >= self._cutoff or not halves:
+            self._closed = min(self._closed, bound)
+            return
+        for half in halves:
+            self._queue(half, bound)
+
+    def _has_envelope(self, box: Box) -> bool:
+        return bool(box.limits(self.stage)[1][self.stage.shares].any())
+
+    def _bound_with_binaries(self, box: Box, bound: float, trial: Trial) -> tuple[float, tuple[Box, ...]]:
+        """Outlook by outlook, which is quick; and all together where that is small, or all that is left."""
+        stage, probability = self.stage, self.recourse.tree.outlook_probability
+        columns = self.recourse.program.cost.size
+        together = columns <= _SMALL
+        while True:
+            gap = self._tolerance(bound) / 10
+            tighter, plans = self.binaries.bound(stage, box, trial, self.cost, gap, together)
+            bound = self._at_hand = max(bound, tighter)
+            if bound >= self._cutoff:
+                return bound, ()
+            plans = np.array([self._tidy(plan, box) for plan in plans])
+            spread = np.ptp(plans, axis=0)
+            self._evaluate(plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (spread + 1)))])
+            if bound >= self._cutoff or spread[stage.builds].any():
+                break
+            # Splitting ends a dispute over builds at once, but one over a volume only by slow halves.
+            if spread.any() and not together and columns <= _LARGE:
+                together = True
+            # A relaxation that profits from wheeling can be many times the cost, and so was its gap.
+            elif gap <= self._tolerance(bound) / 5:
+                break
+        halves = split_on_disagreement(stage, box, plans, probability)
+        return bound, halves or split_on_head(stage, box, plans[0])
+
+    def _evaluate(self, plan: Array) -> Dispatch | None:
+        if not self.stage.allows_spillway_units(plan):
+            return None
+        dispatch = self.binaries.dispatch(plan, self._tolerance(self._at_hand) / 10)
+        if dispatch:
+            self._consider(dispatch)
+        return dispatch
+
+    def _consider(self, dispatch: Dispatch) -> None:
+        cost = self.stage.cost_of(dispatch.plan) + dispatch.cost
+        if cost < self.cost:
+            self.best, self.cost = dispatch, cost

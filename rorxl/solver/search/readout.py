@@ -1,0 +1,102 @@
+"""From the solver's columns and duals back to the planner's quantities and units."""
+
+import numpy as np
+
+from rorxl.solver.search.binaries import Dispatch
+from rorxl.solver.search.recourse import Recourse
+from rorxl.solver.solution import Margins, Operation
+from rorxl.system.components import Reservoir, System
+from rorxl.tree.tree import Array, Sides
+
+
+def _netted(bought: Array, sold: Array, price: Sides) -> Sides:
+    """Buying and selling the same thing at once, for no gain, is a tie that means nothing."""
+    overlap = np.where(price.buy >= price.sell, np.minimum(bought, sold), 0.0)
+    return Sides(bought - overlap, sold - overlap)
+
+
+def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Operation:
+    tree, stage, scale = recourse.tree, recourse.stage, recourse.stage.water_scale
+    slots, nodes, contracts = len(tree.slots), len(tree.nodes), len(tree.contracts)
+
+    def series(kind: str, name: str, length: int) -> Array:
+        values = np.zeros((len(tree.outlooks), length))
+        if (kind, name) in recourse.program.series:
+            places, columns = recourse.program.series[kind, name]
+            values[:, places] = np.where(dispatch.x[:, columns] > 1e-10, dispatch.x[:, columns], 0.0)
+        return values
+
+    opening = {
+        lake.name: _stated_volume(lake, float(volume) * lake.capacity)
+        for lake, volume in zip(stage.lakes, dispatch.plan[stage.openings], strict=True)
+    }
+    gwh = {unit.name: series("generation", unit.name, slots) for unit in system.units if unit.kind != "line"}
+    spill, tunnel, release, end_volume = {}, {}, {}, {}
+    for site in system.reservoirs:
+        name, start = site.name, opening.get(site.name, 0.0)
+        spill[name], tunnel[name] = (
+            series("spill", name, slots) * scale,
+            series("tunnel", name, slots) * scale,
+        )
+        through_units = sum(
+            gwh[unit.name] * unit.water_use_from(site, start) for unit in system.units_at(site)
+        )
+        release[name] = spill[name] + tunnel[name] + through_units
+        end_volume[name] = series("usable", name, nodes) * scale + site.minimum
+        end_volume[name][:, tree.paths[:, -1]] = start
+    fuels = system.fuels_in_use
+    return Operation(
+        builds={unit.name: int(count) for unit, count in zip(stage.units, dispatch.plan, strict=False)},
+        opening_volume=opening,
+        generation_gwh=gwh,
+        unmet_gwh=series("unmet", "", slots),
+        capacity_mw=_netted(
+            series("capacity", "buy", 1)[:, 0], series("capacity", "sell", 1)[:, 0], tree.capacity_price
+        ),
+        firm_gwh=_netted(
+            series("firm", "buy", contracts), series("firm", "sell", contracts), tree.firm_price
+        ),
+        non_firm_gwh=_netted(
+            series("non-firm", "buy", slots), series("non-firm", "sell", slots), tree.non_firm_price
+        ),
+        forward_tbtu={fuel: series("forward", fuel, contracts) / 1e3 for fuel in fuels},
+        spot_tbtu={
+            fuel: _netted(
+                series("spot buy", fuel, nodes) / 1e3,
+                series("spot sell", fuel, nodes) / 1e3,
+                tree.spot_price[fuel],
+            )
+            for fuel in fuels
+        },
+        release=release,
+        spill=spill,
+        tunnel=tunnel,
+        end_volume=end_volume,
+    )
+
+
+def _stated_volume(lake: Reservoir, volume: float) -> float:
+    """Without the rounding that the change of unit leaves: 3209, not 3208.9999999999995."""
+    limits = (lake.lowest_opening, lake.highest_opening, lake.spill_level)
+    return float(next((limit for limit in limits if abs(volume - limit) <= 1e-11 * limit), f"{volume:.14g}"))
+
+
+def read_margins(system: System, recourse: Recourse, duals: Array) -> Margins:
+    tree = recourse.tree
+
+    def per_unit(kind: str, name: str, probability: Array) -> Array:
+        places, rows, weights = recourse.program.priced[kind, name]
+        sums = np.array([np.bincount(places, row[rows] * weights, len(probability)) for row in duals])
+        return sums / probability + 0.0
+
+    to_millions = -1e-3 / recourse.stage.water_scale
+    return Margins(
+        energy_per_mwh=per_unit("energy", "", tree.node_probability[tree.slot_node]),
+        water_million_per_unit={
+            site.name: per_unit("water", site.name, tree.node_probability) * to_millions + 0.0
+            for site in system.reservoirs
+        },
+        capacity_per_kw=per_unit(
+            "reserve", "", np.array([contract.probability for contract in tree.contracts])
+        ),
+    )

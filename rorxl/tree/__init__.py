@@ -1,0 +1,1 @@
+"""The scenario tree: its shape, and its numbers."""

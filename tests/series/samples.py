@@ -1,0 +1,30 @@
+"""Small records for the tests."""
+
+from rorxl.series.options import Options
+from rorxl.series.reader import read_record
+from rorxl.series.source_cells import table_of_text
+
+CFS = 0.028316846592  # m3/s
+
+
+def read(text, **options):
+    return read_record(table_of_text(text), Options(**options))
+
+
+def monthly_text(flows, year=2001, month=1):
+    """One line a flow, in m3/s. None is a gap."""
+    months = (divmod(12 * year + month - 1 + step, 12) for step in range(len(flows)))
+    lines = (
+        f"{y}-{m + 1:02},{'' if flow is None else flow}" for (y, m), flow in zip(months, flows, strict=True)
+    )
+    return "\n".join(["Month,Flow (m3/s)", *lines]) + "\n"
+
+
+def two_seasons(years):
+    """From (wet, dry) flows: April to June at the first, July to March at the second."""
+    return monthly_text([flow for wet, dry in years for flow in [wet] * 3 + [dry] * 9], month=4)
+
+
+# Sorted by the wet season the years fall in pairs, with means 110, 210 and 310. So they do by the dry
+# season (11, 21, 31), but two of them have changed places.
+SIX_YEARS = two_seasons([(100, 10), (320, 32), (200, 12), (120, 20), (300, 30), (220, 22)])
