@@ -1,19 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --dist loadfile
+SLOW := slow or office or wine
 
-.PHONY: demo test lint benchmark templates bundle
+.PHONY: demo test test-slow lint benchmark templates bundle
 
 demo: .venv/installed
 	$(BIN)/rorxl demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(PYTEST) -m "not ($(SLOW))"
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m "$(SLOW)"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy --platform win32 workbook rorxl
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 workbook rorxl
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed-benchmark

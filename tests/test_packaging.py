@@ -20,6 +20,7 @@ def run(*command, cwd):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_installed_wheel_runs_the_demo_and_writes_a_macro_workbook(tmp_path):
     # By way of the source archive, so that a file missing from either shows.
     run(sys.executable, "-m", "build", "--outdir", tmp_path, CHECKOUT, cwd=tmp_path)
