@@ -9,7 +9,7 @@ from rorxl.analysis import result_tables
 from rorxl.analysis.comparison import comparison
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.scenarios import scenario_columns
-from rorxl.analysis.solving import Progress, solve_all
+from rorxl.analysis.solving import Progress, any_unfinished, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor
 from rorxl.solver.solution import Solution
@@ -44,6 +44,11 @@ class Results:
         if all(outcome.solution.status == "optimal" for outcome in self.outcomes):
             return 0
         return 1 if all(outcome.solution.failed for outcome in self.outcomes) else 3
+
+    @property
+    def partial(self) -> bool:
+        """Whether the user stopped the run before every case was finished."""
+        return any_unfinished(outcome.solution for outcome in self.outcomes)
 
     def _table(self, rows: result_tables.Rows) -> "DataFrame":
         return _frame(result_tables.records(self.outcomes, rows))

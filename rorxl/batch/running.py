@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from rorxl.analysis.ranking import Entry
 from rorxl.analysis.results import Results, results_of
-from rorxl.analysis.solving import Progress, solve_each
+from rorxl.analysis.solving import Progress, any_unfinished, nothing_solved, solve_each
 from rorxl.batch.find_studies import name_studies
 from rorxl.batch.journal import Journal
 from rorxl.errors import InputError
@@ -18,6 +18,7 @@ from rorxl.jobs.executor import Executor
 from rorxl.report.questions.phrases import solve_warnings
 from rorxl.report.ranking import compared
 from rorxl.solver.solution import Solution
+from rorxl.stopping import stop_if_asked
 from rorxl.study.study import Study
 from rorxl.system.problem import Problem
 
@@ -28,6 +29,7 @@ Done = TypeVar("Done")
 class Finished:
     entry: Entry
     resumed: bool = False  # solved in an earlier run
+    partial: bool = False  # the user stopped the batch before all its cases were finished
 
 
 @dataclass(eq=False)
@@ -45,6 +47,7 @@ def run_batch(
     journal = Journal(output)
     waiting: dict[Problem, list[_Job]] = {}
     for source, name in name_studies(sources, journal.names).items():
+        stop_if_asked()  # nothing is solved yet, so there is nothing to keep
         study = _guarded(name, source, read_study, source)
         if isinstance(study, Entry):
             yield Finished(study)
@@ -59,7 +62,8 @@ def run_batch(
         for job in waiting.pop(solution.problem):
             job.solutions[solution.problem] = solution
             if all(case.problem in job.solutions for case in job.study.cases):
-                yield Finished(_guarded(job.name, job.source, _finish, job, journal, sources))
+                entry = _guarded(job.name, job.source, _finish, job, journal, sources)
+                yield Finished(entry, partial=any_unfinished(job.solutions.values()))
 
 
 def _shown(path: Path) -> str:
@@ -82,12 +86,14 @@ def _finish(job: _Job, journal: Journal, sources: Sequence[Path]) -> Entry:
     study = job.study
     results = results_of(study, study.cases, [job.solutions[case.problem] for case in study.cases])
     entry = _entry(job, results)
-    if entry.status == "failed":  # an empty report must not replace an earlier, good one
+    if nothing_solved(job.solutions.values()):  # an empty report must not replace an earlier, good one
         return entry
     saved = write_results(results, journal.output / f"{job.name} results.xlsx", inputs=sources)
     entry = replace(
         entry, results_file=str(saved.path), messages=(*entry.messages, *filter(None, [saved.diverted]))
     )
+    if results.partial:
+        return entry
     try:
         journal.add(job.source, study, entry)
     except OSError as error:

@@ -1,12 +1,14 @@
 """`rorxl ask`: the further questions."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
+from rorxl.cli.ctrl_c import stop_on_ctrl_c
 from rorxl.cli.executors import executor_for
 from rorxl.cli.options import (
     Command,
@@ -16,10 +18,12 @@ from rorxl.cli.options import (
     output_option,
     scheduler_option,
 )
+from rorxl.cli.run import read_book
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 from rorxl.excel.writing.save import check_target
 from rorxl.report.questions import QUESTIONS
+from rorxl.stopping import stop_requested
 
 if TYPE_CHECKING:
     from rorxl.analysis.questions.asked_case import AskedCase
@@ -76,57 +80,82 @@ def ask(
 ) -> int:
     """Solve, print and save. Returns the exit status."""
     from rorxl.analysis.questions.asked_case import AskedCase
-    from rorxl.excel.reading.study_reader import read_study
 
     if output is not None:
         check_target(output, [book])
-    study = read_study(book)
-    for warning in study.warnings:
-        say(f"Warning: {warning}")
+    study = read_book(book)
     case = None if case is None else study.case(case).name
-    with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
-        asked = AskedCase(study, case, executor, progress, bands)
-        answers, refused = _answer(asked, questions)
-    if asked.solved and all(solution.failed for solution in asked.solved.values()):
-        # An empty report must not replace an earlier, good one.
+    word = questions[0] if len({*questions}) == 1 and _ALL not in questions else "answers"
+    with stop_on_ctrl_c():
+        with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
+            asked = AskedCase(study, case, executor, progress, bands)
+            found = _answer(asked, questions)
+        return _deliver(asked, found, output or default_output(book, word), book, as_json)
+
+
+@dataclass
+class _Found:
+    answers: dict[str, "Answer"] = field(default_factory=dict)
+    refused: bool = False  # a question that was named
+    partial: bool = False  # a stop cut an answer short, or came before a question was begun
+
+
+def _answer(asked: "AskedCase", questions: Sequence[str]) -> _Found:
+    """A refused question costs the others nothing."""
+    from rorxl.analysis.questions.asked_case import Unanswerable
+    from rorxl.report.questions.answer import answer_so_far
+
+    found, refusals = _Found(), {}
+    for key in QUESTIONS if _ALL in questions else dict.fromkeys(questions):
+        if found.answers and stop_requested():
+            say(f"Left out: {key}: the run was stopped before it began.")
+            found.partial = True
+            continue
+        try:
+            found.answers[key] = answer_so_far(QUESTIONS[key].answer, asked)
+        except Unanswerable as error:
+            refusals[key] = error
+    if not found.answers:
+        raise InputError(dict.fromkeys(fault for error in refusals.values() for fault in error.faults))
+    for key, refusal in refusals.items():
+        say(f"{'Error' if key in questions else 'Left out'}: {key}: {refusal}")
+    found.refused = not refusals.keys().isdisjoint(questions)
+    found.partial |= asked.cut_short > 0
+    return found
+
+
+def _deliver(asked: "AskedCase", found: _Found, output: Path, book: Path, as_json: bool) -> int:
+    from rorxl.analysis.solving import nothing_solved
+
+    study, answers, path = asked.study, found.answers, None
+    if not (asked.solved and nothing_solved(asked.solved.values())):
+        path = _save_and_print(found, output, book, as_json)
+    elif found.partial:
+        say("Nothing was solved, so no file was written.")
+    else:  # an empty report must not replace an earlier, good one
         say(f"Error: nothing could be solved. {' '.join(next(iter(asked.solved.values())).explanation)}")
         return OUR_FAULT
-    word = questions[0] if len({*questions}) == 1 and _ALL not in questions else "answers"
-    path = _deliver(answers, output or default_output(book, word), book, as_json)
     if as_json:
         head = {"study": study.name, "note": study.note or None, "currency": study.currency}
-        facts = {key: {"complete": answer.complete, **answer.facts} for key, answer in answers.items()}
-        print_json({**head, "results_file": path and str(path.absolute()), "answers": facts})
-    if refused or path is None:
+        file = {"results_file": path and str(path.absolute()), "partial": found.partial}
+        facts = {
+            key: {"complete": answer.complete, "partial": answer.partial, **answer.facts}
+            for key, answer in answers.items()
+        }
+        print_json({**head, **file, "answers": facts})
+    if found.refused or path is None:
         return BAD_INPUT
     return 0 if all(answer.complete for answer in answers.values()) else NOT_OPTIMAL
 
 
-def _answer(asked: "AskedCase", questions: Sequence[str]) -> tuple[dict[str, "Answer"], bool]:
-    """A refused question costs the others nothing. Says whether one that was named was refused."""
-    from rorxl.analysis.questions.asked_case import Unanswerable
-
-    answers, refusals = {}, {}
-    for key in QUESTIONS if _ALL in questions else dict.fromkeys(questions):
-        try:
-            answers[key] = QUESTIONS[key].answer(asked)
-        except Unanswerable as error:
-            refusals[key] = error
-    if not answers:
-        raise InputError(dict.fromkeys(fault for error in refusals.values() for fault in error.faults))
-    for key, refusal in refusals.items():
-        say(f"{'Error' if key in questions else 'Left out'}: {key}: {refusal}")
-    return answers, not refusals.keys().isdisjoint(questions)
-
-
-def _deliver(answers: dict[str, "Answer"], output: Path, book: Path, as_json: bool) -> Path | None:
-    from rorxl.excel.writing.results_workbook import write_report
+def _save_and_print(found: _Found, output: Path, book: Path, as_json: bool) -> Path | None:
+    from rorxl.excel.writing.results_workbook import partial_name, write_report
     from rorxl.report.elements import Text
 
-    sheets = [sheet for answer in answers.values() for sheet in answer.sheets]
+    sheets = [sheet for answer in found.answers.values() for sheet in answer.sheets]
     # Saved before anything is printed, since a reader such as `head` may close the pipe.
     try:
-        saved = write_report(sheets, output, [book])
+        saved = write_report(sheets, partial_name(output) if found.partial else output, [book])
         path, message = saved.path, saved.diverted or f"Results are in {saved.path}"
     except InputError as error:
         path, message = None, f"Error: {error}"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
+from rorxl.cli.ctrl_c import stop_on_ctrl_c
 from rorxl.cli.executors import executor_for
 from rorxl.cli.options import (
     jobs_option,
@@ -49,21 +50,30 @@ def command(
     """
     from rorxl.batch.find_studies import find_studies
     from rorxl.batch.running import run_batch
-    from rorxl.excel.writing.results_workbook import write_report
-    from rorxl.report.ranking import ranking_sheets
 
     sources = find_studies(paths)
     if not sources:
         raise InputError(f"There is no study in {', '.join(map(str, paths))}. Results files do not count.")
     finished = []
-    with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
-        _make_folder(output)
-        for one in run_batch(sources, output, executor, progress):
-            finished.append(one)
-            _report(one, len(finished), len(sources))
-    finished.sort(key=lambda one: one.entry.name)
+    with stop_on_ctrl_c():
+        with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
+            _make_folder(output)
+            for one in run_batch(sources, output, executor, progress):
+                finished.append(one)
+                _report(one, len(finished), len(sources))
+        return _deliver(sorted(finished, key=lambda one: one.entry.name), output / RANKING, sources, as_json)
+
+
+def _deliver(finished: Sequence["Finished"], path: Path, sources: Sequence[Path], as_json: bool) -> int:
+    """Save the ranking and print it. Returns the exit status."""
+    from rorxl.excel.writing.results_workbook import partial_name, write_report
+    from rorxl.report.partial import marked_partial
+    from rorxl.report.ranking import ranking_sheets
+
     sheets = ranking_sheets([one.entry for one in finished])
-    saved = write_report(sheets, output / RANKING, sources)
+    if any(one.partial for one in finished):
+        sheets, path = marked_partial(sheets), partial_name(path)
+    saved = write_report(sheets, path, sources)
     if not as_json:
         print_parts(sheets[0].parts)
     say(f"\n{saved.diverted or f'The ranking is in {saved.path}'}")
@@ -83,7 +93,7 @@ def _make_folder(output: Path) -> None:
 def _report(one: "Finished", done: int, total: int) -> None:
     entry = one.entry
     say(f"[{done} of {total}] {entry.source}: {entry.status}{', from an earlier run' * one.resumed}")
-    for message in entry.messages:
+    for message in () if one.partial else entry.messages:
         say(f"    {message}")
 
 
@@ -95,9 +105,15 @@ def _as_json(finished: Sequence["Finished"], path: Path) -> dict[str, object]:
     in_order = sorted(finished, key=lambda one: places.get(one.entry.name, len(places) + 1))
     return {
         "ranking_file": str(path.absolute()),
+        "partial": any(one.partial for one in finished),
         "ranked_by": "penalty_percent" if ranking.by_percent else "penalty",
         "studies": [
-            {"rank": places.get(one.entry.name), **asdict(one.entry), "resumed": one.resumed}
+            {
+                "rank": places.get(one.entry.name),
+                **asdict(one.entry),
+                "resumed": one.resumed,
+                "partial": one.partial,
+            }
             for one in in_order
         ],
     }

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from rorxl.cli.ctrl_c import stop_on_ctrl_c
 from rorxl.cli.options import (
     case_option,
     jobs_option,
@@ -11,7 +12,7 @@ from rorxl.cli.options import (
     output_option,
     solver_option,
 )
-from rorxl.cli.run import deliver, solve_book
+from rorxl.cli.run import deliver, read_book, solve_cases
 from rorxl.excel.writing.save import check_target
 from rorxl.shipped import shipped
 
@@ -37,7 +38,9 @@ def command(
     if output is not None:
         check_target(output)
     book = shipped("data") / EXAMPLE
-    results = solve_book(book, cases, solver, jobs)
-    paper = paper_sheet(results, shipped("data") / f"{EXAMPLE}-paper.csv")
-    shown = [Text(results.study.name, "heading"), *paper.parts, *headline(results), *cautions(results)]
-    return deliver(results, shown, output or DEFAULT_OUTPUT, book, as_json, [paper])
+    study = read_book(book)
+    with stop_on_ctrl_c():
+        results = solve_cases(study, cases, solver, jobs)
+        paper = paper_sheet(results, shipped("data") / f"{EXAMPLE}-paper.csv")
+        shown = [Text(study.name, "heading"), *paper.parts, *headline(results), *cautions(results)]
+        return deliver(results, shown, output or DEFAULT_OUTPUT, book, as_json, [paper])

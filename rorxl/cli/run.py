@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rorxl.cli import BAD_INPUT, OUR_FAULT
+from rorxl.cli import BAD_INPUT
+from rorxl.cli.ctrl_c import stop_on_ctrl_c
 from rorxl.cli.options import (
     case_option,
     default_output,
@@ -19,10 +20,12 @@ from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 from rorxl.excel.writing.save import check_target
 from rorxl.report.elements import Part, Sheet
+from rorxl.report.partial import PARTIAL
 
 if TYPE_CHECKING:
     from rorxl.analysis.outcome import Outcome
     from rorxl.analysis.results import Results
+    from rorxl.study.study import Study
 
 
 @click.command()
@@ -45,8 +48,10 @@ def command(
 
     if output is not None:
         check_target(output, [book])
-    results = solve_book(book, cases, solver, jobs)
-    status = deliver(results, brief(results), output or default_output(book), book, as_json)
+    study = read_book(book)
+    with stop_on_ctrl_c():
+        results = solve_cases(study, cases, solver, jobs)
+        status = deliver(results, brief(results), output or default_output(book), book, as_json)
     if not as_json and status == 0 and any(outcome.penalty for outcome in results.outcomes):
         say(
             f'Next, `rorxl ask "{book}" why` takes the penalty apart, and `rorxl curve "{book}"` prices\n'
@@ -55,14 +60,19 @@ def command(
     return status
 
 
-def solve_book(book: Path, cases: Sequence[str], solver: str | None, jobs: int | None) -> "Results":
-    from rorxl.analysis.results import solve_study
+def read_book(book: Path) -> "Study":
     from rorxl.excel.reading.study_reader import read_study
-    from rorxl.jobs.executor import LocalExecutor
 
     study = read_study(book)
     for warning in study.warnings:
         say(f"Warning: {warning}")
+    return study
+
+
+def solve_cases(study: "Study", cases: Sequence[str], solver: str | None, jobs: int | None) -> "Results":
+    from rorxl.analysis.results import solve_study
+    from rorxl.jobs.executor import LocalExecutor
+
     with progress_bar() as progress:
         return solve_study(study, cases, solver, LocalExecutor(jobs), progress)
 
@@ -82,8 +92,8 @@ def deliver(
     try:
         path, message, status = _save(results, output, book, extra)
     finally:
-        if not as_json and results.exit_status != OUR_FAULT:
-            print_parts(shown)
+        if not as_json and not _is_empty(results):
+            print_parts([PARTIAL, *shown] if results.partial else shown)
         elif results.study.note:
             say(results.study.note)
         print_parts(remarks(results), err=True)
@@ -93,18 +103,21 @@ def deliver(
     return status
 
 
+def _is_empty(results: "Results") -> bool:
+    from rorxl.analysis.solving import nothing_solved
+
+    return nothing_solved(outcome.solution for outcome in results.outcomes)
+
+
 def _save(
     results: "Results", output: Path, book: Path, extra: Sequence[Sheet]
 ) -> tuple[Path | None, str, int]:
     """The file written, a message about it, and the exit status."""
     from rorxl.excel.writing.results_workbook import write_results
 
-    if results.exit_status == OUR_FAULT:  # an empty report must not replace an earlier, good one
-        return (
-            None,
-            "Nothing was solved, so no file was written. `rorxl doctor` checks the solver.",
-            OUR_FAULT,
-        )
+    if _is_empty(results):  # an empty report must not replace an earlier, good one
+        remedy = "" if results.partial else " `rorxl doctor` checks the solver."
+        return None, f"Nothing was solved, so no file was written.{remedy}", results.exit_status
     try:
         saved = write_results(results, output, extra, [book])
     except InputError as error:
@@ -120,6 +133,7 @@ def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
         "currency": study.currency,
         "water_unit": results.outcomes[0].system.settings.water_unit,
         "results_file": None if path is None else str(path),
+        "partial": results.partial,
         "warnings": [str(warning) for warning in study.warnings],
         "cases": [_case_as_json(outcome) for outcome in results.outcomes],
     }

@@ -9,7 +9,8 @@ from importlib.metadata import version
 from typing import Any
 
 from rorxl.errors import InputError
-from rorxl.jobs.executor import Failure, Item, Listener, Result, attempt
+from rorxl.jobs.job import Failure, Item, Listener, Result, attempt
+from rorxl.stopping import stop_if_asked
 
 CONNECT_S = 10.0
 NO_WORKERS_S = 120.0  # long enough for a lost worker to be started again
@@ -96,6 +97,7 @@ class ClusterExecutor:
     def _wait_until(self, ready: Callable[[], bool]) -> None:
         seen = asked = time.monotonic()
         while not ready():
+            stop_if_asked()
             time.sleep(_POLL_S)
             if time.monotonic() - asked > 1:
                 asked = time.monotonic()

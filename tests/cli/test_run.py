@@ -1,25 +1,21 @@
 import itertools
 import json
 import os
-import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
 from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
-import psutil
 import pytest
 from pytest import approx
 
 import rorxl
 from rorxl.cli import COMMANDS, invoke
-from rorxl.shipped import shipped
 from rorxl.solver.search import branch_and_bound, recourse
 from tests.analysis import small
-from tests.jobs.test_executor import posix, survivors
+from tests.jobs.test_executor import posix
 from tests.sheets import Book
 
 
@@ -201,37 +197,3 @@ def test_a_write_that_runs_out_of_room_still_prints_the_answer(book, tmp_path):
     assert done.returncode == 2 and "no room on the disk" in done.stderr and "Traceback" not in done.stderr
     assert json.loads(done.stdout)["cases"][1]["penalty"] == approx(3.2)
     assert [file for file in tmp_path.rglob("*") if file.is_file() and file.parent != book] == []
-
-
-def solver_below(process):
-    for child in process.children(recursive=True):
-        with suppress(psutil.Error):
-            if child.name().startswith("cbc"):
-                return True
-    return False
-
-
-@posix
-@pytest.mark.parametrize("jobs", ["1", "2"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_stopping_a_run_leaves_no_process_and_no_file(tmp_path, jobs, number):
-    arguments = [
-        "-m",
-        "rorxl",
-        "run",
-        shipped("data") / "akosombo",
-        "-o",
-        tmp_path / "a.xlsx",
-        "--jobs",
-        jobs,
-    ]
-    environment = os.environ | {"TMPDIR": str(tmp_path)}
-    process = psutil.Popen([sys.executable, *arguments], env=environment, stderr=subprocess.PIPE, text=True)
-    while not solver_below(process):
-        assert process.poll() is None
-    children = [child.pid for child in process.children(recursive=True)]
-    process.send_signal(number)
-    _, err = process.communicate(timeout=60)
-    assert process.returncode == 128 + number and "Traceback" not in err
-    assert not survivors(children)
-    assert not list(tmp_path.iterdir())

@@ -16,7 +16,7 @@ import pytest
 from rorxl.cli import invoke
 from rorxl.errors import InputError
 from rorxl.jobs import cluster
-from rorxl.jobs.executor import Failure
+from rorxl.jobs.job import Failure
 from tests.analysis.questions.studies import write_dam
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

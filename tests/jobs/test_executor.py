@@ -10,7 +10,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from rorxl.jobs.executor import Failure, LocalExecutor
+from rorxl.jobs.executor import LocalExecutor
+from rorxl.jobs.job import Failure
 from tests.jobs import worker_jobs
 
 ROOT = Path(__file__).parents[2]

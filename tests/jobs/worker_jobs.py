@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from rorxl.jobs.executor import tell
+from rorxl.jobs.job import tell
 
 
 def square(number):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from rorxl.analysis.solving import Progress, solve_all
+from rorxl.analysis.solving import Progress, any_unfinished, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor
 from rorxl.solver.solution import Solution
@@ -27,12 +27,15 @@ class AskedCase:
     progress: Progress | None = None
     bands: tuple[float, ...] = ()  # for the curve; none: chosen to suit the river
     solved: dict[Problem, Solution] = field(default_factory=dict)
+    cut_short: int = 0  # calls of `solve` that a stop left unfinished
 
     def solve(self, problems: Sequence[Problem]) -> list[Solution]:
         new = [problem for problem in dict.fromkeys(problems) if problem not in self.solved]
         if new:
             self.solved.update(zip(new, solve_all(new, self.executor, self.progress), strict=True))
-        return [self.solved[problem] for problem in problems]
+        solutions = [self.solved[problem] for problem in problems]
+        self.cut_short += any_unfinished(solutions)
+        return solutions
 
     @property
     def case(self) -> Case:

@@ -8,7 +8,13 @@ from rorxl.excel.writing.input_sheets import write_input_sheets
 from rorxl.excel.writing.report_sheets import add_report, new_workbook
 from rorxl.excel.writing.save import Saved, save
 from rorxl.report.elements import Sheet
+from rorxl.report.partial import marked_partial
 from rorxl.report.results_sheets import report_sheets
+
+
+def partial_name(path: Path) -> Path:
+    """Where the results of a stopped run go, so that they never take the place of complete ones."""
+    return path.with_stem(f"{path.stem} (partial)")
 
 
 def write_report(sheets: Sequence[Sheet], path: Path, inputs: Collection[Path] = ()) -> Saved:
@@ -26,10 +32,13 @@ def write_results(
 ) -> Saved:
     """The results, `extra_sheets` after the Summary, and the study's input sheets, so the file can be run."""
     summary, *details = report_sheets(results)
+    sheets = [summary, *extra_sheets, *details]
+    if results.partial:
+        sheets, path = marked_partial(sheets), partial_name(path)
 
     def write(draft: Path) -> None:
         with new_workbook(draft) as workbook:
-            add_report(workbook, [summary, *extra_sheets, *details])
+            add_report(workbook, sheets)
             write_input_sheets(workbook, results.study.inputs)
 
     return save(path, write, inputs)

@@ -10,7 +10,8 @@ from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.cli import invoke
 from rorxl.excel.reading.study_reader import wanted
 from rorxl.excel.writing.results_workbook import write_report
-from rorxl.jobs.executor import Failure, LocalExecutor
+from rorxl.jobs.executor import LocalExecutor
+from rorxl.jobs.job import Failure
 from rorxl.report.elements import Chart
 from rorxl.report.questions import QUESTIONS
 from tests.analysis.questions.studies import (
