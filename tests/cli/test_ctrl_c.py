@@ -19,7 +19,7 @@ pytestmark = posix
 
 # Only a case with no flow rule gets the real CBC. The others get one that notes its process, and never ends.
 COMMAND = """
-import os, pathlib, time
+import os, pathlib, signal, time
 import rorxl.cli.terminal, rorxl.solver.solve as solve
 from rorxl.excel.writing import results_workbook
 from rorxl.solver.engines import cbc
@@ -32,6 +32,7 @@ solve.solve_family = solve_family
 rorxl.cli.terminal._progress_lines = lambda label: lambda done, *_: done and pathlib.Path("done").touch()
 if os.environ["SLOW_DISK"]:
     results_workbook.add_report = lambda *_: (pathlib.Path("saving").touch(), time.sleep(600))
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
 rorxl.cli.main()
 """
 

@@ -116,7 +116,8 @@ def test_a_process_with_one_thread_forks(tmp_path):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_ending_the_parent_leaves_no_process_and_no_file(tmp_path, start, name):
     body = f"""
-        import threading, time
+        import signal, threading, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         if {start == "spawn"}:
             threading.Thread(target=time.sleep, args=(100,), daemon=True).start()
         list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["wait"] * 3, lambda pids: print(*pids)))
