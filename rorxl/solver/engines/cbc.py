@@ -31,7 +31,10 @@ _VERDICT = re.compile(r"^(?:Result - .*|Problem is \w+|Optimal objective|Stopped
 
 
 def cbc_path() -> Path:
-    return Path(PULP_CBC_CMD.pulp_cbc_path).resolve()
+    path = Path(PULP_CBC_CMD.pulp_cbc_path).resolve()
+    # On ARM, PuLP names a CBC for Windows that it does not ship. Windows 11 emulates the x64 one.
+    for_x64 = path.parent.with_name("i64") / path.name
+    return for_x64 if path.parts[-3:-1] == ("win", "arm64") and not path.exists() else path
 
 
 class Cbc:

@@ -13,17 +13,20 @@ class Highs:
         except ImportError as error:
             raise SolverError("HiGHS is not installed. Run `rorxl doctor`, or set Solver to CBC.") from error
         self._highspy = highspy
+        self._threads = 1
         self.name = f"HiGHS {highspy.Highs().version()}"
 
     def close(self) -> None:
-        """HiGHS leaves nothing behind."""
+        """Or the caller's own HiGHS could not choose its number of threads."""
+        if self._threads:
+            self._highspy.Highs.resetGlobalScheduler(True)
 
     def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
         frame, highs = program.frame, self._highspy.Highs()
         whole = bool(frame.integer.any())
         options = {
             "output_flag": False,
-            "threads": 1,
+            "threads": self._threads,
             "time_limit": seconds,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": gap,
@@ -53,6 +56,10 @@ class Highs:
             highs.setBasis(basis)
         highs.run()
         status, known = highs.getModelStatus(), self._highspy.HighsModelStatus
+        if status == known.kNotset and self._threads:
+            # The caller has already run HiGHS with another number of threads. With 0, it keeps to that.
+            self._threads = 0
+            return self.solve(program, seconds, gap, basis)
         if status == known.kUnboundedOrInfeasible:
             highs.setOptionValue("presolve", "off")
             highs.run()
