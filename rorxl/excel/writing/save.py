@@ -5,6 +5,7 @@ import hashlib
 import itertools
 import os
 import secrets
+import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Collection, Iterator
@@ -16,6 +17,7 @@ from rorxl.errors import InputError
 
 Writer = Callable[[Path], None]  # writes a whole workbook at the path, or raises OSError
 RESULTS_PROPERTY = "rorxl results"  # a document property, which outlives a user's edits
+_CSIDL_PERSONAL = 5  # Windows' number for Documents
 
 
 @dataclass(frozen=True)
@@ -140,8 +142,15 @@ def _write_atomically(path: Path, write: Writer, inputs: Collection[Path], repla
 
 
 def documents_folder() -> Path:
-    """The home folder, if it has no Documents."""
+    """The home folder, if there is no Documents."""
     documents = Path.home() / "Documents"
+    if sys.platform == "win32":
+        import ctypes
+
+        # OneDrive and company policy move it.
+        found = ctypes.create_unicode_buffer(32_768)
+        if ctypes.windll.shell32.SHGetFolderPathW(None, _CSIDL_PERSONAL, None, 0, found) == 0:
+            documents = Path(found.value)
     return documents if documents.is_dir() else Path.home()
 
 
