@@ -27,7 +27,7 @@ def import_into_copy(book: Any) -> str | None:
     typed = {answer: text for answer in places.ANSWERS if (text := entry(book, answer.name))}
     options = Options(**{answer.option: _value(answer, text) for answer, text in typed.items()})
     source, grids = _read(book)
-    reading = {answer.label: text for answer, text in typed.items() if answer.about_reading}
+    reading = {answer.label: text for answer, text in typed.items() if answer.section == places.READING}
     trace = _trace(source, reading)
     if not _answers_hold(book, trace, reading):
         return "Nothing was imported. Change or clear those cells, and press the button again."
@@ -43,20 +43,20 @@ def import_into_copy(book: Any) -> str | None:
 
 
 def _value(answer: places.Answer, text: str) -> Any:
-    if answer.option in ("last_year", "wet_months"):
+    if answer.kind == "whole":
         if not (text.isascii() and text.isdigit() and len(text) < 5):
             raise InputError(
                 f'On the Import sheet, "{answer.label}" must be a whole number, not {quoted(text)}.'
             )
         return int(text)
-    if answer.option == "missing":
+    if answer.kind == "list":
         return tuple(mark.strip() for mark in text.split(";") if mark.strip())
     if not answer.choices:
         return text
     if fold(text) not in answer.choices:
         choices = listed(answer.choices, last="or")
         raise InputError(f'On the Import sheet, "{answer.label}" must be {choices}, not {quoted(text)}.')
-    return fold(text) == "yes" if answer.option == "conditional" else fold(text)
+    return fold(text) == "yes" if answer.kind == "yes or no" else fold(text)
 
 
 def _read(book: Any) -> tuple[Path | Grid, list[Grid]]:

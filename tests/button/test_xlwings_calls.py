@@ -8,7 +8,7 @@ import pytest
 import xlwings as xw
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "xlwings-calls.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "developer" / "xlwings-calls.md").read_text(encoding="utf-8")
 PLUMBING = {"api", "engine", "raw_value"}  # used by xlwings' front end, not by us
 
 

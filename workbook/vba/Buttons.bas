@@ -1,37 +1,30 @@
 Attribute VB_Name = "Buttons"
-' The buttons of a rorxl workbook. Each hands its work to Python.
+' The buttons of a rorxl workbook. Each hands its work to Python. Their macros are at the end.
 Option Explicit
 
-Public Sub CheckInputs()
-    CallRorxl "check()"
-End Sub
+' At exit xlwings kills each Excel that shows no workbook. This stops it, even if rorxl fails to load.
+Private Const NO_CLEAN_UP As String = "import atexit, sys; " & _
+    "atexit.unregister(getattr(sys.modules.get('xlwings._xlwindows'), 'cleanup', None)); "
 
-Public Sub SolveStudy()
-    CallRorxl "solve()"
-End Sub
-
-Public Sub SaveResults()
-    CallRorxl "save_results()"
-End Sub
-
-Public Sub ImportRecord()
-    CallRorxl "import_record()"
-End Sub
-
-Public Sub ChooseRecord()
+Private Sub ChooseFile(ByVal cellName As String)
     Dim chosen As Variant
+    On Error GoTo NoCell
     chosen = Application.GetOpenFilename()
-    If VarType(chosen) = vbString Then ThisWorkbook.Names("rorxl_record").RefersToRange.Value = chosen
+    If VarType(chosen) = vbString Then ThisWorkbook.Names(cellName).RefersToRange.Value = chosen
+    Exit Sub
+NoCell:
+    MsgBox "Excel would not fill in the cell: " & Err.Description, vbExclamation, "rorxl"
 End Sub
 
 Private Sub CallRorxl(ByVal action As String)
     Dim onMac As Boolean, calculationMode As Long
+    ' First, since even xlwings' GetConfig needs Windows Script Host, which a company may block.
+    On Error GoTo Failed
+    calculationMode = Application.Calculation
     onMac = InStr(Application.OperatingSystem, "Mac") > 0
     If Not PythonIsThere(onMac) Then Exit Sub
-    calculationMode = Application.Calculation
     Application.StatusBar = "rorxl: starting..."
-    On Error GoTo Failed
-    RunPython "import rorxl.button; rorxl.button." & action
+    RunPython NO_CLEAN_UP & "import rorxl.button; rorxl.button." & action
     ' On macOS Python has only just started, and puts Excel back itself.
     If onMac Then Exit Sub
 Restore:

@@ -2,17 +2,19 @@
 
 import io
 import sys
+from collections.abc import Sequence
 from typing import Any
 
-from xlsxwriter.utility import xl_rowcol_to_cell
-
 from rorxl import install
-from rorxl.excel.macro import fixed_cells as places
-from rorxl.excel.macro.vba_project import build_project, question_macro
+from rorxl.excel.macro import fixed_cells
+from rorxl.excel.macro.button_list import ON_ASK, ON_IMPORT, ON_START, Button
+from rorxl.excel.macro.vba_project import build_project
 from rorxl.report import styles
 from rorxl.report.questions import QUESTIONS
+from rorxl.spreadsheet import column_letters
 
 _BUTTON_ROW, _STATUS_ROW, _LINK_ROW = 3, 5, 6
+_ROW_PIXELS = 790  # the width that a row of buttons may take
 _UP_TO_DATE = "The results match these inputs."
 _NO_RESULTS = (
     "No results yet. Press Solve. If nothing happens, macros are blocked: see the bar above the sheet."
@@ -37,12 +39,12 @@ def add_macros(workbook: Any) -> None:
     _add_ask(workbook, looks)
     _add_import(workbook, looks)
     # As text, so that Excel does not guess at the order of day and month in what is pasted.
-    workbook.add_worksheet(places.PASTED).set_column(0, 40, 14, looks["text"])
+    workbook.add_worksheet(fixed_cells.PASTED).set_column(0, 40, 14, looks["text"])
     _add_hidden(workbook)
     code_names = [f"Sheet{number}" for number in range(1, len(workbook.worksheets()) + 1)]
     for worksheet, name in zip(workbook.worksheets(), code_names, strict=True):
         worksheet.set_vba_name(name)
-    workbook.add_vba_project(io.BytesIO(build_project(code_names, QUESTIONS)), is_stream=True)
+    workbook.add_vba_project(io.BytesIO(build_project(code_names)), is_stream=True)
 
 
 def xlwings_settings() -> dict[str, str]:
@@ -66,25 +68,43 @@ def xlwings_settings() -> dict[str, str]:
     } | dict.fromkeys(unused, "")
 
 
-def _button(sheet: Any, row: int, caption: str, macro: str, width: int, height: int, left: int = 4) -> None:
-    place = {"width": width, "height": height, "x_offset": left, "y_offset": 4}
-    sheet.insert_button(row, 0, place | {"caption": caption, "description": caption, "macro": macro})
+def _add_button(
+    sheet: Any, row: int, button: Button, width: int, height: int, left: int = 4, top: int = 4
+) -> None:
+    place = {"width": width, "height": height, "x_offset": left, "y_offset": top}
+    texts = {"caption": button.caption, "description": button.caption, "macro": button.macro}
+    sheet.insert_button(row, 0, place | texts)
+
+
+def _add_button_row(sheet: Any, row: int, buttons: Sequence[Button], width: int, height: int) -> None:
+    """The first button has this size in pixels. The others flow to its right, and wrap."""
+    first, *others = buttons
+    margin = width + 40
+    left, top, places = margin, 4, []
+    for button in others:
+        wide = 8 * len(button.caption) + 30
+        if left + wide > _ROW_PIXELS:
+            left, top = margin, top + 34
+        places.append((button, wide, left, top))
+        left += wide + 10
+    # Before the buttons, which are anchored by the row's height.
+    sheet.set_row_pixels(row, max(height + 10, top + 36))
+    _add_button(sheet, row, first, width, height)
+    for button, wide, left, top in places:
+        _add_button(sheet, row, button, wide, 30, left, top)
 
 
 def _add_to_start(workbook: Any, looks: dict[str, Any]) -> None:
-    start = workbook.get_worksheet_by_name(places.START)
-    start.set_row_pixels(_BUTTON_ROW, 58)
+    start = workbook.get_worksheet_by_name(fixed_cells.START)
     start.set_row_pixels(_BUTTON_ROW + 1, 6)
-    _button(start, _BUTTON_ROW, "Solve", "SolveStudy", 220, 52)
-    _button(start, _BUTTON_ROW, "Check inputs", "CheckInputs", 130, 30, left=260)
-    _button(start, _BUTTON_ROW, "Save results as a file", "SaveResults", 200, 30, left=400)
-    current, solved = (f"'{places.STATE}'!{cell}" for cell in (places.CURRENT, places.SOLVED))
+    _add_button_row(start, _BUTTON_ROW, ON_START, 220, 52)
+    current, solved = (f"'{fixed_cells.STATE}'!{cell}" for cell in (fixed_cells.CURRENT, fixed_cells.SOLVED))
     status = f'=IF({solved}="","{_NO_RESULTS}",IF({solved}={current},"{_UP_TO_DATE}","{_CHANGED}"))'
     start.write_formula(_STATUS_ROW, 0, status, looks["body"], _NO_RESULTS)
     alarm = workbook.add_format({"font_color": styles.RED, "bold": True})
     changed = {"type": "cell", "criteria": "==", "value": f'"{_CHANGED}"', "format": alarm}
     start.conditional_format(_STATUS_ROW, 0, _STATUS_ROW, 0, changed)
-    links = {places.ASK: "Ask the next question", places.IMPORT: "Import a flow record"}
+    links = {fixed_cells.ASK: "Ask the next question", fixed_cells.IMPORT: "Import a flow record"}
     for row, (sheet, text) in enumerate(links.items(), _LINK_ROW):
         start.write_url(row, 0, f"internal:{sheet}!A1", looks["link"], text)
 
@@ -115,55 +135,50 @@ def _offer(sheet: Any, row: int, source: str) -> None:
 
 
 def _add_ask(workbook: Any, looks: dict[str, Any]) -> None:
-    sheet = _add_form(workbook, places.ASK, "Ask the next question", (28, 26, 62), looks)
+    sheet = _add_form(workbook, fixed_cells.ASK, "Ask the next question", (28, 26, 62), looks)
     sheet.write_string(
         1, 0, "Each button adds a sheet. They solve many times, so they take longer than Solve."
     )
     hint = "A case that has a Compare with. Blank takes the first."
-    _add_entry(workbook, sheet, 3, places.CASE_NAME, ("Case", hint), looks)
+    _add_entry(workbook, sheet, 3, fixed_cells.CASE_NAME, ("Case", hint), looks)
     if workbook.get_worksheet_by_name("Cases"):
         _offer(sheet, 3, '=OFFSET(Cases!$A$1,MATCH("Case",Cases!$A:$A,0),0,COUNTA(Cases!$A:$A),1)')
     for row, question in enumerate(QUESTIONS.values(), 5):
         sheet.set_row_pixels(row, 36)
-        _button(sheet, row, question.label, question_macro(question.key), 185, 28)
+        _add_button(sheet, row, ON_ASK[question.key], 185, 28)
         sheet.write_string(row, 1, question.about, looks["body"])
 
 
 def _add_import(workbook: Any, looks: dict[str, Any]) -> None:
-    sheet = _add_form(workbook, places.IMPORT, "Import a flow record", (30, 36, 56), looks)
+    sheet = _add_form(workbook, fixed_cells.IMPORT, "Import a flow record", (30, 36, 56), looks)
     sheet.write_string(1, 0, "Makes a copy of this study with Weather and Inflows from the record.")
-    sheet.set_row_pixels(2, 46)
-    _button(sheet, 2, "Import flow record", "ImportRecord", 180, 36)
-    _button(sheet, 2, "Choose a file...", "ChooseRecord", 150, 28, left=220)
-    hint = f'A file, or the name of a sheet. Blank takes "{places.PASTED}".'
-    _add_entry(workbook, sheet, 3, places.RECORD_NAME, ("Record", hint), looks)
+    _add_button_row(sheet, 2, ON_IMPORT, 180, 36)
+    hint = f'A file, or the name of a sheet. Blank takes "{fixed_cells.PASTED}".'
+    _add_entry(workbook, sheet, 3, fixed_cells.RECORD_NAME, ("Record", hint), looks)
     row = 4
-    for about_reading, heading in (
-        (True, "How to read it: leave blank unless you are asked"),
-        (False, "What to make of it: leave blank for a proposal"),
-    ):
+    for heading in fixed_cells.SECTIONS:
         sheet.write_string(row + 1, 0, heading, looks["heading"])
         row += 2
-        for index, answer in enumerate(places.ANSWERS):
-            if answer.about_reading == about_reading:
+        for index, answer in enumerate(fixed_cells.ANSWERS):
+            if answer.section == heading:
                 _add_entry(workbook, sheet, row, answer.name, (answer.label, answer.hint), looks)
-                first = f"'{places.STATE}'!{xl_rowcol_to_cell(0, places.CHOICES_COLUMN + index, True, True)}"
-                count = f"COUNTA(OFFSET({first},0,0,{places.MOST_CHOICES},1))"
+                first = f"'{fixed_cells.STATE}'!${column_letters(fixed_cells.CHOICES_COLUMN + index)}$1"
+                count = f"COUNTA(OFFSET({first},0,0,{fixed_cells.MOST_CHOICES},1))"
                 _offer(sheet, row, f"=OFFSET({first},0,0,MAX(1,{count}),1)")
                 row += 1
 
 
 def _add_hidden(workbook: Any) -> None:
-    config = workbook.add_worksheet(places.CONFIG)
+    config = workbook.add_worksheet(fixed_cells.CONFIG)
     config.set_column(0, 1, 48)
     for row, (key, value) in enumerate(xlwings_settings().items()):
         config.write_string(row, 0, key)
         if value:
             config.write_string(row, 1, value)
     config.hide()
-    for name in (places.STATE, places.SEEN, places.WORK):
+    for name in (fixed_cells.STATE, fixed_cells.SEEN, fixed_cells.WORK):
         workbook.add_worksheet(name).very_hidden()
-    state = workbook.get_worksheet_by_name(places.STATE)
-    state.write_number(places.FORMAT_SAMPLE, 0, workbook.add_format({"num_format": "#,##0.00"}))
-    for column, answer in enumerate(places.ANSWERS, places.CHOICES_COLUMN):
+    state = workbook.get_worksheet_by_name(fixed_cells.STATE)
+    state.write_number(fixed_cells.FORMAT_SAMPLE, 0, workbook.add_format({"num_format": "#,##0.00"}))
+    for column, answer in enumerate(fixed_cells.ANSWERS, fixed_cells.CHOICES_COLUMN):
         state.write_column(0, column, answer.choices)

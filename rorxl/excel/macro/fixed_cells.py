@@ -1,6 +1,7 @@
 """The sheets, cells and names that a macro workbook and the buttons agree on. None of them may move."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 START, ASK, IMPORT, PASTED = "Start", "Ask", "Import", "Pasted record"
 CONFIG = "xlwings.conf"
@@ -23,6 +24,11 @@ MOST_CHOICES = 200
 CASE_NAME = "rorxl_case"
 RECORD_NAME = "rorxl_record"
 
+# The headings of the Import sheet, from the top.
+READING = "How to read it: leave blank unless you are asked"  # these answers hold for one record only
+MAKING = "What to make of it: leave blank for a proposal"
+SECTIONS = (READING, MAKING)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -32,7 +38,8 @@ class Answer:
     label: str
     hint: str
     choices: tuple[str, ...] = ()
-    about_reading: bool = False  # it holds for one record only
+    section: str = MAKING
+    kind: Literal["text", "whole", "list", "yes or no"] = "text"
 
     @property
     def name(self) -> str:
@@ -47,18 +54,32 @@ ANSWERS = (
     Answer("shares", "Shares of the years", "One for each state, such as 10; 80; 10."),
     Answer("years", "Years to use", "Such as 1991-2020."),
     Answer("year_start", "Water year starts in", "A month."),
-    Answer("wet_months", "Months in the wet season", "A whole number."),
+    Answer("wet_months", "Months in the wet season", "A whole number.", kind="whole"),
     Answer("draw", "Weather is drawn each", "Once a year, or once a season.", ("year", "season")),
-    Answer("conditional", "Depends on the season before", "Conditional probabilities.", ("yes", "no")),
-    Answer("water_unit", "Water unit", "Only for a study that has none yet."),
-    Answer("unit", "Unit of the record", "Such as m3/s, cfs or acre-ft.", about_reading=True),
-    Answer("column", "Flow column", "Its header.", about_reading=True),
-    Answer("sheet", "Sheet in the file", "For an .xlsx file with several.", about_reading=True),
     Answer(
-        "dates", "Order in dates", "How to read 01/02/2020.", ("day-first", "month-first", "year-first"), True
+        "conditional",
+        "Depends on the season before",
+        "Conditional probabilities.",
+        ("yes", "no"),
+        kind="yes or no",
     ),
-    Answer("decimal", "Decimal mark", "How to read 1,234.", ("point", "comma"), True),
-    Answer("last_year", "Last year of the record", "Settles two-digit years.", about_reading=True),
-    Answer("table_year", "A row's year is where it", "For a year-by-month table.", ("starts", "ends"), True),
-    Answer("missing", "Marks of a missing value", "Any unusual ones, parted by ;", about_reading=True),
+    Answer("water_unit", "Water unit", "Only for a study that has none yet."),
+    Answer("unit", "Unit of the record", "Such as m3/s, cfs or acre-ft.", section=READING),
+    Answer("column", "Flow column", "Its header.", section=READING),
+    Answer("sheet", "Sheet in the file", "For an .xlsx file with several.", section=READING),
+    Answer(
+        "dates",
+        "Order in dates",
+        "How to read 01/02/2020.",
+        ("day-first", "month-first", "year-first"),
+        READING,
+    ),
+    Answer("decimal", "Decimal mark", "How to read 1,234.", ("point", "comma"), READING),
+    Answer("last_year", "Last year of the record", "Settles two-digit years.", section=READING, kind="whole"),
+    Answer(
+        "table_year", "A row's year is where it", "For a year-by-month table.", ("starts", "ends"), READING
+    ),
+    Answer(
+        "missing", "Marks of a missing value", "Any unusual ones, parted by ;", section=READING, kind="list"
+    ),
 )

@@ -7,19 +7,22 @@ import subprocess
 import sys
 import warnings
 import zipfile
+from io import BytesIO
 from pathlib import Path
 
+import olefile
 import openpyxl
 import pytest
 
 import rorxl.button
 from rorxl import install
+from rorxl.excel.macro.button_list import BUTTONS
 from rorxl.excel.macro.buttons import xlwings_settings
-from rorxl.excel.macro.vba_project import buttons_source
+from rorxl.excel.macro.vba_project import _from_xlwings, buttons_source
 from rorxl.report.questions import QUESTIONS
 
 FROZEN = Path(__file__).parents[2] / "button" / "format-1.xlsm"
-OURS = buttons_source(QUESTIONS)
+OURS = buttons_source()
 FAULTS = {
     "a missing End If": ("    End If\nEnd Function", "End Function"),
     "an undeclared variable": (
@@ -96,6 +99,19 @@ def test_xlwings_is_embedded_with_its_licence_and_every_sheet_has_a_module(modul
     assert {Path(name).stem for name in modules} == documents | {"Buttons", "xlwings", "Dictionary"}
 
 
+def test_the_vba_calls_no_dll_and_edits_no_vba(modules):
+    flagged = re.compile(r"\bDeclare\b|KERNEL32|LoadLibrary|XLPyDLL|VBProject", re.I)
+    assert flagged.search(_from_xlwings("xlwings.bas"))
+    assert {name for name, code in modules.items() if flagged.search(code)} == set()
+
+
+def test_the_project_holds_no_compiled_code_as_its_specification_asks(tiny_workbook):
+    with zipfile.ZipFile(tiny_workbook) as archive:
+        project = olefile.OleFileIO(BytesIO(archive.read("xl/vbaProject.bin")))
+    assert project.openstream("VBA/_VBA_PROJECT").read() == b"\xcc\x61\xff\xff\0\0\0"
+    assert not [path for path in project.listdir() if path[-1].startswith("__SRP_")]
+
+
 def test_every_button_has_its_macro(tiny_workbook):
     with zipfile.ZipFile(tiny_workbook) as archive:
         drawings = "".join(
@@ -103,7 +119,7 @@ def test_every_button_has_its_macro(tiny_workbook):
         )
     assigned = re.findall(r"<x:FmlaMacro>\[0\]!(\w+)<", drawings)
     assert sorted(assigned) == sorted(re.findall(r"^Public Sub (\w+)", OURS, re.M))
-    assert len(assigned) == 5 + len(QUESTIONS)
+    assert len(assigned) == len(BUTTONS)
 
 
 def test_the_settings_sheet_holds_all_that_run_python_reads(modules, tiny_workbook):
