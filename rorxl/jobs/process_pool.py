@@ -1,4 +1,9 @@
-"""Worker processes that may die one by one, and that leave no solver and no file behind."""
+"""Worker processes that may die one by one, and that leave no solver and no file behind.
+
+With one of four jobs killed, loky 3.7 failed all four. Pebble 5.2 failed only that one, but left the solver
+of a cancelled job running. Both left worker and solver running when the parent was killed, and neither
+carries word of progress.
+"""
 
 import _thread
 import multiprocessing

@@ -1,7 +1,8 @@
 """The cells of a saved workbook, read with openpyxl's own parsers but only as far as they are needed.
 
-`load_workbook` would visit every formatted cell, and in read-only mode it hides merged cells and cannot give
-a formula and its value in one pass.
+openpyxl's public read-only mode hides merged cells, cannot give a formula and its value in one pass, and
+visits every formatted cell: 15 s against our 0.3 s for 262,000 empty rows of five formatted columns. On
+263,000 full rows each of its two passes takes 10 s, against our 14 s in all. Hence the cap on its version.
 """
 
 import io

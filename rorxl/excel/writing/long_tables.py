@@ -1,4 +1,8 @@
-"""Long tables, written as sheet XML. Cell by cell through XlsxWriter, they take longer than the solve."""
+"""Long tables, written as sheet XML.
+
+XlsxWriter's public constant-memory mode takes five times as long: 4.8 s against 1.0 s for 500,000 cells.
+The calls into its private parts are the reason for the cap on its version.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import count
