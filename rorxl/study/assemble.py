@@ -2,10 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import cast
 
+from rorxl.errors import InputError
+from rorxl.study.curves import own_water_use, points_of, stated_curve, water_use_curve
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.review import grouped
+from rorxl.study.times import named_times, parse_when
+from rorxl.system.calendar import month_number, named_months
 from rorxl.system.components import (
     WHOLE_PERIOD,
     Block,
@@ -14,6 +20,7 @@ from rorxl.system.components import (
     Fuel,
     Inflow,
     Kind,
+    Loss,
     Market,
     OutlookState,
     Period,
@@ -25,33 +32,39 @@ from rorxl.system.components import (
     Unit,
     WeatherState,
 )
-from rorxl.system.measures import water_use_at_head
+from rorxl.system.measures import volume_per_hour
 
 # The columns of Reservoirs that mean nothing at a site with Capacity 0.
 STORAGE_ONLY = (
     *("Minimum", "Volume now", "Lowest opening", "Highest opening"),
-    *("Fill cost", "Spill level", "Tunnel capacity"),
+    *("Fill cost", "Spill level", "Tunnel capacity", "Bank storage"),
 )
 
 
-def assemble(inputs: Inputs, exceptions: tuple[ExceptionRow, ...] = ()) -> System:
+def assemble(inputs: Inputs) -> System:
     settings = _settings(inputs)
-    curves = grouped(inputs["Curves"], "Reservoir")
-    return System(
+    periods = periods_of(inputs)
+    hours = {period.name: period.hours for period in periods}
+    system = System(
         settings=settings,
-        periods=periods_of(inputs),
+        periods=periods,
         units=tuple(_unit(row, settings.water_unit) for row in inputs["Units"]),
-        reservoirs=tuple(
-            _reservoir(row, curves.get(row.key, []), settings.water_unit) for row in inputs["Reservoirs"]
-        ),
-        inflows=tuple(map(_inflow, inputs["Inflows"])),
+        reservoirs=tuple(_reservoir(row, inputs, settings.water_unit) for row in inputs["Reservoirs"]),
+        inflows=tuple(_inflow(row, hours, settings.water_unit) for row in inputs["Inflows"]),
         outlook_states=_outlook_states(inputs),
         weather=weather_of(inputs),
         fuels=tuple(map(_fuel, inputs["Fuels"])),
         markets=tuple(map(_market, inputs["Markets"])),
         capacity_factors=tuple(map(_capacity_factor, inputs["Capacity factors"])),
-        exceptions=exceptions,
     )
+    return replace(system, losses=_losses(inputs, system))
+
+
+def with_exceptions(system: System, exceptions: tuple[ExceptionRow, ...], inputs: Inputs) -> System:
+    """They may state a demand, and only a study with none sells without a line."""
+    system = replace(system, exceptions=exceptions)
+    no_line = all(unit.kind != "line" for unit in system.units)
+    return replace(system, on_grid=inputs.version > 1 and no_line and system.only_sells)
 
 
 def _settings(inputs: Inputs) -> Settings:
@@ -61,6 +74,7 @@ def _settings(inputs: Inputs) -> Settings:
     def number(name: str) -> float:
         return inputs.setting(name).number("Value")
 
+    months = named_months([row.text("Period") for row in inputs["Periods"]])
     return Settings(
         water_unit=text("Water unit"),
         capital_recovery_factor=number("Capital recovery factor"),
@@ -72,6 +86,7 @@ def _settings(inputs: Inputs) -> Settings:
         solver=cast(SolverName, text("Solver")),
         gap=number("Optimality gap"),
         time_limit_s=number("Time limit"),
+        first_month=months[0] if months else month_number(text("Year starts")) or 1,
     )
 
 
@@ -82,7 +97,8 @@ def _shares(rows: Sequence[Row], column: str) -> list[float]:
 
 
 def _blocks(rows: Sequence[Row]) -> tuple[Block, ...]:
-    shares = zip(rows, _shares(rows, "Share of hours"), _shares(rows, "Share of demand"), strict=True)
+    load = "Share of demand" if any(row.number("Share of demand") for row in rows) else "Share of hours"
+    shares = zip(rows, _shares(rows, "Share of hours"), _shares(rows, load), strict=True)
     return tuple(
         Block(row.text("Block"), hours, load, row.number("Price factor")) for row, hours, load in shares
     )
@@ -123,13 +139,6 @@ def weather_of(inputs: Inputs) -> tuple[WeatherState, ...]:
     )
 
 
-def _water_use(row: Row, water_unit: str) -> float | None:
-    head, efficiency = row.maybe("Head"), row.maybe("Efficiency")
-    if head and efficiency and water_unit:
-        return water_use_at_head(head, efficiency, water_unit)
-    return row.maybe("Water use")
-
-
 def opening_range(row: Row) -> tuple[float, float]:
     lowest, highest = row.number("Minimum"), row.number("Capacity")
     if not highest:
@@ -137,11 +146,14 @@ def opening_range(row: Row) -> tuple[float, float]:
     return row.number("Lowest opening", lowest), row.number("Highest opening", highest)
 
 
-def _reservoir(row: Row, curve: Sequence[Row], water_unit: str) -> Reservoir:
+def _reservoir(row: Row, inputs: Inputs, water_unit: str) -> Reservoir:
     for column in STORAGE_ONLY if row.maybe("Capacity") == 0 else ():
         row = row.with_value(column, None)
     bays = row.maybe("Spillway bays")
     lowest, highest = opening_range(row)
+    points = points_of(inputs, row.label)
+    bypasses = (rule for rule in inputs["Rules"] if rule.number("Bypass flow"))
+    at_site = (rule for rule in bypasses if row.label in (rule.items("Reservoir", inputs) or [row.label]))
     return Reservoir(
         name=row.text("Reservoir"),
         capacity=row.number("Capacity"),
@@ -154,13 +166,17 @@ def _reservoir(row: Row, curve: Sequence[Row], water_unit: str) -> Reservoir:
         fill_cost_million=row.number("Fill cost"),
         spillway_bays=None if bays is None else int(bays),
         tunnel_m3s=row.number("Tunnel capacity"),
-        curve=tuple(
-            sorted((point.number("Volume"), _water_use(point, water_unit) or 0.0) for point in curve)
-        ),
+        curve=water_use_curve(points, row, water_unit),
+        levels_m=stated_curve(points, "Level"),
+        areas_km2=stated_curve(points, "Area"),
+        bank_storage=row.number("Bank storage"),
+        travel_hours=row.number("Travel time"),
+        bypass_outlet_m3s=max((rule.number("Bypass flow") for rule in at_site), default=0.0),
     )
 
 
 def _unit(row: Row, water_unit: str) -> Unit:
+    use = own_water_use(row, water_unit)
     return Unit(
         name=row.text("Unit"),
         kind=cast(Kind, row.text("Kind")),
@@ -173,14 +189,28 @@ def _unit(row: Row, water_unit: str) -> Unit:
         reservoir=row.name("Reservoir"),
         fuel=row.name("Fuel"),
         heat_rate_btu_per_kwh=row.number("Heat rate"),
-        water_use=_water_use(row, water_unit),
+        water_use=use,
         reserve_credit=row.maybe("Reserve credit"),
+        curve_factor=1 / (row.number("Efficiency") or 1.0) if use is None else 1.0,
     )
 
 
-def _inflow(row: Row) -> Inflow:
-    where = row.text("Reservoir"), row.text("Period")
-    return Inflow(*where, row.number("Inflow"), row.name("Weather"), row.name("After"))
+def _inflow(row: Row, hours: dict[str, float], water_unit: str) -> Inflow:
+    site, period, volume = row.text("Reservoir"), row.text("Period"), row.number("Inflow")
+    if row.number("Mean flow") and water_unit:
+        volume = volume_per_hour(row.number("Mean flow"), water_unit) * hours.get(period, 0.0)
+    return Inflow(site, period, volume, row.name("Weather"), row.name("After"))
+
+
+def _losses(inputs: Inputs, system: System) -> tuple[Loss, ...]:
+    losses = []
+    for row in inputs["Losses"]:
+        with suppress(InputError):  # the checks report it
+            when = parse_when(row.text("When"), named_times(system))
+            losses.append(
+                Loss(row.text("Reservoir"), when, row.number("Evaporation"), row.number("Withdrawal"))
+            )
+    return tuple(losses)
 
 
 def _capacity_factor(row: Row) -> CapacityFactor:

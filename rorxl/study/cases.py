@@ -3,10 +3,12 @@
 from typing import Literal, cast
 
 from rorxl.study.assemble import opening_range
-from rorxl.study.edits import Edit, check_target, find_column
+from rorxl.study.edits import Edit, cases_using, check_target, find_column
+from rorxl.study.fields import CASE_SHEETS
 from rorxl.study.inputs import Inputs, Row, make_row
 from rorxl.study.names import fold, number_text, quoted, split_list, squash, suggestion
 from rorxl.study.review import Review
+from rorxl.study.rules import LIMITS, check_contradictions, clauses_of
 from rorxl.system.components import PRODUCTS, Product, System
 from rorxl.system.problem import FlowRule, Problem
 
@@ -41,7 +43,7 @@ def changes_by_case(inputs: Inputs, review: Review) -> dict[str, tuple[Edit, ...
         first = seen.setdefault((case, target.sheet, target.label, column), row)
         if first is not row:
             review.fault(row, "Row", f"Case {quoted(case)} changes one cell twice.", [first.cell("Row")])
-        elif target.sheet in ("Cases", "Plans") and target.text("Case") != case:
+        elif target.sheet in CASE_SHEETS and case not in cases_using(target, inputs):
             message = f"This row of {target.sheet} belongs to another case, so the change would do nothing."
             review.fault(row, "Row", message)
         else:
@@ -55,14 +57,16 @@ def problem_of(case: Row, inputs: Inputs, system: System, review: Review) -> Pro
     if case.name("Compare with") == case.text("Case"):
         review.fault(case, "Compare with", "A case cannot be compared with itself. Name another, or none.")
     builds, openings = _plan(case.text("Case"), inputs, review)
-    return Problem(system, _rule(case, inputs, review), _markets(case, review), builds, openings)
+    clauses = clauses_of(case.text("Case"), inputs, system, review)
+    problem = Problem(
+        system, _rule(case, inputs, review), _markets(case, review), builds, openings, clauses=clauses
+    )
+    if clauses:
+        check_contradictions(case.text("Case"), problem, review)
+    return problem
 
 
 def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
-    def names(column: str) -> frozenset[str]:
-        refers = case.field(column).refers
-        return frozenset(split_list(case.text(column), inputs.names(*refers) if refers else ()))
-
     if "Flow rule" not in case.unread:
         case = _without_unused(case, review)
     rule = FlowRule(
@@ -72,9 +76,13 @@ def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
         minimum_share=case.number("Minimum share"),
         band=case.number("Band"),
         daily_pondage=case.text("Daily pondage") == "yes",
-        seasons=names("Only in season"),
-        weather=names("Only in weather"),
-        reservoirs=names("Only at reservoir"),
+        seasons=frozenset(case.items("Only in season", inputs)),
+        weather=frozenset(case.items("Only in weather", inputs)),
+        reservoirs=frozenset(case.items("Only at reservoir", inputs)),
+        cells={LIMITS[column][0]: case.cell(column) for column in _DEMANDS}
+        | {"run_of_river": case.cell("Flow rule")}
+        if case.cells
+        else {},
     )
     if "Flow rule" not in case.unread:
         _check_rule(case, rule, review)

@@ -49,12 +49,28 @@ def find_row(inputs: Inputs, sheet: str, label: str) -> Row:
         return inputs.setting(setting.name)
     wanted = _label_key(sheet, label)
     rows = [row for row in inputs[sheet] if _label_key(sheet, row.label) == wanted]
+    if not rows and sheet in ("Rules", "Losses"):
+        rows = [row for row in inputs[sheet] if _names_in_short(wanted, row, inputs)]
     if len(rows) > 1:
-        raise NoSuchCell("Row", f"{quoted(label)} fits more than one row of {sheet}. Rename one of them.")
+        remedy = "Rename one of them."
+        if len({_label_key(sheet, row.label) for row in rows}) > 1:
+            remedy = f"Name it in full, like {quoted(rows[0].label)}."
+        raise NoSuchCell("Row", f"{quoted(label)} fits more than one row of {sheet}. {remedy}")
     if not rows:
         hint = suggestion(label, (row.label for row in inputs[sheet]))
         raise NoSuchCell("Row", f"{sheet} has no row {quoted(label)}. {hint}")
     return rows[0]
+
+
+def _names_in_short(wanted: tuple[str, ...], row: Row, inputs: Inputs) -> bool:
+    """These sheets have many naming cells, most of them blank. Any that tell a row apart will do."""
+    keys = (key.name for key in SHEETS[row.sheet].keys)
+    names = {fold(name) for key in keys for name in (row.text(key), *row.items(key, inputs))}
+    return bool(wanted) and names.issuperset(filter(None, wanted))
+
+
+def cases_using(row: Row, inputs: Inputs) -> set[str]:
+    return set(row.items("Case", inputs)) if row.sheet == "Rules" else {row.text("Case")}
 
 
 def find_column(sheet: str, column: str) -> Field:
@@ -78,7 +94,10 @@ def check_target(inputs: Inputs, source: Row, review: Review) -> Row | None:
     """The row that a row of `Changes` or `Sweeps` points to. Where there is none, says why."""
     sheet, target, found = source.text("Sheet"), None, True
     try:
-        find_column(sheet, source.text("Column"))
+        column = find_column(sheet, source.text("Column"))
+        varied = target_field(sheet, source.text("Row"), column.name) or column
+        if varied.since > inputs.version:
+            raise NoSuchCell("Column", f"{varied.name} needs Format version {varied.since} on Settings.")
     except NoSuchCell as error:
         review.fault(source, error.part, str(error))
         found = False

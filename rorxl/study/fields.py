@@ -1,14 +1,17 @@
-"""Workbook format 1: every sheet, column and setting. It drives the reader, the template and the manual."""
+"""The workbook format: every sheet, column and setting. It drives the reader, the template and the manual."""
 
 from dataclasses import replace
+from functools import cache
 from typing import get_args
 
 from rorxl.study.names import squash
-from rorxl.study.schema import LARGEST, Field, Sheet
+from rorxl.study.schema import LARGEST, Field, Sheet, fields_in_format
+from rorxl.system.calendar import MONTHS
 from rorxl.system.components import PRODUCTS, Kind
-from rorxl.system.measures import M3_PER_WATER_UNIT
+from rorxl.system.licence import RangeOver
+from rorxl.system.measures import M3_PER_WATER_UNIT, M3S_PER_FLOW_UNIT
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VOLUME, WATER_USE = "water units", "water units per GWh"
 _PRICE = "per MWh; capacity per kW-year"
 
@@ -33,8 +36,25 @@ def _fuel_price(name: str, hint: str) -> Field:
     return Field(name, "number", hint, "per MMBtu", blank="no such trade")
 
 
+def _flow(name: str, hint: str, unit: str = "m3/s") -> Field:
+    return Field(name, "number", hint, unit, blank="no limit")
+
+
+def _level(name: str, hint: str, blank: str, since: int = 1) -> Field:
+    return Field(name, "number", hint, "m", blank=blank, low=-500, high=9000, since=since)
+
+
+def _yes_no(name: str, hint: str) -> Field:
+    return Field(name, "choice", hint, default="no", choices=("yes", "no"))
+
+
+def _keys(name: str, hint: str, refers: tuple[str, str] | None = None, blank: str = "") -> Field:
+    return replace(_key(name, hint, refers, blank), type="names")
+
+
+_WHEN = _keys("When", "Periods, seasons, months, or dates like 1 Apr - 15 Jun.", blank="all year")
 _HEAD = Field("Head", "number", "Net head. With Efficiency, it replaces Water use.", "m", positive=True)
-_EFFICIENCY = Field("Efficiency", "share", "Water to wire. It goes with Head.", high=1, positive=True)
+_EFFICIENCY = Field("Efficiency", "share", "Water to wire. It goes with a head.", high=1, positive=True)
 
 # fmt: off
 SETTINGS = (
@@ -45,7 +65,7 @@ SETTINGS = (
     Field("Water unit", "choice", "The unit of every volume in the study.",
           required=True, choices=tuple(M3_PER_WATER_UNIT)),
     Field("Capital recovery factor", "share", "The part of a one-off cost that is charged to each year.",
-          required=True, high=1),
+          required_until=1, blank="nothing may have a one-off cost", high=1),
     Field("Reserve margin", "share", "Capacity to hold on top of the peak.", default=0.0, high=1),
     Field("Unmet demand cost", "number", "The cost of energy that is not served.", "per MWh", default=1000.0),
     Field("Wheeling", "choice", "Whether energy may be bought and sold in the same period.",
@@ -58,6 +78,10 @@ SETTINGS = (
     Field("Optimality gap", "share", "Stop once the cost is proven this close to the least.",
           default=1e-4, high=0.5),
     Field("Time limit", "number", "The longest that one case may take.", "s", default=600.0, positive=True),
+    Field("Year starts", "choice", "The month in which the first period begins.",
+          blank="the first of twelve named months, else January", choices=MONTHS, since=2),
+    Field("Flow unit", "choice", "The unit of flows on result sheets.",
+          default="m3/s", choices=tuple(M3S_PER_FLOW_UNIT), since=2),
 )
 
 _SETTINGS = Sheet("Settings", "Choices that hold for the whole study.", (
@@ -72,15 +96,18 @@ _PERIODS = Sheet("Periods", "The periods of one year, in order. Start with the s
           required=True, refers=SEASON),
     Field("Hours", "number", "The period's length. A year has 8,760.", measure="hours",
           required=True, positive=True),
-    Field("Demand", "number", "Energy to serve in the period.", "GWh", required=True),
-    Field("Peak", "number", "The highest load, before the reserve margin.", "MW", required=True),
+    Field("Demand", "number", "Energy to serve in the period.", "GWh",
+          required_until=1, blank="a dam that only sells"),
+    Field("Peak", "number", "The highest load, before the reserve margin.", "MW",
+          required_until=1, blank="a dam that only sells"),
 ), required=True, notes="This is the only sheet on which the order of rows matters.")
 
 _BLOCKS = Sheet("Blocks", "Peak, shoulder and base hours within a period, so that peaking has a value.", (
     _key("Block", "A name, such as peak.", BLOCK),
     _key("Period", "The period that has this block.", PERIOD, "every period with no rows of its own"),
     Field("Share of hours", "share", "A period's blocks sum to 100%.", required=True, high=1, positive=True),
-    Field("Share of demand", "share", "Of the period's energy. Also sums to 100%.", required=True, high=1),
+    Field("Share of demand", "share", "Of the period's energy. Also sums to 100%.", high=1,
+          required_until=1, blank="a dam that only sells"),
     _factor("Price factor", "Multiplies non-firm prices in this block."),
 ), notes="A period with no blocks has a flat load.")
 
@@ -115,7 +142,12 @@ _RESERVOIRS = Sheet("Reservoirs", "The dams on the river, with or without storag
           "million per water unit", default=0.0),
     _volume("Spill level", "The spillway works from this volume up.", "Capacity"),
     Field("Spillway bays", "whole", "Room for spillway units, old and new.", blank="no limit"),
-    Field("Tunnel capacity", "number", "A bypass that works at any level.", "m3/s", default=0.0),
+    Field("Tunnel capacity", "number", "An outlet that works at any level.", "m3/s", default=0.0),
+    _level("Tailwater", "The river's level below the dam.", "Level on Curves gives no head", since=2),
+    Field("Bank storage", "share", "Water that the banks take, for each unit that the lake rises.",
+          default=0.0, high=1, since=2),
+    Field("Travel time", "number", "To the next site. It needs the hourly replay.", "h",
+          default=0.0, high=720, since=2),
 ), notes="The solver chooses each lake's opening volume, and the year must end there in every scenario.")
 
 _INFLOWS = Sheet("Inflows", "Water that reaches each site, apart from what the sites above it release.", (
@@ -124,19 +156,33 @@ _INFLOWS = Sheet("Inflows", "Water that reaches each site, apart from what the s
     _key("Weather", "The state that holds in that period.", STATE, "any"),
     _key("After", "The state before the latest draw.", STATE, "any"),
     Field("Inflow", "number", "The volume over the whole period. It may be negative.",
-          measure=VOLUME, required=True, low=-LARGEST),
+          measure=VOLUME, required_until=1, blank="from Mean flow", low=-LARGEST),
+    Field("Mean flow", "number", "The same as a rate, in place of Inflow.", "m3/s",
+          blank="from Inflow", low=-LARGEST, since=2),
 ), notes="A row with Weather and After comes first, then one with Weather, with After, with neither. "
          "A site with no rows has no inflow of its own. One with rows needs them for every period and state.")
 
-_CURVES = Sheet("Curves", "How a fuller lake makes a GWh from less water.", (
+_CURVES = Sheet("Curves", "How a lake's level, area and water use follow its volume.", (
     _key("Reservoir", "The lake.", RESERVOIR),
-    Field("Volume", "number", "An opening volume.", measure=VOLUME, key=True, required=True),
+    Field("Volume", "number", "What the lake holds.", measure=VOLUME, key=True, required=True),
     Field("Water use", "number", "Water per GWh at that volume.", measure=WATER_USE, positive=True,
           blank="from Head and Efficiency"),
     _HEAD,
     _EFFICIENCY,
-), notes="The curve runs straight between its points and level past its ends. "
+    _level("Level", "Of the surface. Less Tailwater, it is the head where none is given.",
+           "not known", since=2),
+    Field("Area", "number", "Of the surface. Evaporation needs it.", "km2", blank="not known", since=2),
+), notes="A curve runs straight between its points and level past its ends. "
          "It serves the lake's hydro units that have no Water use or Head of their own.")
+
+_LOSSES = Sheet("Losses", "Water that leaves a site without going down the river.", (
+    _key("Reservoir", "The site that loses it.", RESERVOIR),
+    _WHEN,
+    _key("Name", "Tells rows of one site and time apart.", blank="none"),
+    Field("Evaporation", "number", "Net of rain, so it may be negative.", "mm per day",
+          default=0.0, low=-1000, high=1000),
+    Field("Withdrawal", "number", "Taken for towns or farms. It must be met.", "m3/s", default=0.0),
+), since=2, notes="Rows add up. Evaporation is this depth over the lake's Area on Curves.")
 
 _UNITS = Sheet("Units", "Plant and lines that exist, and those that could be built.", (
     _key("Unit", "A name for one type of unit."),
@@ -214,8 +260,7 @@ _CASES = Sheet("Cases", "What to solve and compare. With no rows: Least cost, an
     Field("Minimum flow", "number", "Minimum flow: the least release.", "m3/s", default=0.0),
     Field("Minimum share", "share", "Minimum flow: the least part of natural flow.", default=0.0, high=1),
     Field("Band", "share", "Band: how far release may stray from natural flow.", high=100),
-    Field("Daily pondage", "choice", "Run of river or band: let release vary between blocks.",
-          default="no", choices=("yes", "no")),
+    _yes_no("Daily pondage", "Run of river or band: let release vary between blocks."),
     Field("Only in season", "names", "Keep the rule to these seasons.", blank="all", refers=SEASON),
     Field("Only in weather", "names", "Keep the rule to these states.", blank="all", refers=STATE),
     Field("Only at reservoir", "names", "Keep the rule to these sites.", blank="all", refers=RESERVOIR),
@@ -224,14 +269,41 @@ _CASES = Sheet("Cases", "What to solve and compare. With no rows: Least cost, an
 ), notes="A case takes nothing from the case that it is compared with. "
          "With both a Minimum flow and a Minimum share, the larger holds.")
 
+_RULES = Sheet("Rules", "A licence: each row is a clause, or one line of a clause's schedule.", (
+    _keys("Case", "The cases that must keep it.", CASE),
+    _key("Clause", "A name. Rows that share one are priced together.", blank="named after its columns"),
+    _keys("Reservoir", "The sites where it holds.", RESERVOIR, "every site"),
+    _WHEN,
+    _keys("Hours", "Like 07:00-19:00. It needs the hourly replay.", blank="all day"),
+    _keys("Days", "weekdays, weekends or names of days. It needs the hourly replay.", blank="every day"),
+    _keys("Weather", "Only in these states.", STATE, "any"),
+    _flow("Minimum flow", "The least whole release."),
+    _flow("Maximum flow", "The most whole release."),
+    Field("Minimum share", "share", "The least part of natural flow.", blank="no limit", high=1),
+    Field("Band", "share", "How far release may stray from natural flow.", blank="no limit", high=100),
+    _yes_no("Run of river", "Hold the level, and release what arrives."),
+    _flow("Bypass flow", "Passes no unit, and counts toward the release."),
+    _yes_no("Or inflow if less", "Cap this row's minimum and bypass at natural flow."),
+    _volume("Lowest volume", "The least that the lake may hold.", "no limit"),
+    _volume("Highest volume", "The most that the lake may hold.", "no limit"),
+    _level("Lowest level", "The same as a Level on Curves.", "no limit"),
+    _level("Highest level", "The same as a Level on Curves.", "no limit"),
+    _flow("Ramp up", "The fastest rise. It needs the hourly replay.", "m3/s per hour"),
+    _flow("Ramp down", "The fastest fall. It needs the hourly replay.", "m3/s per hour"),
+    _flow("Range", "Highest less lowest release. It needs the hourly replay."),
+    Field("Range over", "choice", "Each day, any 24 hours, or each month.",
+          default="day", choices=get_args(RangeOver)),
+), since=2, notes="All of a case's rows hold together, and with its Flow rule. "
+                  "A range of dates includes both ends, and may cross New Year.")
+
 _PLANS = Sheet("Plans", "Decisions that you make yourself in a case. The solver chooses the rest.", (
     _key("Case", "The case that follows the plan.", CASE),
     _key("Item", "A unit or a reservoir."),
     Field("Value", "number", "How many new units, or the opening volume.", required=True),
 ))
 
-_DATA = (_SETTINGS, _PERIODS, _BLOCKS, _OUTLOOKS, _WEATHER, _RESERVOIRS, _INFLOWS, _CURVES, _UNITS,
-         _CAPACITY_FACTORS, _FUELS, _MARKETS, _EXCEPTIONS, _CASES, _PLANS)
+_DATA = (_SETTINGS, _PERIODS, _BLOCKS, _OUTLOOKS, _WEATHER, _RESERVOIRS, _INFLOWS, _CURVES, _LOSSES, _UNITS,
+         _CAPACITY_FACTORS, _FUELS, _MARKETS, _EXCEPTIONS, _CASES, _RULES, _PLANS)
 _SHEET = Field("Sheet", "choice", "The sheet that holds the cell.",
                key=True, required=True, choices=tuple(sheet.name for sheet in _DATA))
 _ROW = _key("Row", "The row's naming cells, joined like gas / wet.")
@@ -244,6 +316,7 @@ _CHANGES = Sheet("Changes", "Single cells that differ in one case.", (
     _COLUMN,
     Field("Value", "value", "What the cell holds in that case.", blank="the column's default"),
 ), notes="In Row, leave out blank naming cells at the end. "
+         "For Rules and Losses, any that tell the row apart will do, like Minimum / April. "
          "For a setting, Row is its name and Column is Value. "
          "The changed study must pass the same checks as the study itself.")
 
@@ -264,15 +337,29 @@ _SWEEPS = Sheet("Sweeps", "What-if runs that vary one input, or two.", (
 SHEETS = {sheet.name: sheet for sheet in (*_DATA, _CHANGES, _SWEEPS)}
 SETTING = {field.header: field for field in SETTINGS}
 # A case or a sweep cannot vary these: they say how to read the rest, or only label it.
-FIXED_SETTINGS = ("Format version", "Study name", "Study note", "Currency", "Water unit")
+FIXED_SETTINGS = ("Format version", "Study name", "Study note", "Currency", "Water unit", "Flow unit")
+# These say what one case does. The others describe the system.
+CASE_SHEETS = ("Cases", "Rules", "Plans")
 
 
 # Far above any real study. Checking time grows faster than these sheets do.
 MOST_ROWS_OF = {
     **{"Periods": 1000, "Outlooks": 1000, "Weather": 10_000, "Reservoirs": 100, "Units": 1000},
     **{"Fuels": 2000, "Exceptions": 10_000, "Cases": 500, "Plans": 5000, "Changes": 5000, "Sweeps": 200},
+    **{"Rules": 2000, "Losses": 2000},
 }
 
 
-def find_sheet(name: str) -> Sheet | None:
-    return next((sheet for sheet in SHEETS.values() if squash(sheet.name) == squash(name)), None)
+@cache
+def sheets_of(version: int) -> dict[str, Sheet]:
+    """In a workbook of an earlier format, the later sheets and columns are the user's own."""
+    return {name: sheet.in_format(version) for name, sheet in SHEETS.items() if sheet.since <= version}
+
+
+@cache
+def settings_of(version: int) -> tuple[Field, ...]:
+    return fields_in_format(SETTINGS, version)
+
+
+def find_sheet(name: str, version: int = FORMAT_VERSION) -> Sheet | None:
+    return next((sheet for sheet in sheets_of(version).values() if squash(sheet.name) == squash(name)), None)

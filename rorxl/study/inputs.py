@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from rorxl.study.fields import SETTING, SETTINGS, SHEETS
-from rorxl.study.names import number_text, to_15_digits
+from rorxl.study.fields import FORMAT_VERSION, SETTING, SETTINGS, SHEETS
+from rorxl.study.names import number_text, split_list, to_15_digits
 from rorxl.study.schema import Field, Value, find_field
 
 
@@ -43,6 +43,11 @@ class Row:
 
     def name(self, column: str) -> str | None:
         return self.text(column) or None
+
+    def items(self, column: str, inputs: "Inputs") -> list[str]:
+        """The names in a cell that holds a list."""
+        refers = self.field(column).refers
+        return split_list(self.text(column), inputs.names(*refers) if refers else ())
 
     def maybe(self, column: str) -> float | None:
         value = self.get(column)
@@ -96,6 +101,17 @@ class Inputs:
 
     def __getitem__(self, sheet: str) -> tuple[Row, ...]:
         return self.tables.get(sheet, ())
+
+    @property
+    def version(self) -> int:
+        """Of the workbook format."""
+        return min(max(int(self.setting("Format version").number("Value", 1)), 1), FORMAT_VERSION)
+
+    def in_latest_format(self) -> "Inputs":
+        stated = make_row("Settings", {"Setting": "Format version", "Value": FORMAT_VERSION})
+        return self.with_rows(
+            "Settings", [stated, *(row for row in self["Settings"] if row.key != stated.key)]
+        )
 
     def with_rows(self, sheet: str, rows: Iterable[Row]) -> "Inputs":
         tables = {**self.tables, sheet: tuple(rows)}

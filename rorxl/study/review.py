@@ -12,6 +12,7 @@ class Review:
     def __init__(self, faulty_sheets: Iterable[str] = ()) -> None:
         self.faults: dict[Finding, None] = {}
         self.warnings: dict[Finding, None] = {}
+        self.left_out: dict[Finding, None] = {}
         self.faulty_sheets = set(faulty_sheets)
 
     def add(self, sheet: str, message: str, cells: Iterable[str] = ()) -> None:
@@ -27,6 +28,12 @@ class Review:
     def warn(self, message: str, cells: Iterable[str] = ()) -> None:
         if len(self.warnings) < MOST_FINDINGS:
             self.warnings[Finding(message, tuple(dict.fromkeys(cells)))] = None
+
+    def warn_left_out(self, message: str, cells: Iterable[str]) -> None:
+        """Of something in the workbook that is not read and could move the answer, so it goes beside that."""
+        finding = Finding(message, tuple(cells))
+        self.warn(message, finding.cells)
+        self.left_out[finding] = None
 
     def sound(self, *sheets: str) -> bool:
         """Whether checks can rest on these sheets without echoing a fault already listed."""

@@ -1,7 +1,7 @@
 """What the table of fields is made of."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -33,6 +33,11 @@ class Field:
     positive: bool = False
     choices: tuple[str, ...] = ()
     refers: tuple[str, str] | None = None  # the sheet and column that define the name
+    since: int = 1  # the first format that has it
+    required_until: int = 0  # the last format in which it may not be blank
+
+    def in_format(self, version: int) -> "Field":
+        return replace(self, required=True, blank="") if version <= self.required_until else self
 
     @property
     def header(self) -> str:
@@ -84,6 +89,10 @@ class Sheet:
     fields: tuple[Field, ...]
     required: bool = False
     notes: str = ""
+    since: int = 1
+
+    def in_format(self, version: int) -> "Sheet":
+        return replace(self, fields=fields_in_format(self.fields, version))
 
     @cached_property
     def keys(self) -> tuple[Field, ...]:
@@ -95,6 +104,10 @@ class Sheet:
 
     def find(self, column: str) -> Field | None:
         return find_field(self.fields, column)
+
+
+def fields_in_format(fields: tuple[Field, ...], version: int) -> tuple[Field, ...]:
+    return tuple(field.in_format(version) for field in fields if field.since <= version)
 
 
 def find_field(fields: tuple[Field, ...], text: str) -> Field | None:

@@ -30,6 +30,8 @@ class Study:
     warnings: tuple[Finding, ...] = ()
     note: str = ""  # to be shown wherever the study is
     changes: Mapping[str, tuple[Edit, ...]] = field(default_factory=dict, repr=False)  # by case
+    flow_unit: str = "m3/s"  # of result sheets
+    left_out: tuple[Finding, ...] = field(default=(), repr=False)  # the warnings that could move the answer
 
     def case(self, name: str) -> Case:
         for case in self.cases:
@@ -85,6 +87,8 @@ def build_study(inputs: Inputs, name: str = "Study", review: Review | None = Non
         warnings=warnings,
         note=base.setting("Study note").text("Value"),
         changes=changes,
+        flow_unit=base.setting("Flow unit").text("Value"),
+        left_out=tuple(review.left_out),
     )
 
 
@@ -99,6 +103,7 @@ def _case(name: str, inputs: Inputs, system: System, review: Review) -> Case:
         for fault in own.faults:
             review.add("Cases", fault.message, fault.cells)
         review.warnings |= own.warnings
+        review.left_out |= own.left_out
     return Case(name, problem, row.name("Compare with"))
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from rorxl.study.checks.values import value_fault
-from rorxl.study.edits import Edit, check_target, target_field
-from rorxl.study.fields import SHEETS
+from rorxl.study.edits import Edit, cases_using, check_target, target_field
+from rorxl.study.fields import CASE_SHEETS, SHEETS
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import quoted, to_15_digits
 from rorxl.study.review import Review, cells_of, grouped
@@ -75,9 +75,11 @@ def _case(rows: list[Row], inputs: Inputs, review: Review) -> Row | None:
 
 def _check_reach(rows: list[Row], case: Row, inputs: Inputs, review: Review) -> None:
     for row in rows:
-        if row.text("Sheet") in ("Cases", "Plans") and not row.unread:
+        if row.text("Sheet") in CASE_SHEETS and not row.unread:
             target = check_target(inputs, row, review)
-            if target and target.text("Case") not in (case.text("Case"), case.text("Compare with")):
+            if target and cases_using(target, inputs).isdisjoint(
+                (case.text("Case"), case.text("Compare with"))
+            ):
                 message = f"The sweep follows case {quoted(case.label)}, which does not use this row. "
                 review.fault(row, "Row", message + "Name the right Case.")
 

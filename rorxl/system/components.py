@@ -4,11 +4,16 @@ Volumes are in the study's water unit. Names are spelt as on the sheet that defi
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import median_high
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rorxl.system.calendar import ALL_YEAR, Span, When, period_spans
+
+Curve = tuple[tuple[float, float], ...]  # (volume, value), by rising volume
 Kind = Literal["thermal", "turbine", "spillway", "line", "distributed", "wind", "solar"]
 HYDRO: tuple[Kind, ...] = ("turbine", "spillway")
 Product = Literal["firm", "non-firm", "capacity"]
@@ -41,6 +46,7 @@ class Settings:
     solver: SolverName = "CBC"
     gap: float = 1e-4
     time_limit_s: float = 600.0
+    first_month: int = 1
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,16 @@ class Inflow:
 
 
 @dataclass(frozen=True)
+class Loss:
+    """Rows for one site and time add up."""
+
+    reservoir: str
+    when: When = ALL_YEAR
+    evaporation_mm_per_day: float = 0.0  # net of rain
+    withdrawal_m3s: float = 0.0
+
+
+@dataclass(frozen=True)
 class Reservoir:
     """A site on the river. One with capacity 0 stores nothing, and all its volumes are 0."""
 
@@ -109,16 +125,33 @@ class Reservoir:
     fill_cost_million: float = 0.0  # per water unit
     spillway_bays: int | None = None
     tunnel_m3s: float = 0.0
-    curve: tuple[tuple[float, float], ...] = ()  # (volume, water use), by rising volume
+    curve: Curve = ()  # of water use
+    levels_m: Curve = ()
+    areas_km2: Curve = ()
+    bank_storage: float = 0.0
+    travel_hours: float = 0.0  # to the next site
+    bypass_outlet_m3s: float = 0.0  # the largest bypass flow that any case asks of it
 
     @property
     def stores(self) -> bool:
         return self.capacity > 0
 
+    @property
+    def water_per_volume(self) -> float:
+        """The water that raises the lake by one unit: the banks take their share."""
+        return 1 + self.bank_storage
+
     def water_use_at(self, volume: float) -> float:
         """Linear between the curve's points, flat beyond its ends."""
         volumes, uses = zip(*self.curve, strict=True)
         return float(np.interp(volume, volumes, uses))
+
+    def volume_at_level(self, level_m: float) -> float:
+        volumes, levels = zip(*self.levels_m, strict=True)
+        return float(np.interp(level_m, levels, volumes))
+
+    def area_km2_at(self, volumes: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(np.interp(volumes, *np.array(self.areas_km2).T))
 
 
 @dataclass(frozen=True)
@@ -136,6 +169,7 @@ class Unit:
     heat_rate_btu_per_kwh: float = 0.0
     water_use: float | None = None  # None on a hydro unit: from its reservoir's curve
     reserve_credit: float | None = None  # None: by kind
+    curve_factor: float = 1.0  # on the curve's water use: 1 / its own efficiency, where the curve has none
 
     @property
     def is_hydro(self) -> bool:
@@ -147,7 +181,7 @@ class Unit:
 
     def water_use_from(self, site: Reservoir, opening: float) -> float:
         """Its own, or its site's curve at the opening volume."""
-        return site.water_use_at(opening) if self.water_use is None else self.water_use
+        return site.water_use_at(opening) * self.curve_factor if self.water_use is None else self.water_use
 
     @property
     def credit(self) -> float:
@@ -223,6 +257,32 @@ class System:
     markets: tuple[Market, ...] = ()
     capacity_factors: tuple[CapacityFactor, ...] = ()
     exceptions: tuple[ExceptionRow, ...] = ()
+    losses: tuple[Loss, ...] = ()
+    on_grid: bool = False  # it trades with no line of its own
+
+    @cached_property
+    def period_spans(self) -> dict[str, Span]:
+        names, hours = [period.name for period in self.periods], [period.hours for period in self.periods]
+        return dict(zip(names, period_spans(names, hours, self.settings.first_month), strict=True))
+
+    @property
+    def only_sells(self) -> bool:
+        """With no demand to serve, its cost is its revenue with the sign turned."""
+        stated = [row.value for row in self.exceptions if row.item == "demand"]
+        return not any([*stated, *(period.demand_gwh for period in self.periods)])
+
+    @property
+    def most_plant_mw(self) -> float:
+        plant = (unit for unit in self.units if unit.kind != "line")
+        return sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in plant)
+
+    @property
+    def grid_mw(self) -> float:
+        """What it can trade with no line: all that its plant can make.
+
+        Unless it may wheel, a little more changes nothing, and keeps this limit from taking the plant's dual.
+        """
+        return self.on_grid * self.most_plant_mw * (1 if self.settings.wheeling_allowed else 1.001)
 
     @property
     def seasons(self) -> tuple[str, ...]:

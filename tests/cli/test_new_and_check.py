@@ -45,7 +45,7 @@ def test_checking_a_blank_workbook_says_what_to_fill_in(tmp_path, capsys):
     assert invoke(["new", str(tmp_path / "a.xlsx")]) == 0
     assert invoke(["check", str(tmp_path / "a.xlsx"), "--json"]) == 2
     cells = [fault["cells"] for fault in json.loads(capsys.readouterr().out)["faults"]]
-    assert cells == [["Periods"], ["Units"], ["Settings!B10"], ["Settings!B11"]]
+    assert cells == [["Periods"], ["Units"], ["Settings!B10"]]
 
 
 def test_check_gives_the_size_and_says_that_akosombo_is_a_reconstruction(capsys):

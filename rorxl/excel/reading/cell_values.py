@@ -10,6 +10,7 @@ from rorxl.errors import InputError
 from rorxl.excel.reading.raw_cells import Dated, Raw, Uncalculated
 from rorxl.study.names import fold, number_text, quoted, split_list, to_15_digits
 from rorxl.study.schema import Field, Scalar
+from rorxl.system.calendar import MONTHS, month_number
 
 _ERROR = re.compile(
     r"#(N/A|NV|N/D|N/B|(DIV/0|[¡]?(REF|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|WERT|BEZUG"
@@ -152,6 +153,9 @@ def parse(cell: Raw, field: Field, spelling: Spelling, factor: float = 1.0) -> S
     text = parse_text(cell, _LONGEST_NAME if field.type in ("name", "choice") else _LONGEST_TEXT)
     if field.choices == ("yes", "no"):
         text = _YES_NO.get(fold(text), text)
+    elif field.choices == MONTHS:
+        month = int(text) if text in map(str, range(1, 13)) else month_number(text)
+        text = MONTHS[month - 1] if month else text
     return (field.choice(text) or text) if field.type == "choice" else text
 
 

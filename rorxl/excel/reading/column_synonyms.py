@@ -23,6 +23,10 @@ _OTHER_NAMES = {
     "Compare with": r"base ?(case|line)|reference case|versus|vs",
     "Flow rule": r"rule|regime",
     "Storage allowance": r"allowance",
+    "Minimum flow": r"min(imum|\.)? (release|discharge|outflow)|(environmental|instream|compensation) flow",
+    "Maximum flow": r"max(imum|\.)? (release|discharge|outflow)",
+    "Level": r"elevation|stage",
+    "Withdrawal": r"diversions?|abstractions?|irrigation",
     "After": r"previous( state| weather)?",
 }
 

@@ -5,10 +5,11 @@ import itertools
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from rorxl.excel.reading.cell_values import is_broken, looks_numeric
 from rorxl.excel.reading.column_synonyms import other_name_of
-from rorxl.excel.reading.header_units import split_header
+from rorxl.excel.reading.header_units import is_rate, is_unit, says_nothing, split_header
 from rorxl.excel.reading.raw_cells import Grid, Raw
 from rorxl.study.names import fold, listed, quoted, squash
 from rorxl.study.review import Review
@@ -32,6 +33,8 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)  # as the headers give them
     unread: set[str] = field(default_factory=set)  # fields whose header is faulty
     lines: dict[int, Line] = field(default_factory=dict)  # by row
+    units_below: dict[str, str] = field(default_factory=dict)  # in a row of their own, under the headers
+    own_headers: dict[int, str] = field(default_factory=dict)  # by column: the user's own, over some values
 
     def address(self, row: int, name: str) -> str:
         return self.grid.address(row, self.columns[name])
@@ -116,15 +119,26 @@ def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
 
 
 def _take_units_row(table: Table) -> None:
-    """Bracketed units just under the headers belong to them. As a note, they would be passed over."""
-    line = table.lines.get(table.header_row + 1, {})
-    parts = {name: split_header(str(cell)) for name, cell in line.items() if not looks_numeric(cell)}
-    if len(parts) == len(line) > 0 and all(
-        unit and not text and table.sheet.by_name[name].numeric and not table.units[name]
-        for name, (text, unit) in parts.items()
+    """Units just under the headers belong to them. As a note, they would be passed over."""
+    row = table.header_row + 1
+    line = table.lines.get(row, {})
+    if any(looks_numeric(cell) or is_broken(cell) for cell in line.values()):
+        return
+    texts = {name: str(cell).strip("()[] ") for name, cell in line.items()}
+    units = {name: text for name, text in texts.items() if table.sheet.by_name[name].numeric}
+    bracketed = all(not split_header(str(line[name]))[0] and not table.units[name] for name in units)
+    others_blank = all(says_nothing(text) for name, text in texts.items() if name not in units)
+    if not (units and others_blank and (bracketed or any(map(is_unit, units.values())))):
+        return
+    del table.lines[row]
+    table.units_below = {name: text for name, text in units.items() if not says_nothing(text)}
+    if (
+        is_rate(table.units_below.get("Inflow", ""))
+        and "Mean flow" in table.sheet.by_name.keys() - table.columns
     ):
-        table.units |= {name: unit for name, (_, unit) in parts.items()}
-        del table.lines[table.header_row + 1]
+        by_name: list[dict[str, Any]] = [table.columns, table.units, table.units_below, *table.lines.values()]
+        for named in (named for named in by_name if "Inflow" in named):
+            named["Mean flow"] = named.pop("Inflow")
 
 
 def _repeats_header(table: Table, line: Line) -> bool:
@@ -138,6 +152,8 @@ def _match_headers(table: Table, review: Review) -> dict[int, Raw]:
     known, own = _by_name(table.sheet.fields), {}
     for column, cell in sorted(table.grid.rows[table.header_row].items()):
         found = known.get(_name_in(cell))
+        if found and found.name == "Inflow" and is_rate(split_header(str(cell))[1]):
+            found = table.sheet.by_name.get("Mean flow", found)
         if found is None:
             own[column] = cell
         elif found.name in table.columns:
@@ -158,9 +174,9 @@ def _column(table: Table, column: int) -> list[Raw]:
 
 def _check_own_headers(table: Table, own: dict[int, Raw], review: Review) -> None:
     sheet, absent = table.sheet, [field for field in table.sheet.fields if field.name not in table.columns]
-    for column, cell in own.items() if absent else ():
+    for column, cell in own.items():
         address = [table.grid.address(table.header_row, column)]
-        if is_broken(cell):
+        if absent and is_broken(cell):
             review.add(sheet.name, "This header is an error or an uncalculated formula. Type it in.", address)
         elif meant := near_miss(str(cell), absent, any(map(looks_numeric, _column(table, column)))):
             message = f"There is no column {quoted(cell)}. Did you mean {quoted(meant.header)}? "
@@ -170,7 +186,9 @@ def _check_own_headers(table: Table, own: dict[int, Raw], review: Review) -> Non
             table.unread.add(meant.name)
         elif meant := other_name_of(str(cell), absent):
             message = f"The column {quoted(cell)} is taken as your own, and is not read. "
-            review.warn(message + f"For rorxl to use it, head it {quoted(meant.header)}.", address)
+            review.warn_left_out(message + f"For rorxl to use it, head it {quoted(meant.header)}.", address)
+        elif _column(table, column):
+            table.own_headers[column] = str(cell)
     for missing in absent if table.lines or sheet.required else ():
         # Without its Value column, Settings or Changes would quietly mean defaults throughout.
         if (missing.required or missing.type == "value") and missing.name not in table.unread:

@@ -8,9 +8,19 @@ from rorxl.excel.reading.cell_values import CellError
 from rorxl.study.fields import VOLUME, WATER_USE
 from rorxl.study.names import fold, listed, quoted, squash
 from rorxl.study.schema import Field
+from rorxl.system.calendar import DAYS_A_YEAR
 from rorxl.system.measures import M3_PER_ACRE_FT, M3_PER_FT3, M3_PER_WATER_UNIT
 
 _GJ_PER_MMBTU = 1.05505585262
+_KM2_PER_ACRE = 43_560 * 0.3048**2 / 1e6
+_FLOWS = {
+    "cumecs": 1,
+    "cms": 1,
+    "ft3/s": M3_PER_FT3,
+    "cfs": M3_PER_FT3,
+    "kcfs": 1e3 * M3_PER_FT3,
+    "l/s": 1e-3,
+}
 _FILL_COST = "million per water unit"
 
 # What one of each unit is worth in the format's unit.
@@ -29,8 +39,26 @@ OTHER_UNITS: dict[str, dict[str, float]] = {
     "TBtu": {"MMBtu": 1e-6, "GJ": 1e-6 / _GJ_PER_MMBTU, "TJ": 1e-3 / _GJ_PER_MMBTU, "PJ": 1 / _GJ_PER_MMBTU},
     "kg per MMBtu": {"kg per GJ": _GJ_PER_MMBTU, "lb per MMBtu": 0.45359237, "tonnes per MMBtu": 1e3},
     "per tonne": {"per t": 1, "per kg": 1e3},
-    "m3/s": {"cumecs": 1, "ft3/s": M3_PER_FT3, "cfs": M3_PER_FT3, "l/s": 1e-3},
+    "m3/s": _FLOWS,
+    "m3/s per hour": {
+        f"{flow} per {time}": size / hours
+        for flow, size in {"m3/s": 1, **_FLOWS}.items()
+        for time, hours in {"hour": 1, "h": 1, "hr": 1}.items()
+    },
     "m": {"metres": 1, "meters": 1, "ft": 0.3048, "feet": 0.3048},
+    "km2": {
+        "hectares": 0.01,
+        "ha": 0.01,
+        "m2": 1e-6,
+        "acres": _KM2_PER_ACRE,
+        "square miles": 640 * _KM2_PER_ACRE,
+    },
+    "mm per day": {
+        f"{depth} per {time}": mm / days
+        for depth, mm in {"mm": 1, "cm": 10, "m": 1e3, "inches": 25.4, "in": 25.4, "ft": 304.8}.items()
+        for time, days in {"day": 1, "month": DAYS_A_YEAR / 12, "year": DAYS_A_YEAR}.items()
+    },
+    "h": {"hours": 1, "min": 1 / 60, "minutes": 1 / 60, "days": 24},
     "s": {"seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600},
     "hours": {"h": 1, "days": 24},
 }
@@ -48,6 +76,7 @@ M3_PER_VOLUME = M3_PER_WATER_UNIT | {
 class Conversion:
     factor: float = 1.0
     percent: bool = False  # the header says (%), so 75 is 75%
+    per_month: bool = False  # the factor is for a month of mean length
 
 
 def split_header(header: str) -> tuple[str, str]:
@@ -61,6 +90,31 @@ def _plain(unit: str, currency: str) -> str:
     text = fold(unit).replace("/", " per ").replace("^", "").replace("¢", " cents ")
     money = "|".join(filter(None, (re.escape(fold(currency)), r"(us)?\$", "€", "£")))
     return squash(re.sub(rf"(?<![a-z])({money})(?![a-z])", " ", text))
+
+
+def is_rate(unit: str) -> bool:
+    return _plain(unit, "") in {_plain(name, "") for name in ("m3/s", *_FLOWS)}
+
+
+def says_nothing(text: str) -> bool:
+    """What a row of units has under a name, a count or a plain sum of money."""
+    return bool(
+        re.fullmatch(
+            r"-*|n/?a|#|no\.?|count|number|name|text|type|units?|(us)?\$|€|£|usd|eur|gbp", fold(text)
+        )
+    )
+
+
+def is_unit(text: str) -> bool:
+    """Whether it is one that some column takes."""
+    known = [
+        *OTHER_UNITS,
+        *M3_PER_VOLUME,
+        *(name for others in OTHER_UNITS.values() for name in others),
+        "%",
+        "$",
+    ]
+    return fold(text) not in ("-", "--") and _plain(text, "") in {_plain(name, "") for name in known}
 
 
 def _known_units(field: Field, water_unit: str) -> dict[str, float]:
@@ -96,8 +150,10 @@ def conversion(field: Field, unit: str, water_unit: str, currency: str) -> Conve
     known, wanted = _known_units(field, water_unit), _plain(unit, currency)
     for name, factor in known.items():
         if _plain(name, "") == wanted:
-            return Conversion(factor)
-    if known:
+            return Conversion(factor, per_month=name.endswith("per month"))
+    if field.name == "Inflow" and is_rate(unit):
+        remedy = "Rates need workbook format 2: set Format version to 2 on Settings."
+    elif known:
         remedy = f"Use {listed(known, 6, 'or')}."
     else:
         remedy = f"Write just {quoted(field.name)}." + (f" It is {field.measure}." if field.measure else "")

@@ -15,14 +15,17 @@ from rorxl.excel.reading.cell_values import (
     parse_text,
 )
 from rorxl.excel.reading.find_table import Line, Table, near_miss
-from rorxl.excel.reading.header_units import Conversion, conversion, split_header
+from rorxl.excel.reading.header_units import Conversion, conversion, is_rate, split_header
+from rorxl.excel.reading.left_out import needs_later_format, warn_of_own_columns
 from rorxl.excel.reading.raw_cells import Raw
-from rorxl.study.fields import SETTINGS, SHEETS, find_sheet
+from rorxl.study.fields import SETTINGS, SHEETS, find_sheet, settings_of
 from rorxl.study.inputs import Row
 from rorxl.study.names import number_text, quoted, suggestion
 from rorxl.study.review import Review
 from rorxl.study.schema import Field, Value, find_field
+from rorxl.system.calendar import DAYS_A_YEAR, DAYS_IN_MONTH, month_number
 
+_INFLOW_COLUMNS = {("Inflows", "Inflow"), ("Inflows", "Mean flow")}
 _AS_TEXT = Field("", "text", "")
 _FACTOR = Field("", "number", "")
 
@@ -37,17 +40,21 @@ class _Reading:
 
 
 class RowReader:
-    def __init__(self, spellings: Mapping[str, Spelling], water_unit: str, review: Review) -> None:
+    def __init__(
+        self, spellings: Mapping[str, Spelling], water_unit: str, version: int, review: Review
+    ) -> None:
         self.spellings, self.water_unit, self.review = spellings, water_unit, review
+        self.version, self.settings = version, settings_of(version)
         # By sheet, and column or setting. A changed cell is in the same unit as the cell that it replaces.
         self.conversions: dict[tuple[str, str], Conversion] = {}
 
     def rows(self, table: Table) -> list[Row]:
         """Read Changes and Sweeps last."""
         sheet = table.sheet
-        for name, unit in table.units.items():
-            with self._faults(table, table.header_row, name, table.unread):
-                self.conversions[sheet.name, name] = self._conversion(table, sheet.by_name[name], unit)
+        warn_of_own_columns(table, self.version, self.review)
+        for name in table.units:
+            with self._faults(table, table.header_row + (name in table.units_below), name, table.unread):
+                self.conversions[sheet.name, name] = self._column_conversion(table, sheet.by_name[name])
         rows = (self._row(table, row, dict(line)) for row, line in table.lines.items())
         return [row for row in rows if row is not None]
 
@@ -61,6 +68,15 @@ class RowReader:
 
     def _conversion(self, table: Table, field: Field, unit: str) -> Conversion:
         return conversion(field, unit, self.water_unit, self.spellings[table.sheet.name].currency)
+
+    def _column_conversion(self, table: Table, field: Field) -> Conversion:
+        in_header, below = table.units[field.name], table.units_below.get(field.name)
+        found = self._conversion(table, field, below or in_header)
+        if in_header and found != self._conversion(table, field, in_header):
+            raise CellError(
+                f"This row of units says {quoted(below)}, but the header says {quoted(in_header)}."
+            )
+        return found
 
     def _row(self, table: Table, row: int, line: Line) -> Row | None:
         sheet, unread = table.sheet, set(table.unread)
@@ -81,6 +97,8 @@ class RowReader:
             reading = special.get(name) or _Reading(sheet.by_name[name], self.conversions[sheet.name, name])
             if sheet.name != "Sweeps" and means_blank(line[name], reading.field):
                 continue
+            if reading.conversion.per_month:
+                reading = _in_month(reading, line)
             with self._faults(table, row, name, unread):
                 values[name] = _read(line[name], reading, self.spellings[sheet.name])
         if sheet.name == "Cases" and len(line) == 1:
@@ -98,11 +116,14 @@ class RowReader:
         with self._faults(table, row, "Setting", unread):
             given = parse_text(line["Setting"])
         name, unit = split_header(given)
-        setting, address = find_field(SETTINGS, name), [table.address(row, "Setting")]
+        setting, address = find_field(self.settings, name), [table.address(row, "Setting")]
+        if setting is None and find_field(SETTINGS, name):
+            self.review.warn_left_out(needs_later_format(f"The setting {quoted(given)}"), address)
+            return None
         if setting is None and given:
-            setting = near_miss(given, _unset(table), looks_numeric(line.get("Value", "")))
+            setting = near_miss(given, _unset(table, self.settings), looks_numeric(line.get("Value", "")))
             if setting is None:
-                hint = suggestion(given, (known.header for known in SETTINGS))
+                hint = suggestion(given, (known.header for known in self.settings))
                 self.review.warn(
                     f"There is no setting {quoted(given)}, so this row is not read. {hint}", address
                 )
@@ -128,6 +149,8 @@ class RowReader:
             line.setdefault("Column", "Value")
         name, unit = split_header(str(line.get(naming, "")))
         field = find_field(SETTINGS if sheet == "Settings" else SHEETS[sheet].fields, name) if sheet else None
+        if field and field.name == "Inflow" and self._inflows_are_rates(unit):
+            field = SHEETS[sheet].by_name["Mean flow"]
         reading = _Reading(_AS_TEXT)
         if field is not None:
             line[naming] = field.header
@@ -141,6 +164,11 @@ class RowReader:
         ends = reading if reading.field.numeric else _Reading(_FACTOR)
         return {"Value": reading, "Values": replace(reading, many=True), "From": ends, "To": ends}
 
+    def _inflows_are_rates(self, unit: str) -> bool:
+        return (
+            is_rate(unit) if unit else {("Inflows", "Mean flow")} == self.conversions.keys() & _INFLOW_COLUMNS
+        )
+
     def _curve_point(self, label: Raw, spelling: Spelling) -> Raw:
         """A point of a curve is named by its volume, which may be in another unit or spelling."""
         site, _, volume = str(label).rpartition("/")
@@ -152,10 +180,19 @@ class RowReader:
         return f"{site.strip()} / {number_text(number)}"
 
 
-def _unset(table: Table) -> list[Field]:
+def _unset(table: Table, settings: tuple[Field, ...]) -> list[Field]:
     lines = (line for line in table.lines.values() if "Value" in line)
-    given = {find_field(SETTINGS, split_header(str(line.get("Setting")))[0]) for line in lines}
-    return [setting for setting in SETTINGS if setting not in given]
+    given = {find_field(settings, split_header(str(line.get("Setting")))[0]) for line in lines}
+    return [setting for setting in settings if setting not in given]
+
+
+def _in_month(reading: _Reading, line: Line) -> _Reading:
+    """A depth per month falls in the real days of the month that its row names."""
+    when = line.get("When") or [*str(line.get("Row", "")).split("/"), ""][1]
+    if (month := month_number(str(when).strip())) is None:
+        return reading
+    factor = reading.conversion.factor * DAYS_A_YEAR / 12 / DAYS_IN_MONTH[month - 1]
+    return replace(reading, conversion=Conversion(factor))
 
 
 def _sheet_name(cell: Raw | None) -> str:

@@ -10,9 +10,10 @@ from rorxl.errors import Finding, InputError
 from rorxl.excel.reading.cell_values import CellError, Spelling, decimal_mark, parse, parse_number
 from rorxl.excel.reading.files import read_grids
 from rorxl.excel.reading.find_table import Table, alike, drop_notes, find_table, header_row
+from rorxl.excel.reading.left_out import warn_of_later_sheets
 from rorxl.excel.reading.parse_rows import RowReader
 from rorxl.excel.reading.raw_cells import Grid, Raw
-from rorxl.study.fields import FORMAT_VERSION, SETTING, SHEETS, find_sheet
+from rorxl.study.fields import FORMAT_VERSION, SETTING, SHEETS, find_sheet, sheets_of
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, number_text, quoted, squash
 from rorxl.study.review import Review
@@ -20,9 +21,9 @@ from rorxl.study.schema import Sheet
 from rorxl.study.study import Study, build_study
 
 # Sheets that we write beside the inputs. "Water" is no misspelling of "Weather".
-_OUR_OTHER_SHEETS = (
+RESULT_SHEETS = (
     *("start", "problems", "summary", "comparison", "builds", "costs", "trade", "generation"),
-    *("water", "river", "scenarios", "run", "curve"),
+    *("water", "river", "scenarios", "run", "curve", "clauses"),
 )
 
 
@@ -51,46 +52,48 @@ def read_inputs(grids: Iterable[Grid]) -> Inputs:
 
 def wanted(sheet_name: str) -> bool:
     """Whether the reader needs this sheet's cells: it is an input sheet, or may be meant as one."""
-    return find_sheet(sheet_name) is not None or bool(_resembled(sheet_name))
+    return find_sheet(sheet_name) is not None or bool(_resembled(sheet_name, FORMAT_VERSION))
 
 
-def _resembled(name: str) -> list[Sheet]:
-    if squash(name) in _OUR_OTHER_SHEETS:
+def _resembled(name: str, version: int) -> list[Sheet]:
+    if squash(name) in RESULT_SHEETS:
         return []
     bare = re.sub(r"\(\d+\)|[\d.]", "", name)  # as in "Units (2)" or "3. Units"
-    return [sheet for sheet in SHEETS.values() if alike(bare, sheet.name)]
+    return [sheet for sheet in sheets_of(version).values() if alike(bare, sheet.name)]
 
 
 def _parse(grids: Iterable[Grid], review: Review) -> Inputs:
-    tables, unread = _tables(list(grids), review)
+    grids = list(grids)
+    version = _version(grids)
+    tables, unread = _tables(grids, version, review)
+    warn_of_later_sheets(grids, version, review)
     for table in tables.values():
         drop_notes(table, _mentioned(table.sheet, tables.values()), review)
     settings = _raw_settings(tables.get("Settings"))
     spellings = _spellings(tables, str(settings.get("currency", ("USD",))[0]))
-    _refuse_newer(settings)
     water_unit = ""
     with suppress(CellError, KeyError):  # reported with the rest of Settings
         water_unit = str(parse(settings["waterunit"][0], SETTING["Water unit"], Spelling()))
-    reader = RowReader(spellings, water_unit, review)
+    reader = RowReader(spellings, water_unit, version, review)
     rows = {name: tuple(reader.rows(tables[name])) for name in SHEETS if name in tables}
     return Inputs({name: table for name, table in rows.items() if table}, frozenset(unread))
 
 
-def _tables(grids: list[Grid], review: Review) -> tuple[dict[str, Table], set[str]]:
+def _tables(grids: list[Grid], version: int, review: Review) -> tuple[dict[str, Table], set[str]]:
     """The table of each input sheet, and the sheets that could not be read."""
     found: dict[str, Grid] = {}
     for grid in grids:
-        sheet = find_sheet(grid.name)
+        sheet = find_sheet(grid.name, version)
         if sheet and (first := found.setdefault(sheet.name, grid)) is not grid:
             message = f"Two sheets or files are both {sheet.name}. Remove or rename one."
             review.add(sheet.name, message, [first.name, grid.name])
     for grid in (grid for grid in found.values() if grid.garbled):
         review.warn("Some letters in this file may be misread. Save it again as CSV UTF-8.", [grid.name])
-    read = {name: find_table(grid, SHEETS[name], review) for name, grid in found.items()}
+    read = {name: find_table(grid, sheets_of(version)[name], review) for name, grid in found.items()}
     tables = {name: table for name, table in read.items() if table is not None}
     unread = read.keys() - tables.keys()
     in_use = unread | {name for name, table in tables.items() if table.lines}
-    unread |= _misspelt([grid for grid in grids if not find_sheet(grid.name)], in_use, review)
+    unread |= _misspelt([grid for grid in grids if not find_sheet(grid.name)], in_use, version, review)
     required = [sheet.name for sheet in SHEETS.values() if sheet.required]
     if not found and not unread:
         raise InputError(
@@ -104,11 +107,11 @@ def _tables(grids: list[Grid], review: Review) -> tuple[dict[str, Table], set[st
     return tables, unread
 
 
-def _misspelt(grids: list[Grid], in_use: set[str], review: Review) -> set[str]:
+def _misspelt(grids: list[Grid], in_use: set[str], version: int, review: Review) -> set[str]:
     """A like name alone proves little: a sheet called Plan may well be the user's own."""
     meant = set()
     for grid in grids:
-        for sheet in _resembled(grid.name):
+        for sheet in _resembled(grid.name, version):
             row, count = header_row(grid, sheet)
             if sheet.name not in in_use and count >= min(2, len(sheet.keys)):
                 message = f"There is no input sheet {quoted(grid.name)}. Did you mean {quoted(sheet.name)}? "
@@ -144,17 +147,22 @@ def _raw_settings(table: Table | None) -> dict[str, tuple[Raw, str]]:
     }
 
 
-def _refuse_newer(settings: dict[str, tuple[Raw, str]]) -> None:
-    """Alone, since the other faults of a newer format would mislead."""
-    with suppress(CellError, KeyError):
-        cell, address = settings["formatversion"]
+def _version(grids: list[Grid]) -> int:
+    """The workbook's format. A newer one is refused alone, since its other faults would mislead."""
+    sheet = SHEETS["Settings"]
+    tables = (find_table(grid, sheet, Review()) for grid in grids if find_sheet(grid.name) == sheet)
+    try:
+        cell, address = _raw_settings(next(tables, None))["formatversion"]
         version = parse_number(cell, Spelling())
-        if version > FORMAT_VERSION:
-            message = (
-                f"This workbook has format version {number_text(version)}, and this rorxl reads up to "
-                f"version {FORMAT_VERSION}. Install a newer rorxl."
-            )
-            raise InputError([Finding(message, (address,))])
+    except (CellError, KeyError):  # reported with the rest of Settings
+        return 1
+    if version > FORMAT_VERSION:
+        message = (
+            f"This workbook has format version {number_text(version)}, and this rorxl reads up to "
+            f"version {FORMAT_VERSION}. Install a newer rorxl."
+        )
+        raise InputError([Finding(message, (address,))])
+    return max(int(version), 1)
 
 
 def _spellings(tables: dict[str, Table], currency: str) -> dict[str, Spelling]:

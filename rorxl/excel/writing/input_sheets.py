@@ -11,13 +11,13 @@ from xlsxwriter.utility import xl_col_to_name
 
 from rorxl.report import styles
 from rorxl.study.edits import target_field
-from rorxl.study.fields import SETTINGS, SHEETS, VOLUME
+from rorxl.study.fields import SETTINGS, SHEETS, VOLUME, settings_of, sheets_of
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import number_text
 from rorxl.study.review import grouped
 from rorxl.study.schema import LARGEST, Field, Scalar, Sheet, Value
 
-_HINT_ROW, _UNIT_ROW, _HEADER_ROW, _FIRST_ROW = 2, 3, 4, 5  # counted from 0
+_HINT_ROW, _UNIT_ROW, HEADER_ROW, _FIRST_ROW = 2, 3, 4, 5  # counted from 0
 _SPARE_ROWS = 1000  # that drop-downs and totals reach past the data
 _SPARE_TOTALS = 60
 _RULED = {"bottom": 1, "bottom_color": styles.RULE}
@@ -69,7 +69,11 @@ def setting_cell(name: str) -> str:
 def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False) -> None:
     """Adds the sheets to an XlsxWriter workbook. Those with no rows are left out unless `empty_too`."""
     looks = Looks(workbook)
-    sheets = [sheet for sheet in SHEETS.values() if empty_too or sheet.required or inputs[sheet.name]]
+    sheets = [
+        sheet
+        for sheet in sheets_of(inputs.version).values()
+        if empty_too or sheet.required or inputs[sheet.name]
+    ]
     for sheet in sheets:
         page = workbook.add_worksheet(sheet.name)
         page.set_tab_color(styles.BLUE)
@@ -79,7 +83,7 @@ def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False
         page.set_selection(_FIRST_ROW, 0, _FIRST_ROW, 0)
         page.set_paper(9)  # A4
         page.fit_to_pages(1, 0)
-        page.repeat_rows(_HEADER_ROW)
+        page.repeat_rows(HEADER_ROW)
         if sheet.name == "Settings":
             _write_settings(page, inputs, looks)
         else:
@@ -91,21 +95,22 @@ def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
     page.hide_gridlines(2)
     page.set_landscape()
     page.merge_range(1, 0, 1, 1, SHEETS["Settings"].purpose, looks("purpose"))
-    for column, width in enumerate((30, 44, 16, 70)):
+    for column, width in enumerate((30, 44, 26, 70)):
         page.set_column(column, column, width)
     for row in (_HINT_ROW, _UNIT_ROW):
         page.set_row(row, 3)
-    page.write_row(_HEADER_ROW, 0, ("Setting", "Value"), looks("header"))
-    page.write_row(_HEADER_ROW, 2, ("If blank", "What it is"), looks("optional"))
+    page.write_row(HEADER_ROW, 0, ("Setting", "Value"), looks("header"))
+    page.write_row(HEADER_ROW, 2, ("If blank", "What it is"), looks("optional"))
     entry = {"text_wrap": True, "bg_color": "#FFFBE6", "border": 1, "border_color": styles.RULE}
-    for row, setting in enumerate(SETTINGS, _FIRST_ROW):
+    for row, setting in enumerate(settings_of(inputs.version), _FIRST_ROW):
         value = inputs.setting(setting.name).values.get("Value")
         look = looks.of(setting, **entry, **({"align": "left"} if setting.numeric else {}))
-        page.set_row(row, min(400, 15 * len(textwrap.wrap(str(value), 44)) + 5))
+        blank = "Required" if setting.required else setting.when_blank
+        lines = max(len(textwrap.wrap(str(value), 44)), len(textwrap.wrap(blank, 26)))
+        page.set_row(row, min(400, 15 * lines + 5))
         page.write_string(row, 0, setting.header, looks("line", bold=setting.required))
         _write_value(page, row, 1, value, look)
-        blank = "Required" if setting.required else setting.when_blank
-        page.write_string(row, 2, blank, looks("line", font_color=styles.GREY))
+        page.write_string(row, 2, blank, looks("line", font_color=styles.GREY, text_wrap=True))
         page.write_string(row, 3, setting.hint, looks("line", font_color=styles.GREY))
         if rule := _validation(setting, "Settings", ()):
             page.data_validation(row, 1, row, 1, rule)
@@ -132,7 +137,7 @@ def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written:
             page, column, field, inputs, looks("hint", italic=True, bold=True, valign="bottom", align=align)
         )
         page.write_string(
-            _HEADER_ROW,
+            HEADER_ROW,
             column,
             field.header,
             looks("header" if field.required else "optional", align=align, **gap),
@@ -153,7 +158,7 @@ def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written:
     page.set_row(1, 14 * len(textwrap.wrap(about, sum(widths[:across]))) + 6)
     page.set_row(_HINT_ROW, 12 * lines(map(_hint, sheet.fields), 1.15) + 3)
     page.set_row(_UNIT_ROW, 12 * lines((field.measure for field in sheet.fields), 1.1) + 2)
-    page.set_row(_HEADER_ROW, 15 * lines((field.header for field in sheet.fields), 1.05) + 4)
+    page.set_row(HEADER_ROW, 15 * lines((field.header for field in sheet.fields), 1.05) + 4)
     page.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
     if sum(widths) > 110:
         page.set_landscape()
@@ -214,7 +219,7 @@ def _validation(field: Field, sheet: str, written: Collection[str]) -> dict[str,
         where, name = field.refers
         column = xl_col_to_name(list(SHEETS[where].by_name).index(name), col_abs=True)
         # From the header down, so that deleting the first row of data does not break it.
-        header, end = f"{column}${_HEADER_ROW + 1}", f"{column}${_FIRST_ROW + _SPARE_ROWS}"
+        header, end = f"{column}${HEADER_ROW + 1}", f"{column}${_FIRST_ROW + _SPARE_ROWS}"
         source = f"=OFFSET('{where}'!{header},1,0,MAX(1,COUNTA('{where}'!{header}:{end})-1),1)"
         message = f"This name is not on the {where} sheet yet. Keep it?"
         return {
@@ -234,11 +239,11 @@ def _write_totals(page: Any, sheet: Sheet, rows: Sequence[Row], looks: Looks, sp
         return f"{xl_col_to_name(list(sheet.by_name).index(name))}{row + 1}"
 
     def span(name: str) -> str:
-        return re.sub(r"(\d+)", r"$\1", f"{cell(name, _HEADER_ROW)}:{cell(name, last)}")
+        return re.sub(r"(\d+)", r"$\1", f"{cell(name, HEADER_ROW)}:{cell(name, last)}")
 
     if sheet.name == "Periods":
         page.set_column(first, first, 16)
-        page.write_string(_HEADER_ROW, first, "In all", looks("aside", align="right"))
+        page.write_string(HEADER_ROW, first, "In all", looks("aside", align="right"))
         look, hours = looks("aside", num_format='#,##0" hours"'), sum(row.number("Hours") for row in rows)
         page.write_formula(_FIRST_ROW, first, f"=SUM({span('Hours')})", look, hours)
     keys, shares = _TOTALS.get(sheet.name, ((), ()))
@@ -248,7 +253,7 @@ def _write_totals(page: Any, sheet: Sheet, rows: Sequence[Row], looks: Looks, sp
         page.write_blank(_UNIT_ROW, column, None, looks("hint"))
         page.write_string(_HINT_ROW, column, "Worked out for you. It should be 100%.", looks("hint"))
         page.write_string(
-            _HEADER_ROW, column, f"Total {share.split()[-1].lower()}", looks("aside", align="right")
+            HEADER_ROW, column, f"Total {share.split()[-1].lower()}", looks("aside", align="right")
         )
         totals = {
             key: math.fsum(row.number(share) for row in group) for key, group in grouped(rows, *keys).items()

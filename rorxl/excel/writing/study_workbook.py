@@ -10,11 +10,11 @@ from rorxl.excel.writing.input_sheets import Looks, setting_cell, write_input_sh
 from rorxl.excel.writing.report_sheets import new_workbook
 from rorxl.excel.writing.save import Saved, save
 from rorxl.report import styles
-from rorxl.study.fields import SHEETS
-from rorxl.study.inputs import Inputs, make_inputs
+from rorxl.study.fields import sheets_of
+from rorxl.study.inputs import Inputs
 from rorxl.study.schema import Sheet
 
-BLANK = make_inputs({"Settings": [{"Setting": "Format version", "Value": 1}]})
+BLANK = Inputs().in_latest_format()
 _QUESTION = "What would it cost to run this dam so that the river flows naturally?"
 _USUAL = ("Weather", "Reservoirs", "Inflows", "Fuels", "Markets", "Cases")
 _WIDTHS = (18, 84, 11)
@@ -84,7 +84,7 @@ def write_start_sheet(workbook: Any, inputs: Inputs, *, buttons: bool = False) -
         start.set_row(row, _height(text, sum(_WIDTHS[1:])))
         row += 1
     start.write_row(row + 1, 0, ("Sheet", "What it holds", "Needed?"), looks("header"))
-    for at, sheet in enumerate(SHEETS.values(), row + 2):
+    for at, sheet in enumerate(sheets_of(inputs.version).values(), row + 2):
         start.set_row(at, 18)
         start.write_url(at, 0, f"internal:'{sheet.name}'!A1", looks("link"), sheet.name)
         start.write_string(at, 1, sheet.purpose, looks("line"))

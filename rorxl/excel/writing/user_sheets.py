@@ -14,12 +14,13 @@ from rorxl.excel.reading.find_table import header_row
 from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated
 from rorxl.excel.reading.series_files import moment_of
 from rorxl.excel.reading.xlsx import read_workbook
-from rorxl.excel.writing.input_sheets import write_input_sheets
+from rorxl.excel.writing.input_sheets import HEADER_ROW, write_input_sheets
 from rorxl.excel.writing.study_workbook import write_start_sheet
 from rorxl.spreadsheet import LONGEST_SHEET_NAME
-from rorxl.study.fields import SHEETS, find_sheet
+from rorxl.study.fields import find_sheet
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted
+from rorxl.study.schema import Sheet
 
 _BUTTON_ROWS = range(4, 9)  # of the Start sheet
 
@@ -44,6 +45,11 @@ class UserSheets:
         ]
         if blank:
             notes.append(f"Formulas that were never calculated have no value to copy: {listed(blank)}.")
+        if taken := [quoted(grid.name) for grid in self.sheets if find_sheet(grid.name)]:
+            notes.append(
+                f"The new format has its own {listed(taken)}, so the names of yours end in (old 1), and they "
+                "are not read. If they are meant for rorxl, set Format version to 2 in the original first."
+            )
         if self.cells:
             addresses = listed((address for address, *_ in self.cells), most=4)
             notes.append(
@@ -57,16 +63,16 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
     template = _template_cells(inputs)
     sheets, cells = [], []
     for grid in grids:
-        sheet = find_sheet(grid.name)
+        sheet = find_sheet(grid.name, inputs.version)
         ours = template.get(sheet.name if sheet else grid.name, set())
         values = [cell for row in grid.rows.values() for cell in row.values()]
         if sheet:
-            cells += _beside_inputs(grid, sheet.name, inputs, ours)
+            cells += _beside_inputs(grid, sheet, inputs, ours)
         elif sum(cell in ours for cell in values) > len(values) / 2:
             cells += [
                 (grid.address(row, column), "", "", _plain(cell))
                 for row, column, cell in _cells(grid)
-                if cell not in ours and row not in _BUTTON_ROWS
+                if cell not in ours and row not in _BUTTON_ROWS and not _in_our_line(grid, row, column, ours)
             ]
         elif values and not _serves_buttons(grid, grids):
             sheets.append(grid)
@@ -101,8 +107,10 @@ def _free_name(name: str, taken: set[str]) -> str:
 
 
 def _serves_buttons(grid: Grid, grids: Sequence[Grid]) -> bool:
-    has_buttons = any(each.name == fixed_cells.STATE for each in grids)
-    return has_buttons and grid.name in fixed_cells.OWN_SHEETS and grid.name != fixed_cells.PASTED
+    """Or holds results that they drew, which the hidden sheet lists."""
+    states = [each for each in grids if each.name == fixed_cells.STATE]
+    tabs = [row.get(fixed_cells.REGISTER_COLUMN + 2) for each in states for row in each.rows.values()]
+    return bool(states) and grid.name in (*fixed_cells.OWN_SHEETS, *tabs) and grid.name != fixed_cells.PASTED
 
 
 def _template_cells(inputs: Inputs) -> dict[str, set[Raw]]:
@@ -120,19 +128,19 @@ def _template_cells(inputs: Inputs) -> dict[str, set[Raw]]:
 
 
 def _beside_inputs(
-    grid: Grid, sheet: str, inputs: Inputs, ours: set[Raw]
+    grid: Grid, sheet: Sheet, inputs: Inputs, ours: set[Raw]
 ) -> list[tuple[str, str, str, str | float]]:
-    label_at = {cell: row.label for row in inputs[sheet] for cell in row.cells.values()}
-    top = header_row(grid, SHEETS[sheet])[0]
+    label_at = {cell: row.label for row in inputs[sheet.name] for cell in row.cells.values()}
+    top = header_row(grid, sheet)[0]
     headers = grid.rows.get(top, {})
+    in_template = grid.rows.get(1, {}).get(1) == sheet.name and top == HEADER_ROW + 1
     found = []
     for row, column, cell in _cells(grid):
         header = headers.get(column, "")
-        under_own_header = (
-            row > top and header != "" and header not in ours and not SHEETS[sheet].find(str(header))
-        )
+        under_own_header = row > top and header != "" and header not in ours and not sheet.find(str(header))
         if (
             row != top
+            and not (in_template and header in ours and _is_hint(row, top, header, sheet))
             and grid.address(row, column) not in label_at
             and (under_own_header or cell not in ours)
         ):
@@ -140,6 +148,16 @@ def _beside_inputs(
             name = next(filter(None, labels), "")
             found.append((grid.address(row, column), name, str(header) if row > top else "", _plain(cell)))
     return found
+
+
+def _is_hint(row: int, top: int, header: Raw, sheet: Sheet) -> bool:
+    """Known by its place, since an earlier release may have worded it otherwise."""
+    return row < top or (sheet.name == "Settings" and not sheet.find(str(header)))
+
+
+def _in_our_line(grid: Grid, row: int, column: int, ours: set[Raw]) -> bool:
+    """Of the Start sheet, whose lines keep their first cell from one release to the next."""
+    return column <= 3 and grid.rows[row].get(1) in ours
 
 
 def _cells(grid: Grid) -> list[tuple[int, int, Raw]]:

@@ -41,6 +41,8 @@ def check_calendar(inputs: Inputs, review: Review) -> None:
         _check_sum(rows, "Probability", subject, review)
     for (period,), rows in _whole_groups(inputs["Blocks"], "Period"):
         for column in ("Share of hours", "Share of demand"):
+            if not all(row.filled(column) for row in rows):  # as at a dam that only sells
+                continue
             subject = f"The blocks' shares of {column.split()[-1]}" + (
                 f" in {quoted(period)}" if period else ""
             )

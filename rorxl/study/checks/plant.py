@@ -1,6 +1,7 @@
 """Units, reservoirs, curves, fuels and markets: each has what it needs, and nothing that would go unused."""
 
 from rorxl.study.assemble import STORAGE_ONLY, opening_range
+from rorxl.study.checks.curves import check_curves
 from rorxl.study.checks.placeholders import KINDS_THAT_USE
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import listed, number_text, quoted
@@ -11,20 +12,19 @@ from rorxl.system.components import HYDRO
 def check_plant(inputs: Inputs, review: Review) -> None:
     for unit in inputs["Units"]:
         if "Kind" in unit.values:
-            _check_unit(unit, inputs, review)
+            _check_unit(unit, review)
     for site in inputs["Reservoirs"]:
         _check_volumes(site, review)
         _check_site(site, inputs, review)
     _check_cascade(inputs["Reservoirs"], review)
-    for point in inputs["Curves"]:
-        if not _check_water_use(point, review):
-            review.fault(point, "Water use", "Water use is blank. Give it, or give Head and Efficiency.")
+    check_curves(inputs, review)
+    _check_inflows(inputs, review)
     _check_renewables(inputs, review)
     _check_fuels(inputs, review)
     _check_markets(inputs, review)
 
 
-def _check_unit(unit: Row, inputs: Inputs, review: Review) -> None:
+def _check_unit(unit: Row, review: Review) -> None:
     kind = unit.text("Kind")
     for column, kinds in KINDS_THAT_USE.items():
         if column in unit.values and kind not in kinds:
@@ -38,34 +38,22 @@ def _check_unit(unit: Row, inputs: Inputs, review: Review) -> None:
     if kind == "thermal" and not unit.filled("Fuel") and "Heat rate" in unit.values:
         message = f"{quoted(unit.label)} has a Heat rate but no Fuel, so it pays only its running cost."
         review.warn(message, [unit.cell("Fuel")])
-    if kind not in HYDRO:
-        return
-    if not unit.filled("Reservoir"):
+    if kind in HYDRO and not unit.filled("Reservoir"):
         review.fault(unit, "Reservoir", f"Reservoir is blank. A {kind} unit needs the site where it stands.")
-    site = unit.name("Reservoir")
-    if not _check_water_use(unit, review) and site and _lacks(inputs, "Curves", "Reservoir", site):
-        message = f"Water use is blank, and {quoted(site)} has no rows on Curves. "
-        review.fault(unit, "Water use", message + "Give a Water use, or Head and Efficiency, or a curve.")
+
+
+def _check_inflows(inputs: Inputs, review: Review) -> None:
+    for row in inputs["Inflows"]:
+        if row.filled("Inflow") == row.filled("Mean flow") and not row.unread:
+            wrong = "Give Inflow or Mean flow, but not both."
+            blank = "Inflow is blank. Give the period's volume, or its Mean flow."
+            column = "Inflow" if "Inflow" in row.cells else "Mean flow"
+            review.fault(row, column, wrong if row.filled("Inflow") else blank)
 
 
 def _lacks(inputs: Inputs, sheet: str, column: str, name: str) -> bool:
     """Whether the sheet surely has no row for a name: one that could not be read might be it."""
     return sheet not in inputs.unread and all(row.text(column) not in (name, "") for row in inputs[sheet])
-
-
-def _check_water_use(row: Row, review: Review) -> bool:
-    """Whether the row states a water use in either way."""
-    use, head, efficiency = (row.filled(column) for column in ("Water use", "Head", "Efficiency"))
-    if use and head and efficiency:
-        message = "Give Water use, or Head and Efficiency, but not both."
-        review.fault(row, "Water use", message, [row.cell("Head")])
-    elif use and (head or efficiency):
-        column = "Head" if head else "Efficiency"
-        review.warn(f"{column} is not used, since this row gives its Water use.", [row.cell(column)])
-    elif head != efficiency:
-        blank = "Efficiency" if head else "Head"
-        review.fault(row, blank, f"{blank} is blank. Head and Efficiency go together.")
-    return use or head or efficiency
 
 
 def _check_volumes(site: Row, review: Review) -> None:
@@ -102,10 +90,6 @@ def _check_site(site: Row, inputs: Inputs, review: Review) -> None:
         review.fault(site, "Spillway bays", message, cells_of(on_spillway, "Existing"))
     if not review.sound("Units", "Reservoirs", "Curves", "Inflows"):
         return
-    curve = [point for point in inputs["Curves"] if point.text("Reservoir") == site.label]
-    if curve and all(unit.filled("Water use") or unit.filled("Head") for unit in units):
-        message = f"The curve of {quoted(site.label)} is not used: no unit there has a blank Water use."
-        review.warn(message, cells_of(curve[:1], "Reservoir"))
     if site.label not in inputs.names("Reservoirs", "Flows into") + inputs.names("Inflows", "Reservoir"):
         message = f"No water reaches {quoted(site.label)}: it has no Inflows, and no site flows into it."
         review.warn(message, [site.cell("Reservoir")])
@@ -196,11 +180,3 @@ def _check_markets(inputs: Inputs, review: Review) -> None:
                 "Season",
                 f"Season is blank, or names no single season. Give {product} power one row for each.",
             )
-    energy = [
-        row
-        for row in inputs["Markets"]
-        if row.text("Product") != "capacity" and (row.filled("Buy price") or row.filled("Sell price"))
-    ]
-    if energy and review.sound("Units", "Markets") and "line" not in inputs.names("Units", "Kind"):
-        message = "No energy can be traded at these prices, since Units has no line."
-        review.warn(message, cells_of(energy[:1], "Product"))

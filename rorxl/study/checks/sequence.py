@@ -1,30 +1,35 @@
 """Runs every check on one version of the inputs, each as soon as what it rests on is sound."""
 
-from dataclasses import replace
-
-from rorxl.study.assemble import assemble
+from rorxl.study.assemble import assemble, with_exceptions
 from rorxl.study.checks import calendar
+from rorxl.study.checks.demand import check_demand, check_trade
 from rorxl.study.checks.exceptions import exceptions_of
+from rorxl.study.checks.losses import check_losses, check_times
 from rorxl.study.checks.placeholders import without_placeholders
 from rorxl.study.checks.plant import check_plant
 from rorxl.study.checks.tree_numbers import check_tree
 from rorxl.study.checks.values import check_values
 from rorxl.study.checks.wrong_units import check_wrong_units
-from rorxl.study.fields import SHEETS
+from rorxl.study.fields import CASE_SHEETS, SHEETS
 from rorxl.study.inputs import Inputs
 from rorxl.study.review import Review
+from rorxl.study.rules import check_rules
 from rorxl.system.components import System
 
-SYSTEM_SHEETS = tuple(name for name in SHEETS if name not in ("Cases", "Plans", "Changes", "Sweeps"))
+SYSTEM_SHEETS = tuple(name for name in SHEETS if name not in (*CASE_SHEETS, "Changes", "Sweeps"))
 
 
 def check_system(given: Inputs, review: Review) -> tuple[Inputs, System]:
     """The inputs with names spelt one way, and their system, which is valid only if its sheets are sound."""
     inputs = check_values(without_placeholders(given, review), review)
     calendar.check_calendar(inputs, review)
+    check_demand(inputs, review)
     check_plant(inputs, review)
+    check_rules(inputs, review)
     check_wrong_units(inputs, review)
     system = assemble(inputs)
+    check_times(inputs, system, review)
+    check_losses(inputs, system, review)
     if review.sound(*calendar.TREE_SHEETS):
         calendar.check_size(system, review)
     year = calendar.situations(inputs, system, review) if review.sound(*calendar.TREE_SHEETS) else []
@@ -34,7 +39,8 @@ def check_system(given: Inputs, review: Review) -> tuple[Inputs, System]:
         calendar.check_inflows(inputs, year, review)
     if year and review.sound("Capacity factors"):
         calendar.check_capacity_factors(inputs, year, review)
-    system = replace(system, exceptions=exceptions_of(inputs, year, review))
+    system = with_exceptions(system, exceptions_of(inputs, year, review), inputs)
+    check_trade(inputs, system, review)
     if review.sound(*SYSTEM_SHEETS):
         check_tree(inputs, system, review)
     return inputs, system

@@ -54,9 +54,14 @@ def _check_negative_inflow(
     site: Reservoir, inputs: Inputs, system: System, tree: Tree, review: Review
 ) -> None:
     rows = [
-        row for row in inputs["Inflows"] if row.text("Reservoir") == site.name and row.number("Inflow") < 0
+        row
+        for row in inputs["Inflows"]
+        if row.text("Reservoir") == site.name and row.number("Inflow") + row.number("Mean flow") < 0
     ]
-    lost, cells = tree.negative_inflow.get(site.name), cells_of(rows, "Inflow")
+    lost, cells = (
+        tree.negative_inflow.get(site.name),
+        [row.cell("Inflow" if row.filled("Inflow") else "Mean flow") for row in rows[:12]],
+    )
     if not lost:
         return
     amount = f"{_amount(lost)} {system.settings.water_unit} a year on average"
@@ -102,6 +107,12 @@ def check_case(case: Row, inputs: Inputs, problem: Problem, review: Review) -> N
         _check_fuel_trade(fuel, inputs, problem.system, tree, review)
     if problem.rule.kind != "none":
         _check_reach(case, problem, tree, review)
+    for clause in problem.clauses:
+        spans = problem.system.period_spans
+        periods = {node.period.name for node in tree.nodes if clause.in_weather(node.weather)}
+        if not any(clause.when.share_of(spans[period]) for period in periods):
+            message = "This row would never apply: no scenario has its Weather at its When."
+            review.warn_left_out(message, [clause.cells["name"]])
 
 
 def _exception_cells(

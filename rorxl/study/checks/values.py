@@ -1,11 +1,11 @@
 """Checks that the table of fields decides: blanks, ranges, choices, references and duplicates."""
 
 from rorxl.study.checks.placeholders import stands_for_blank
-from rorxl.study.fields import MOST_ROWS_OF, SETTINGS, SHEETS
+from rorxl.study.fields import MOST_ROWS_OF, SHEETS, settings_of, sheets_of
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import fold, number_text, quoted, split_list, suggestion
 from rorxl.study.review import Review
-from rorxl.study.schema import LARGEST, Field, Value
+from rorxl.study.schema import LARGEST, Field, Sheet, Value
 
 SMALLEST = 1e-12  # of a value that is divided by
 
@@ -46,12 +46,12 @@ def check_values(inputs: Inputs, review: Review) -> Inputs:
             review.finish()
     names = Names(inputs)
     review.faulty_sheets |= inputs.unread
-    for sheet in SHEETS.values():
-        rows = [_checked_row(row, names, review) for row in inputs[sheet.name]]
+    for sheet in sheets_of(inputs.version).values():
+        rows = [_checked_row(row, sheet, names, review) for row in inputs[sheet.name]]
         inputs = inputs.with_rows(sheet.name, _without_duplicates(rows, review))
         if sheet.required and not rows and sheet.name not in {"Settings", *inputs.unread}:
             review.add(sheet.name, f"{sheet.name} has no rows. Add at least one.", [sheet.name])
-    for setting in SETTINGS:
+    for setting in settings_of(inputs.version):
         row = inputs.setting(setting.name)
         if setting.required and not row.filled("Value") and "Settings" not in inputs.unread:
             review.fault(row, "Value", f"The setting {setting.name} needs a value. {setting.hint}")
@@ -78,10 +78,10 @@ def value_fault(field: Field, value: Value) -> str:
     return f"{field.header} is {text}, but must be {field.allowed}.{remedy}"
 
 
-def _checked_row(row: Row, names: Names, review: Review) -> Row:
+def _checked_row(row: Row, sheet: Sheet, names: Names, review: Review) -> Row:
     if row.unread:
         review.faulty_sheets.add(row.sheet)
-    for column in SHEETS[row.sheet].fields:
+    for column in sheet.fields:
         if column.name in row.values:
             row = _checked_cell(row, column.name, names, review)
         elif column.required and column.name not in row.unread:

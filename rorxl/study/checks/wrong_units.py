@@ -43,6 +43,10 @@ def check_wrong_units(inputs: Inputs, review: Review) -> None:
     outside(inputs["Fuels"], "Delivery limit", 0, 50_000, "Is it in MMBtu?")
     outside((*units, *inputs["Curves"]), "Head", _LOWEST_HEAD_M, _HIGHEST_HEAD_M, "Check its unit.")
     outside(inputs["Cases"], "Band", 0, 1, "Is its % sign missing?")
+    outside(inputs["Rules"], "Band", 0, 1, "Is its % sign missing?")
+    outside(inputs["Losses"], "Evaporation", 0, 25, "Even a desert lake loses less. Is it per month?")
+    outside(inputs["Curves"], "Area", 0, 100_000, "Is it in hectares, acres or m2?")
+    outside(inputs["Inflows"], "Mean flow", 0, LARGEST_FLOW_M3S, "No river carries that much.")
     _check_load(inputs, review)
     if water_unit := inputs.setting("Water unit").text("Value"):
         _check_water(inputs, water_unit, review)

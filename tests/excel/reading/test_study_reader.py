@@ -110,7 +110,7 @@ def test_a_unit_in_the_row_under_its_header_is_converted_or_refused():
     book = Book()
     book["Inflows"].insert(1, [None, None, None, None, "(km3)"])
     assert book.read().inputs["Inflows"][0].number("Inflow") == 900_000
-    assert_one(book.set(Inflows_E2="[m3/s]").faults(), "Inflows!E1", "cannot be read")
+    assert_one(book.set(Inflows_E2="[m3/s]").faults(), "Inflows!E2", "cannot be read")
 
 
 def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
@@ -150,7 +150,7 @@ def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
         ),
         ({"Settings_A8": None}, "Settings!A8", "no Setting"),
         ({"Settings_A15": "Time limit (weeks)"}, "Settings!A15", "cannot be read"),
-        ({"Settings_B2": 2, "Units_B2": "fusion"}, "Settings!B2", "Install a newer rorxl"),
+        ({"Settings_B2": 3, "Units_B2": "fusion"}, "Settings!B2", "Install a newer rorxl"),
     ],
     ids=str,
 )

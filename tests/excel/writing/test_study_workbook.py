@@ -66,7 +66,7 @@ def test_the_blank_template_filled_in_is_a_valid_study(blank, tmp_path):
     workbook, book = openpyxl.load_workbook(blank), Book()
     values = dict(book.pop("Settings"))
     for name, value, *_ in workbook["Settings"].iter_rows(min_row=6):
-        value.value = values[name.value]
+        value.value = values.get(name.value) if name.value != "Format version" else value.value
     for name, (_, *rows) in book.items():
         for at, row in enumerate(rows, 6):
             for column, value in enumerate(row, 1):

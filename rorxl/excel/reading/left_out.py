@@ -1,0 +1,56 @@
+"""Sheets and columns that are not read, although they look as if they were meant to change the answer."""
+
+import re
+from collections.abc import Iterable
+
+from rorxl.excel.reading.find_table import Table, header_row
+from rorxl.excel.reading.header_units import split_header
+from rorxl.excel.reading.raw_cells import Grid
+from rorxl.study.fields import FORMAT_VERSION, SHEETS, find_sheet
+from rorxl.study.names import fold, quoted
+from rorxl.study.review import Review
+
+# What a header may speak of, and where the format takes that. Nowhere, if the model has no such thing.
+_TOPICS = {
+    r"ramp\w*|rate of change": "Ramp up and Ramp down on Rules",
+    r"evap\w*|rain\w*|precip\w*": "Evaporation on Losses",
+    r"seep\w*|leak\w*|withdr\w*|diver\w*|abstr\w*|irrig\w*|consumptive": "Withdrawal on Losses",
+    r"(min|max|env|eco|instream|bypass|fish|compens|residual)\w*\.? ?(flow|release|discharge)s?": "Rules",
+    r"(rule|guide) curve|flood (space|control|storage)|(min|max|low|high)\w*\.? (level|elevation)": "Rules",
+    r"tail ?(water|race)\w*": "Tailwater on Reservoirs",
+    r"bank": "Bank storage on Reservoirs",
+    r"(travel|lag|routing) ?(time)?": "Travel time on Reservoirs",
+    r"start\w*.? ?(up )?costs?|min\w*\.? (stable|load|output|gen\w*|up|down)|must.run|pump\w*|loss(es)?": "",
+    r"fixed (o ?& ?m|costs?)|fom|sediment\w*|maintenance|spinning|ancillary|retire\w*": "",
+    # Whatever it is called, a rate of water says something about the river.
+    r"m3 ?/ ?s|cfs|cumecs|mm|mw ?(/|per) ?(h|hour|min)": "",
+}
+
+
+def needs_later_format(what: str) -> str:
+    return (
+        f"{what} is not read, since this workbook has format 1. "
+        f"To switch it on, set Format version to {FORMAT_VERSION} on Settings."
+    )
+
+
+def warn_of_later_sheets(grids: Iterable[Grid], version: int, review: Review) -> None:
+    for grid in grids:
+        sheet = find_sheet(grid.name)
+        if sheet and sheet.since > version:
+            row, count = header_row(grid, sheet)
+            if count >= 2 and max(grid.rows) > row:
+                cell = grid.address(row, min(grid.rows[row]))
+                review.warn_left_out(needs_later_format(f"The sheet {quoted(grid.name)}"), [cell])
+
+
+def warn_of_own_columns(table: Table, version: int, review: Review) -> None:
+    for column, header in table.own_headers.items():
+        what, cells = f"The column {quoted(header)}", [table.grid.address(table.header_row, column)]
+        homes = [home for words, home in _TOPICS.items() if re.search(rf"\b({words})\b", fold(header))]
+        if SHEETS[table.sheet.name].find(split_header(header)[0]):
+            review.warn_left_out(needs_later_format(what), cells)
+        elif homes:
+            remedy = f"Use {homes[0]}" if homes[0] else "If it is only a note, it does no harm"
+            later = f", with Format version {FORMAT_VERSION}" * bool(homes[0] and version < FORMAT_VERSION)
+            review.warn_left_out(f"{what} is not read, so the answer leaves it out. {remedy}{later}.", cells)
