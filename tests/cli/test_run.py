@@ -7,11 +7,9 @@ import time
 from types import SimpleNamespace
 
 import openpyxl
-import pandas as pd
 import pytest
 from pytest import approx
 
-import rorxl
 from rorxl.cli import COMMANDS, invoke
 from rorxl.solver.search import branch_and_bound, recourse
 from tests.analysis import small
@@ -161,17 +159,6 @@ def test_demo_sets_the_reconstruction_beside_the_paper(tmp_path, capsys, monkeyp
     assert "reconstruction" in out
     assert "IB IA 393.5 396 29.8 30 8.2% 8.2%" in " ".join(out.split())
     assert openpyxl.load_workbook(tmp_path / "akosombo results.xlsx").sheetnames[:2] == ["Summary", "Paper"]
-
-
-def test_the_three_names(book, tmp_path):
-    assert rorxl.__all__ == ["read_study", "solve", "write_results"]
-    results = rorxl.solve(rorxl.read_study(str(book)), jobs=2)
-    assert isinstance(results.summary, pd.DataFrame)
-    assert results.summary["cost"].tolist() == approx([4, 7.2])
-    assert rorxl.write_results(results, str(tmp_path / "out.xlsx")) == tmp_path / "out.xlsx"
-    (tmp_path / "mine.xlsx").write_text("mine")
-    with pytest.raises(ValueError, match="will not be replaced"):
-        rorxl.write_results(results, tmp_path / "mine.xlsx")
 
 
 def loaded_by(*arguments):

@@ -17,6 +17,7 @@ from rorxl.cli import invoke
 from rorxl.errors import InputError
 from rorxl.jobs import cluster
 from rorxl.jobs.job import Failure
+from rorxl.stopping import Stop, Stopped
 from tests.analysis.questions.studies import write_dam
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -126,6 +127,11 @@ def test_failed_jobs_other_versions_and_a_lost_cluster_each_get_a_plain_answer(d
             patch.setattr(cluster, "_VERSION", "0.0.0")
             with pytest.raises(InputError, match=r"Install rorxl 0\.0\.0"):
                 list(executor.run(int, ["1"]))
+
+        stop = Stop()
+        with stop.honoured(), pytest.raises(Stopped):
+            for _ in executor.run(time.sleep, [0, 1]):
+                stop.request()
 
         running = executor.run(time.sleep, [0, 600])
         next(running)

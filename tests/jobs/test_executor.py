@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 
 from rorxl.jobs.executor import LocalExecutor
 from rorxl.jobs.job import Failure
+from rorxl.stopping import Stop, Stopped
 from tests.jobs import worker_jobs
 
 ROOT = Path(__file__).parents[2]
@@ -87,6 +89,20 @@ def test_a_dead_workers_solver_and_files_are_cleared_up(tmp_path, monkeypatch):
     list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["die", "die"], heard.extend))
     assert len(heard) == 4
     assert not survivors(heard)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_stop_ends_the_running_jobs_with_their_solvers_and_files(tmp_path, monkeypatch):
+    def hear(pids):
+        heard.extend(pids)
+        if len(heard) == 4:
+            threading.Timer(0.2, stop.request).start()
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    heard, stop = [], Stop()
+    with stop.honoured(), pytest.raises(Stopped):
+        list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["wait"] * 3, hear))
+    assert len(heard) == 4 and not survivors(heard)
     assert not list(tmp_path.iterdir())
 
 

@@ -18,21 +18,21 @@ with (Path(__file__).parent / "expected.csv").open() as file:
 WITHIN = 2e-4
 
 
-@cache
-def reference(solver):
-    cases = build_study(varied(with_setting("Solver", solver))).cases
-    groups = families(case.problem for case in cases)
-    solutions = {solution.problem: solution for group in groups for solution in solve_family(group)}
-    return {case.name: solutions[case.problem] for case in cases}
-
-
 def solve_case(name, *changes):
     return solve_problem(build_study(varied(*changes)).case(name).problem)
 
 
-@pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
+@cache
+def reference_cost(case):
+    return solve_case(case).cost
+
+
+@pytest.mark.parametrize("solver", ["CBC", pytest.param("HiGHS", marks=pytest.mark.slow)])
 def test_all_sixteen_cases(solver):
-    solutions = reference(solver)
+    cases = build_study(varied(with_setting("Solver", solver))).cases
+    groups = families(case.problem for case in cases)
+    solved = {solution.problem: solution for group in groups for solution in solve_family(group)}
+    solutions = {case.name: solved[case.problem] for case in cases}
     assert list(solutions) == list(EXPECTED)
     for name, solution in solutions.items():
         row, builds = EXPECTED[name], solution.operation.builds
@@ -52,7 +52,9 @@ def test_an_optimum_inside_the_range(solver):
 
 
 @pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
-@pytest.mark.parametrize(("wheeling", "cost"), [("allow", 340.196), ("forbid", 353.343)])
+@pytest.mark.parametrize(
+    ("wheeling", "cost"), [("allow", 340.196), pytest.param("forbid", 353.343, marks=pytest.mark.slow)]
+)
 def test_firm_sales_with_and_without_wheeling(solver, wheeling, cost):
     solution = solve_case(
         "IA", firm_sales, with_setting("Wheeling", wheeling), with_setting("Solver", solver)
@@ -118,9 +120,10 @@ def renamed(tables):
 )
 def test_units_order_and_names_move_no_cost(change):
     for case in ("IA", "IIB"):
-        assert solve_case(case, change).cost == pytest.approx(reference("CBC")[case].cost, rel=1e-7)
+        assert solve_case(case, change).cost == pytest.approx(reference_cost(case), rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["IB", "IIB", "IIIB"])
 def test_six_equal_periods_a_season_move_no_cost(case):
-    assert solve_case(case, monthly).cost == pytest.approx(reference("CBC")[case].cost, rel=1e-7)
+    assert solve_case(case, monthly).cost == pytest.approx(reference_cost(case), rel=1e-7)

@@ -110,7 +110,8 @@ def calls():
 
 def _signature(function):
     name, parameters = f"{function.__module__}.{function.__name__}", inspect.signature(function).parameters
-    yield f"{name} needs only [{', '.join(key for key, one in parameters.items() if one.default is one.empty)}]"
+    needed = [key for key, one in parameters.items() if one.default is one.empty]
+    yield f"{name} needs only [{', '.join(needed)}]"
     for at, one in enumerate(parameters.values(), 1):
         if one.kind is not one.KEYWORD_ONLY:
             yield f"{name} takes {one.name} in place {at}"
