@@ -9,6 +9,8 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -17,6 +19,7 @@ from pulp import PULP_CBC_CMD
 
 from rorxl.errors import SolverError
 from rorxl.solver.engines.linear_program import Answer, Frame, OutOfTime, Program, no_answer
+from rorxl.stopping import POLL_S, stop_if_asked
 from rorxl.tree.tree import Array, Indices
 
 _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
@@ -81,24 +84,19 @@ class Cbc:
         except OSError as error:
             raise _no_room(error) from error
         try:
-            # On any exception, Ctrl-C included, `run` ends the process and waits for it.
-            done = subprocess.run(
+            process = subprocess.Popen(
                 [self._path, *words.split()],
                 cwd=self._folder,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                timeout=min(seconds + _GRACE_S, 1e6),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) if sys.platform == "win32" else 0,
-                check=False,
             )
-        except subprocess.TimeoutExpired:
-            raise OutOfTime from None
         except OSError as error:
             raise SolverError(f"CBC could not be started ({error.strerror}). {_REMEDY}") from error
-        if done.returncode:
-            raise SolverError(f"CBC crashed (exit status {done.returncode}). {_REMEDY}")
-        log = done.stdout.decode(errors="replace")
+        log = _output(process, time.monotonic() + seconds + _GRACE_S).decode(errors="replace")
+        if process.returncode:
+            raise SolverError(f"CBC crashed (exit status {process.returncode}). {_REMEDY}")
         if version := re.search(r"Version: (\S+)", log):
             self.name = f"CBC {version[1]}"
         return log
@@ -125,6 +123,20 @@ class Cbc:
         basis = None if whole else (self._folder / "out.bas").read_bytes()
         values, duals = numbers[2 * rows : 2 * rows + columns], numbers[rows : 2 * rows]
         return Answer("found" if stopped else "optimal", values, duals, basis)
+
+
+def _output(process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
+    """However the wait ends, so does the process. It waits in short turns, to hear a stop."""
+    with process:
+        try:
+            while time.monotonic() < deadline:
+                stop_if_asked()
+                with suppress(subprocess.TimeoutExpired):
+                    return process.communicate(timeout=POLL_S)[0]
+            raise OutOfTime
+        finally:
+            process.kill()
+            process.wait()
 
 
 def _no_room(error: OSError) -> SolverError:

@@ -1,9 +1,13 @@
 """Runs HiGHS, in this process."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
 import numpy as np
 
 from rorxl.errors import SolverError
 from rorxl.solver.engines.linear_program import AT_LEAST, AT_MOST, Answer, OutOfTime, Program, no_answer
+from rorxl.stopping import POLL_S, stop_if_asked
 
 
 class Highs:
@@ -13,20 +17,38 @@ class Highs:
         except ImportError as error:
             raise SolverError("HiGHS is not installed. Run `rorxl doctor`, or set Solver to CBC.") from error
         self._highspy = highspy
-        self._threads = 1
         self.name = f"HiGHS {highspy.Highs().version()}"
+        # HiGHS fixes its number of threads for each thread that runs it, so the caller's own is not bound.
+        self._thread = ThreadPoolExecutor(1, "HiGHS")
 
     def close(self) -> None:
-        """Or the caller's own HiGHS could not choose its number of threads."""
-        if self._threads:
-            self._highspy.Highs.resetGlobalScheduler(True)
+        self._thread.shutdown()
+
+    def _run(self, highs: Any) -> None:
+        """On another thread, so that this one hears a stop or a signal, which a callback would swallow."""
+        abandoned = False
+
+        def interrupt(event: Any) -> None:
+            if abandoned:
+                event.interrupt()
+
+        highs.cbSimplexInterrupt.subscribe(interrupt)
+        highs.cbMipInterrupt.subscribe(interrupt)
+        try:
+            stop_if_asked()
+            running = self._thread.submit(highs.run)
+            while not wait([running], POLL_S).done:
+                stop_if_asked()
+            running.result()
+        finally:
+            abandoned = True
 
     def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
         frame, highs = program.frame, self._highspy.Highs()
         whole = bool(frame.integer.any())
         options = {
             "output_flag": False,
-            "threads": self._threads,
+            "threads": 1,
             "time_limit": seconds,
             "mip_rel_gap": 0.0,
             "mip_abs_gap": gap,
@@ -54,15 +76,11 @@ class Highs:
         )
         if basis is not None and not whole:
             highs.setBasis(basis)
-        highs.run()
+        self._run(highs)
         status, known = highs.getModelStatus(), self._highspy.HighsModelStatus
-        if status == known.kNotset and self._threads:
-            # The caller has already run HiGHS with another number of threads. With 0, it keeps to that.
-            self._threads = 0
-            return self.solve(program, seconds, gap, basis)
         if status == known.kUnboundedOrInfeasible:
             highs.setOptionValue("presolve", "off")
-            highs.run()
+            self._run(highs)
             status = highs.getModelStatus()
         if status == known.kInfeasible:
             return no_answer("infeasible")

@@ -3,10 +3,12 @@
 import itertools
 import os
 import tempfile
+import threading
 import time
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 from rorxl.solver.engines import cbc, choice
@@ -14,6 +16,7 @@ from rorxl.solver.engines.highs import Highs
 from rorxl.solver.engines.linear_program import AT_LEAST, EQUAL, Frame, Matrix, OutOfTime, Program
 from rorxl.solver.search import branch_and_bound, recourse
 from rorxl.solver.solve import solve_problem
+from rorxl.stopping import Stop, Stopped
 from tests.solver.search.test_branch_and_bound import two_lakes
 from tests.tiny import problem, solved, thousands
 
@@ -131,6 +134,17 @@ def test_a_solver_stopped_on_time_never_says_optimal(engine):
     answer = engine.solve(easy_to_start, 2)
     assert answer.status == "found"
     assert slack @ answer.values == pytest.approx(easy_to_start.rhs)
+
+
+def test_a_stop_from_another_thread_ends_a_solver_in_mid_solve(engine):
+    rows = np.random.default_rng(0).integers(0, 100, (7, 60))
+    endless, stop = program(rows, [EQUAL] * 7, rows.sum(axis=1) // 2, np.ones(60), 1), Stop()
+    before, start = psutil.Process().children(), time.monotonic()
+    threading.Timer(0.3, stop.request).start()
+    with stop.honoured(), pytest.raises(Stopped):
+        engine.solve(endless, 120)
+    engine.close()
+    assert time.monotonic() - start < 120 and psutil.Process().children() == before
 
 
 def test_apple_silicon_falls_back_to_highs_and_says_so(monkeypatch):
