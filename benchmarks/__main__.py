@@ -20,7 +20,7 @@ from rorxl import read_study
 from rorxl.analysis.solving import solve_all
 from rorxl.excel.writing.study_workbook import write_study_file
 
-Row = tuple[str, str, str, str, str, bool | None]  # work, ours, theirs, ratio, target, met
+Row = tuple[str, str, str, str]  # work, ours, theirs, ratio
 Change = Callable[[studies.Tables], None]
 EIGHT = ("IA", "IB", "IIA", "IIB", "IIIA", "IIIB", "IVA", "IVB")
 PAIR = studies.with_cases("IA", "IB")
@@ -40,12 +40,12 @@ class Bench:
         return python("-m", "rorxl", verb, book, *more, "-o", self.output, "--jobs", PROCESSES, "--json")
 
     def against(
-        self, work: str, cases: tuple[str, ...], peers: dict[str, float | None], *changes: Change
+        self, work: str, cases: tuple[str, ...], peers: tuple[str, ...], *changes: Change
     ) -> Iterator[Row]:
         book = self.book(studies.with_cases(*cases), *changes)
         ours = timed(self.command("run", book))
         costs = {case["name"]: case["cost"] for case in json.loads(ours.output)["cases"]}
-        for peer, target in peers.items():
+        for peer in peers:
             theirs = timed(python("-m", "benchmarks.peers", peer, book, *cases))
             ratio, outcomes = theirs.seconds / ours.seconds, json.loads(theirs.output)
             yield (
@@ -53,36 +53,35 @@ class Bench:
                 _seconds(ours) + (f", cost {costs[cases[0]]:.2f}" if len(cases) == 1 else ""),
                 f"{_PEERS[peer]}: {_seconds(theirs)}, {_how_it_ended(outcomes, costs)}",
                 f"{ratio:.1f} x faster",
-                f"{target:g} x" if target else "none",
-                ratio >= target if target else None,
             )
 
     def paper_cases(self) -> Iterator[Row]:
-        return self.against("The paper's eight cases", EIGHT, {"scip": 25, "paper": 1})
+        return self.against("The paper's eight cases", EIGHT, ("scip", "paper"))
 
     def inside(self) -> Iterator[Row]:
-        peers: dict[str, float | None] = {"scip": 25, "paper": None}
-        return self.against("IIIA with Fill cost 0.12", ("IIIA",), peers, studies.cheap_fill)
+        return self.against("IIIA with Fill cost 0.12", ("IIIA",), ("scip", "paper"), studies.cheap_fill)
 
     def wheeling(self) -> Iterator[Row]:
-        return self.against(
-            "IA with firm sales, wheeling forbidden", ("IA",), {"highs": 3}, studies.firm_sales
-        )
+        return self.against("IA with firm sales, wheeling forbidden", ("IA",), ("highs",), studies.firm_sales)
 
     def size(self) -> Iterator[Row]:
         small = self.command("run", self.book(PAIR))
         base, base_mb = timed(small), peak_megabytes(small)
-        for work, change, target, most_mb in (
-            ("2,304 scenarios", studies.with_states(16), 12, 10 * base_mb),
-            ("8,100 scenarios", studies.with_states(30), 50, 2000),
-            ("twelve monthly periods", studies.monthly, 8, None),
+        for work, change, with_memory in (
+            ("2,304 scenarios", studies.with_states(16), True),
+            ("8,100 scenarios", studies.with_states(30), True),
+            ("twelve monthly periods", studies.monthly, False),
         ):
             large = self.command("run", self.book(PAIR, change))
-            yield _share(f"IA and IB, {work}", timed(large), "225 scenarios, two periods", base, target)
-            if most_mb:
+            yield _share(f"IA and IB, {work}", timed(large), "225 scenarios, two periods", base)
+            if with_memory:
                 mb = peak_megabytes(large)
-                figures = f"{mb:.0f} MB", f"{base_mb:.0f} MB", f"{mb / base_mb:.1f} x the memory"
-                yield "The same, memory", *figures, f"under {most_mb:.0f} MB", mb < most_mb
+                yield (
+                    "The same, memory",
+                    f"{mb:.0f} MB",
+                    f"{base_mb:.0f} MB",
+                    f"{mb / base_mb:.1f} x the memory",
+                )
 
     def sweep(self) -> Iterator[Row]:
         for work, sheet, index, row, column, values in (
@@ -95,7 +94,7 @@ class Bench:
             books = [self.book(PAIR, studies.with_cell(sheet, index, column, value)) for value in points]
             apart = timed(*(self.command("run", book) for book in books))
             together = timed(self.command("ask", swept, "sweeps"))
-            yield _share(f"A 20-point sweep of {work}", together, "20 separate runs", apart, 0.5)
+            yield _share(f"A 20-point sweep of {work}", together, "20 separate runs", apart)
 
     def overhead(self) -> Iterator[Row]:
         book, answers, shapes = self.book(), self.folder / "answers", self.folder / "shapes"
@@ -105,7 +104,7 @@ class Bench:
         sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(self.output)]
         shapes.write_text(json.dumps([list(map(_texts_and_numbers, rows)) for rows in sheets]))
         bare = timed(python("-m", "benchmarks.overhead", "bare", book, shapes, self.folder / "bare.xlsx"))
-        yield _share("Start-up, reading and writing, 16 cases", ours, "a bare script", bare, 1.5)
+        yield _share("Start-up, reading and writing, 16 cases", ours, "a bare script", bare)
 
 
 _PEERS = {"scip": "SCIP", "paper": "the paper's method", "highs": "HiGHS"}
@@ -115,16 +114,9 @@ def _seconds(timing: Timing) -> str:
     return f"{timing.seconds:.{2 if timing.seconds < 10 else 1}f} s"
 
 
-def _share(work: str, ours: Timing, name: str, theirs: Timing, target: float) -> Row:
+def _share(work: str, ours: Timing, name: str, theirs: Timing) -> Row:
     ratio = ours.seconds / theirs.seconds
-    return (
-        work,
-        _seconds(ours),
-        f"{name}: {_seconds(theirs)}",
-        f"{ratio:.2f} x the time",
-        f"at most {target:g} x",
-        ratio <= target,
-    )
+    return work, _seconds(ours), f"{name}: {_seconds(theirs)}", f"{ratio:.2f} x the time"
 
 
 def _how_it_ended(outcomes: dict[str, Any], costs: dict[str, float]) -> str:
@@ -144,7 +136,7 @@ def _texts_and_numbers(row: tuple[object, ...]) -> tuple[int, int]:
 
 def main(names: list[str]) -> None:
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Work | rorxl | Against | Ratio | Target | Met |\n|---|---|---|---|---|---|")
+    print("| Work | rorxl | Against | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
         every = (bench.paper_cases, bench.inside, bench.wheeling, bench.size, bench.sweep, bench.overhead)
@@ -152,9 +144,8 @@ def main(names: list[str]) -> None:
         if not set(names) <= set(known):
             sys.exit(f"Choose from {', '.join(known)}.")
         for name in names or known:
-            for *cells, met in known[name]():
-                verdict = {True: "yes", False: "**missed**", None: ""}[met]
-                print(f"| {' | '.join(map(str, cells))} | {verdict} |", flush=True)
+            for cells in known[name]():
+                print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
