@@ -17,7 +17,7 @@ from rorxl.report.partial import PARTIAL
 from rorxl.report.questions import QUESTIONS
 from rorxl.report.questions.answer import answer_so_far
 from rorxl.stopping import Stop
-from tests.analysis.questions.studies import TURBINE_COST, dam, write_dam
+from tests.analysis.questions.studies import TURBINE_COST, dam, texts, write_dam
 
 HERE = LocalExecutor(1)
 SWEEPS = [TURBINE_COST | {"From": 200, "To": 2000, "Steps": 4}]
@@ -85,6 +85,7 @@ def test_a_curve_keeps_its_finished_steps():
     assert whole.complete and not whole.partial
     assert cut.facts["steps"][:3] == whole.facts["steps"][:3]
     assert {(step["status"], step["penalty"]) for step in cut.facts["steps"][3:]} == {("stopped", None)}
+    assert texts(cut, "warning") == PARTIAL.text
 
 
 def test_a_long_sweep_finishes_whole_points_before_it_starts_others():

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from rorxl.analysis.outcome import Penalty, penalty_of
 from rorxl.analysis.questions.asked_case import Solve
+from rorxl.analysis.solving import Unfinished
 from rorxl.solver.solution import Solution, Status
 from rorxl.system.problem import Problem
 
@@ -19,6 +20,12 @@ class Pair:
     def status(self) -> Status:
         statuses = (self.solution.status, self.base.status)
         return "infeasible" if "infeasible" in statuses else "stopped" if "stopped" in statuses else "optimal"
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether a stop is all that is wrong with it. The mark on a partial sheet explains that."""
+        lacking = [one for one in (self.solution, self.base) if one.status != "optimal"]
+        return bool(lacking) and all(isinstance(one, Unfinished) for one in lacking)
 
     @cached_property
     def found(self) -> Penalty | None:

@@ -23,7 +23,10 @@ def answer(asked: AskedCase) -> Answer:
         Text(_lead(found, study.currency), "lead"),
         *phrases.solve_warnings([(f"With no flow rule, {case.name}", free.pair.base)]),
         *phrases.gaps(
-            [(f"Band {_label(step)}", step.pair) for step in banded], "It", "The free case", study.currency
+            [(f"Band {_label(step)}", step.pair) for step in banded if not step.pair.unfinished],
+            "It",
+            "The free case",
+            study.currency,
         ),
     ]
     if has_plan(case.problem):

@@ -74,7 +74,7 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
         f"At {_where(sweep.axes, point)}: "
         + (phrases.remark(point.pair, sweep.case, swept.base, study.currency) if point.pair else point.fault)
         for point in swept.points
-        if point.penalty is None
+        if point.penalty is None and not (point.pair and point.pair.unfinished)
     ]
     solved = [point.pair for point in swept.points if point.pair][:1]
     outcomes = [Outcome(study.case(sweep.case), pair.solution, pair.base) for pair in solved]
