@@ -25,6 +25,7 @@ COMMANDS = {
     "ask": "Answer a further question: why, what if, how sure.",
     "batch": "Solve many studies and rank them.",
     "inflows": "Read a flow record and turn it into weather and inflows.",
+    "prices": "Read a market's prices and put them into a study.",
     "doctor": "Check the solver, xlwings, Excel and the folders.",
 }
 

@@ -1,6 +1,5 @@
 """`rorxl inflows`: read a flow record, and turn it into a study's weather and inflows."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +8,7 @@ import click
 from rorxl.cli.options import (
     json_option,
 )
+from rorxl.cli.series_options import PATH, reading_options
 from rorxl.cli.terminal import print_json, print_parts, say
 from rorxl.series.options import Options
 
@@ -16,32 +16,23 @@ if TYPE_CHECKING:
     from rorxl.hydrology.study_rows import Placed
     from rorxl.series.flow_record import Record
 
-_READING = ("unit", "column", "sheet", "dates", "decimal", "last_year", "table_year", "missing")
-_PATH = click.Path(path_type=Path)
+_FOR_STATES = ("years", "states", "shares", "periods", "year_start", "wet_months", "draw", "conditional")
 
 
 @click.command()
-@click.argument("record", type=_PATH)
+@click.argument("record", type=PATH)
 @click.option(
-    "-o", "--output", type=_PATH, help="Write a study with the record's states: a new .xlsx or .xlsm file."
+    "-o", "--output", type=PATH, help="Write a study with the record's states: a new .xlsx or .xlsm file."
 )
-@click.option("--study", type=_PATH, help="Start from a copy of this study.  [default: a blank one]")
+@click.option("--study", type=PATH, help="Start from a copy of this study.  [default: a blank one]")
 @click.option("--reservoir", metavar="NAME", help="The site that the record flows into.")
 @click.option("--unit", metavar="UNIT", help="The record's unit, such as m3/s, cfs, acre-ft or 'million m3'.")
-@click.option("--column", metavar="NAME", help="The heading of the flow column.")
-@click.option("--sheet", metavar="NAME", help="The sheet that holds the record, in a workbook.")
+@reading_options
+@click.option("--area", metavar="KM2", help="The catchment's area, for runoff in mm. Or such as '460 mi2'.")
 @click.option(
-    "--dates", type=click.Choice(["day-first", "month-first", "year-first"]), help="How to read 01/02/03."
-)
-@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
-@click.option(
-    "--missing", metavar="MARK", multiple=True, help="A further mark of a missing value. May be repeated."
-)
-@click.option("--last-year", type=int, metavar="YEAR", help="The latest that a two-digit year can be.")
-@click.option(
-    "--table-year",
-    type=click.Choice(["starts", "ends"]),
-    help="Whether the record's water years are named by the year in which they start or end.",
+    "--use-anyway",
+    type=click.Choice(["yes", "no"]),
+    help="Read as mean flows what the file calls something else.",
 )
 @click.option("--years", metavar="FROM-TO", help="Make the states from these water years only.")
 @click.option("--states", metavar="N|NAMES", help="How many weather states, or their names, driest first.")
@@ -101,7 +92,7 @@ def command(record: Path, output: Path | None, study: Path | None, as_json: bool
 
 def _asks_for_states(options: Options) -> bool:
     return any(
-        getattr(options, each.name) != each.default for each in fields(options) if each.name not in _READING
+        getattr(options, name) not in (None, False) for name in (*_FOR_STATES, "reservoir", "water_unit")
     )
 
 

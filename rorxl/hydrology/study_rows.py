@@ -18,10 +18,10 @@ from rorxl.hydrology.water_year import (
 from rorxl.hydrology.weather_states import Scenarios, make_scenarios, monthly_means
 from rorxl.series.flow_record import Record
 from rorxl.series.flow_units import parse_unit
-from rorxl.series.month_names import NAMES
 from rorxl.series.options import Options, Question
 from rorxl.study.inputs import Inputs, Row, make_row
 from rorxl.study.names import fold, listed, quoted
+from rorxl.system.calendar import MONTHS
 from rorxl.system.measures import HOURS_A_YEAR, M3_PER_WATER_UNIT, volume_per_hour
 
 _FACTORS = ("Demand factor", "Price factor")
@@ -213,7 +213,7 @@ def _notes_on_periods(year: WaterYear, own_year: WaterYear, options: Options) ->
     notes = []
     if options.year_start is None and not own_year.is_named_months:
         notes.append(
-            f"The study's periods have no dates. Its year was taken to begin in {NAMES[year.start - 1]}, "
+            f"The study's periods have no dates. Its year was taken to begin in {MONTHS[year.start - 1]}, "
             'which puts its wet season on the river\'s. The "year start" option sets another month.'
         )
     if year != own_year:

@@ -8,9 +8,10 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from rorxl.series.flow_units import plain
-from rorxl.series.month_names import DAYS, NAMES, month_named, month_of
+from rorxl.series.month_names import month_named, month_of
 from rorxl.series.options import Options, Question
+from rorxl.series.spelling import plain
+from rorxl.system.calendar import DAYS_IN_MONTH, MONTHS
 
 Array = NDArray[np.float64]
 
@@ -57,7 +58,7 @@ class WaterYear:
         inside = [
             month for month, its in zip(self.months, hours, strict=True) if its >= min(336, hours.max())
         ]
-        return " to ".join(dict.fromkeys((NAMES[inside[0] - 1], NAMES[inside[-1] - 1])))
+        return " to ".join(dict.fromkeys((MONTHS[inside[0] - 1], MONTHS[inside[-1] - 1])))
 
 
 def months_from(start: int) -> list[int]:
@@ -99,14 +100,14 @@ def place_year(periods: Sequence[Span], monthly_m3s: Array, options: Options) ->
     """Lay a study's own periods on the calendar: by their names, or with its wet season on the river's."""
     told, named = _told_start(options), _first_month(periods)
     if told and named and told != named:
-        question = f"The study's periods begin in {NAMES[named - 1]}, not {NAMES[told - 1]}."
-        raise Question(f"{question} Put them in the order that you want.", "year_start", (NAMES[named - 1],))
+        question = f"The study's periods begin in {MONTHS[named - 1]}, not {MONTHS[told - 1]}."
+        raise Question(f"{question} Put them in the order that you want.", "year_start", (MONTHS[named - 1],))
     if start := told or named:
         return WaterYear(start, tuple(periods))
     wet = np.array([bool(re.search(r"wet|rain|flood|monsoon", plain(period.season))) for period in periods])
     if wet.all() or not wet.any():
         question = f'In which month does the study\'s first period, "{periods[0].name}", begin?'
-        raise Question(question, "year_start", NAMES)
+        raise Question(question, "year_start", MONTHS)
 
     def wet_inflow(year: WaterYear) -> float:
         return float((year.hours * (year.month_shares() @ monthly_m3s[np.array(year.months) - 1]))[wet].sum())
@@ -131,7 +132,9 @@ def is_cut(year: WaterYear, monthly: bool) -> bool:
 
 def _year_of(start: int, seasons: list[str], monthly: bool) -> WaterYear:
     months = zip(months_from(start), seasons, strict=True)
-    year = WaterYear(start, tuple(Span(NAMES[m - 1][:3], season, 24.0 * DAYS[m - 1]) for m, season in months))
+    year = WaterYear(
+        start, tuple(Span(MONTHS[m - 1][:3], season, 24.0 * DAYS_IN_MONTH[m - 1]) for m, season in months)
+    )
     return year if monthly else recut(year, monthly=False)
 
 
@@ -139,7 +142,7 @@ def _told_start(options: Options) -> int | None:
     month = None if options.year_start is None else month_of(options.year_start)
     if options.year_start is not None and month is None:
         raise Question(
-            f'"{options.year_start}" is not a month. When does the water year begin?', "year_start", NAMES
+            f'"{options.year_start}" is not a month. When does the water year begin?', "year_start", MONTHS
         )
     return month
 
@@ -151,8 +154,8 @@ def _first_month(periods: Sequence[Span]) -> int | None:
 
 
 def _hours_of(months: list[int]) -> Array:
-    return np.array([24.0 * DAYS[month - 1] for month in months])
+    return np.array([24.0 * DAYS_IN_MONTH[month - 1] for month in months])
 
 
 def _surplus(monthly_m3s: Array) -> Array:
-    return np.asarray((monthly_m3s - np.average(monthly_m3s, weights=DAYS)) * DAYS)
+    return np.asarray((monthly_m3s - np.average(monthly_m3s, weights=DAYS_IN_MONTH)) * DAYS_IN_MONTH)

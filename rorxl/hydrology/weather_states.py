@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from rorxl.errors import InputError
 from rorxl.hydrology.water_year import Array, WaterYear
 from rorxl.series.flow_record import Record
-from rorxl.series.month_names import DAYS, NAMES
 from rorxl.series.options import Options, Question
+from rorxl.system.calendar import DAYS_IN_MONTH, MONTHS
 
 FEWEST_YEARS = 3
 _STATE_NAMES = {
@@ -64,7 +64,7 @@ class Scenarios:
     @property
     def mean_m3s(self) -> float:
         """What the inflows keep. Gaps that fall in one season do not tilt it."""
-        return float(np.average(self.monthly_m3s, weights=DAYS))
+        return float(np.average(self.monthly_m3s, weights=DAYS_IN_MONTH))
 
     @property
     def scale(self) -> float:
@@ -112,7 +112,7 @@ def monthly_means(record: Record, options: Options, start: int = 1) -> Array:
     table = _water_years(record, options, start)
     if table.isna().all().any():
         months = int(table.count().sum())
-        absent = ", ".join(NAMES[month - 1] for month in range(1, 13) if table[month].isna().all())
+        absent = ", ".join(MONTHS[month - 1] for month in range(1, 13) if table[month].isna().all())
         raise TooShort(
             f"{months} whole month{'s' * (months != 1)}" if months < 12 else f"no flows for {absent}"
         )
@@ -127,8 +127,10 @@ def make_scenarios(
     table = _water_years(record, options, year.start).dropna(how="all")
     whole = table.dropna()
     if len(whole) < FEWEST_YEARS:
-        raise TooShort(f"{len(whole)} whole water year{'s' * (len(whole) != 1)} from {NAMES[year.start - 1]}")
-    if min(monthly_m3s @ DAYS, whole.mean().sort_index().to_numpy() @ DAYS) <= 0:
+        raise TooShort(
+            f"{len(whole)} whole water year{'s' * (len(whole) != 1)} from {MONTHS[year.start - 1]}"
+        )
+    if min(monthly_m3s @ DAYS_IN_MONTH, whole.mean().sort_index().to_numpy() @ DAYS_IN_MONTH) <= 0:
         raise InputError(
             "The record's mean flow is not above zero, so there is no river to make scenarios of."
         )

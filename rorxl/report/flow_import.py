@@ -21,10 +21,10 @@ from rorxl.report.elements import (
     format_for,
 )
 from rorxl.series.flow_record import Record
-from rorxl.series.month_names import NAMES
 from rorxl.study import inputs
 from rorxl.study.fields import SHEETS
 from rorxl.study.names import counted
+from rorxl.system.calendar import MONTHS
 
 RECORD_SHEET, YEARS_SHEET, CHANGES_SHEET = "Flow record", "Record by year", "Before the import"
 _MOST_GAPS = 10
@@ -68,7 +68,7 @@ def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:
     draws = scenarios.draws[:_MOST_CHARTED_DRAWS]
     return [
         Text("Weather states", "heading"),
-        Text(f"The water year begins in {NAMES[year.start - 1]}. Seasons: {seasons}."),
+        Text(f"The water year begins in {MONTHS[year.start - 1]}. Seasons: {seasons}."),
         Text(
             f"{len(scenarios.years)} whole water years, {first} to {last}, are sorted into "
             f"{counted(len(scenarios.names), 'state')} by the flow of "
@@ -170,7 +170,7 @@ def _months_chart(scenarios: Scenarios) -> Chart:
     series += [
         Series(scenarios.names[state], by_month[state].tolist()) for state in _charted_states(scenarios)
     ]
-    months = [NAMES[month - 1][:3] for month in year.months]
+    months = [MONTHS[month - 1][:3] for month in year.months]
     return Chart("line", "Through the year", months, series, _FLOW, number_format=format_for(by_month.max()))
 
 

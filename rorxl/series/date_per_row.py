@@ -1,137 +1,235 @@
-"""The flows of a table with one date a row: plain date-and-value files, USGS RDB and their like."""
+"""A table with one date a row: which column holds the dates, where the rows begin, and their headings."""
 
 import re
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from itertools import islice, pairwise, zip_longest
 
-from rorxl.errors import Finding, InputError
-from rorxl.series.dates import is_date, year_label
-from rorxl.series.entries import SECOND_HEADING, Entry, Layout, refuse
-from rorxl.series.find_headings import SAMPLE_ROWS, Dated, is_date_heading
-from rorxl.series.flow_column import flow_column, notes_on_column, unit_of, words_of
-from rorxl.series.flow_units import FlowUnit, hints_at_unit, parse_unit, units_in
+import numpy as np
+
+from rorxl.errors import InputError
+from rorxl.series.dated_table import DatedTable, Stray, cells_of, origins_of, refuse_shifted
+from rorxl.series.dates import year_label
+from rorxl.series.headings import DATE_WORD, headings_above, is_date_heading
 from rorxl.series.month_names import month_of
 from rorxl.series.numbers import is_number
 from rorxl.series.options import Options
-from rorxl.series.year_by_month import calendar_year
-from rorxl.spreadsheet import column_letters
+from rorxl.series.source_cells import Row, Table, sample, text_of
+from rorxl.series.spelling import words_of
+from rorxl.series.stamps import Ints, parse_stamps
+from rorxl.series.year_by_month import YEAR_WORD, calendar_year
+from rorxl.spreadsheet import DAY_ZERO, column_letters
 
-_SERIES_WORD = r"site no|(?:site|station|gauge)(?: id| number)?|parameter cd|monitoring location id"
+_MONTH_WORD = r"month|mon?|mm|mes|mois|monat|mese|mnth|maned|month nu"
+_DAY_WORD = r"day|dd?|dy|dia|jour|tag|dag|giorno|day nu"
+_NOT_OF_THE_VALUE = re.compile(r"modif|updat|creat|publi|issu|retriev|revis|insert")
+_MOST_COLUMNS = 400
+_MOST_CELLS = 40_000_000
+_LONGEST_PREAMBLE_RUN = 40
 
 
-def read_long(dated: Dated, options: Options, name: str = "dates and values") -> Layout:
-    others = {
-        column: heading for column, heading in dated.headings.items() if column not in dated.when.columns
+@dataclass(frozen=True)
+class _When:
+    """The column of the date, or the columns of its parts."""
+
+    columns: tuple[int, ...]
+    serial: bool = False  # Excel's count of days, with its date format lost
+
+    def of(self, rows: Sequence[Row]) -> list[str]:
+        parts = [[text_of(row.at(column)) for row in rows] for column in self.columns]
+        if self.serial:
+            return list(map(_of_serial, parts[0]))
+        if len(parts) == 1:
+            return parts[0]
+        months = {text: str(month_of(text) or text) for text in set(parts[1])}
+        parts[1] = list(map(months.__getitem__, parts[1]))
+        return [text.strip("-") for text in map("-".join, zip(*parts, strict=True))]
+
+
+def find_dated(table: Table, options: Options) -> DatedTable | None:
+    some = sample(table.rows)
+    when = _headed_parts(some) or _date_column(some) or _serial_column(some) or _bare_parts(some)
+    if when is None:
+        return None
+    texts = when.of(table.rows)
+    dated = np.flatnonzero(parse_stamps(texts).dated)
+    if not len(dated):
+        return None
+    start = _first_row(table.rows, when, dated)
+    kept = dated[dated >= start].tolist()
+    rows = [table.rows[index] for index in kept]
+    width = min(max(len(row.cells) for row in rows), _MOST_COLUMNS)
+    if width * len(rows) > _MOST_CELLS:
+        raise InputError(f"The file has over {_MOST_CELLS:,} cells. Keep fewer columns, or fewer years.")
+    names, heading_rows = headings_above(table, start, when.columns[0], rows)
+    if names and table.separator in (",", " "):
+        _refuse_shifted(table, rows, len(names))
+    width = min(max(width, len(names)), _MOST_COLUMNS)
+    headings = {
+        at: name or f"column {column_letters(at)}"
+        for at, name in islice(zip_longest(range(width), names), width)
     }
-    column = flow_column(others, dated.rows, options)
-    _refuse_several_series(dated)
-    _refuse_second_table(dated, column)
-    heading = dated.headings[column]
-    unit = unit_of(heading) or _unit_column(dated)
-    notes = [*notes_on_column(heading), *_undated(dated, column)]
-    if dated.when.serial:
-        notes.append("The dates are plain numbers, and were read as Excel's count of days since 1900.")
-    return Layout(
-        name,
-        _in_calendar_years(dated, [dated.entry(row, column) for row in dated.rows], options),
-        dated.around,
-        column=heading,
-        date_heading=dated.headings[dated.when.columns[0]],
-        unit=unit,
-        unit_is_foreign=not unit and hints_at_unit(heading),
-        other_cells=tuple(row.at(other) for row in dated.rows[:SAMPLE_ROWS] for other in others),
-        notes=tuple(notes),
+    columns = dict(
+        enumerate(map(cells_of, islice(zip_longest(*(row.cells for row in rows), fillvalue=""), width)))
     )
-
-
-def _in_calendar_years(dated: Dated, entries: list[Entry], options: Options) -> tuple[Entry, ...]:
-    """A column of years that turns in October, and not in January, holds water years."""
-    if len(dated.when.columns) == 1:
-        return tuple(entries)
-    year_column, month_column = dated.when.columns[:2]
-    heading = dated.headings[year_column]
-    stamps = [(row.text(year_column), month_of(row.text(month_column)) or 0) for row in dated.rows]
-    turns = {
-        max(one, other)[1]
-        for one, other in pairwise(stamps)
-        if one[0] != other[0] and max(one, other)[1] == min(one, other)[1] % 12 + 1
-    }
-    passes_new_year = any(
-        one[0] == other[0] and {one[1], other[1]} == {12, 1} for one, other in pairwise(stamps)
+    others = [at for at in headings if at not in when.columns]
+    undated = np.setdiff1d(np.arange(max(start - 3, 0), len(table.rows)), dated, assume_unique=True).tolist()
+    found = DatedTable(
+        "dates and values",
+        cells_of([texts[index] for index in kept]),
+        headings[when.columns[0]],
+        when.columns[0],
+        {at: headings[at] for at in others},
+        {at: columns[at] if at in columns else cells_of([""] * len(rows)) for at in others},
+        (table,),
+        origins_of([row.number for row in rows]),
+        above=tuple(row.line for row in table.rows[:start] if row not in heading_rows),
+        below=tuple(table.rows[index].line for index in undated if index > start),
+        strays=tuple(
+            Stray(table, table.rows[index], start < index < kept[-1], index > kept[-1])
+            for index in undated
+            if not heading_rows or table.rows[index].number > heading_rows[-1].number
+        ),
     )
-    if len(turns) == 1 and passes_new_year and all(year_label(label) and month for label, month in stamps):
-        first = turns.pop()
-        return tuple(
-            replace(
-                entry,
-                when=f"{calendar_year(*stamp, first, heading, options)}{str(entry.when)[len(stamp[0]) :]}",
-            )
-            for entry, stamp in zip(entries, stamps, strict=True)
+    if when.serial:
+        found = found.noting(
+            "The dates are plain numbers, and were read as Excel's count of days since 1900."
         )
-    if re.match("w|hydro", words_of(heading)):
-        raise InputError(f'The rows do not show in which month a "{heading}" begins. Give calendar years.')
-    return tuple(entries)
+    if start > dated[0] + 1:
+        found = found.noting(
+            f"The table was taken to begin at {found.place(0)}; the dates above it are notes."
+        )
+    return _in_calendar_years(found, options) if len(when.columns) > 1 else found
 
 
-def _undated(dated: Dated, column: int) -> list[str]:
-    """A flow with a spoilt date is a fault. Totals and titles are passed over, those below with a note."""
-    first, last = dated.rows[0].number, dated.rows[-1].number
-    faults, notes = [], []
-    for row in dated.around:
-        label, place = row.text(dated.when.columns[0]), dated.table.place(row, dated.when.columns[0])
-        if not is_number(row.at(column)) and not (first < row.number < last and label[:1].isdigit()):
-            if row.number > last and is_date(re.split("[ ,;|]", label)[0]):
-                notes.append(f'{place} begins with a date, but was taken for a footnote: "{row.line[:60]}".')
+def _of_serial(text: str) -> str:
+    if not re.fullmatch(r"[1-9][0-9]{2,4}(?:\.[0-9]+)?", text):
+        return text
+    return (DAY_ZERO + timedelta(minutes=round(1440 * float(text)))).isoformat(" ").removesuffix(" 00:00:00")
+
+
+def _headed_parts(rows: list[Row]) -> _When | None:
+    for row in rows:
+        if not any(isinstance(cell, str) and cell[-1:].isalpha() for cell in row.cells):
             continue
-        if label[:1].isdigit() or (
-            first < row.number < last and not re.search("mean|aver|total|sum", label.lower())
-        ):
-            cause = f'"{dated.when.of(row)}" is not a date' if label else "This flow has no date"
-            faults.append(Finding(f"{cause}. Correct it, or take the row out.", (place,)))
-        elif row.number > first:
-            notes.append(f'{place} has no date and was left out: "{row.line[:60]}".')
-    refuse(faults)
-    return notes[:5]
+        words = list(map(words_of, row.texts))
+        year, month, day = (
+            [column for column, word in enumerate(words) if re.fullmatch(pattern, word)][:1]
+            for pattern in (YEAR_WORD, _MONTH_WORD, _DAY_WORD)
+        )
+        # A whole date is better than its parts.
+        if year and month and not any(re.match("date|fecha|datum|timestamp", word) for word in words):
+            when = _When((*year, *month, *day))
+            full = [each for each in rows if year_label(each.text(year[0]))]
+            return when if parse_stamps(when.of(full)).dated.any() else None
+    return None
 
 
-def _refuse_several_series(dated: Dated) -> None:
-    for column, heading in dated.headings.items():
-        if re.fullmatch(_SERIES_WORD, words_of(heading)):
-            names = sorted({row.text(column) for row in dated.rows} - {""})
-            if len(names) > 1:
-                listed = ", ".join(names[:5])
-                raise InputError(
-                    f'The record mixes several series ("{heading}" is {listed}). Keep the rows of one.'
-                )
+def _date_column(rows: list[Row]) -> _When | None:
+    """Of several, the first that is not an end, nor coarser than another, nor says when a value was saved."""
+    counts: dict[int, int] = {}
+    ends = set()
+    for column in range(min(max((len(row.cells) for row in rows), default=0), _MOST_COLUMNS)):
+        texts = _When((column,)).of(rows)
+        dated = parse_stamps(texts).dated
+        if not dated.any():
+            continue
+        heading = words_of(texts[max(int(np.argmax(dated)) - 1, 0)])
+        # A station's number or a volume can look like 19900131 now and then.
+        dates = {text for text, is_date in zip(texts, dated, strict=True) if is_date}
+        is_number_like = all(text.isdecimal() for text in dates) and not DATE_WORD.search(heading)
+        share = (len(dates) if is_number_like else dated.sum()) / max(sum(map(_has_number, rows)), 1)
+        if share > 0.2 and not (is_number_like and len(dates) == 1) and not _NOT_OF_THE_VALUE.search(heading):
+            counts[column] = len(dates)
+            ends |= {column} if re.search(r"end|\b(?:to|bis)\b", heading) else set()
+    fine = [column for column, count in counts.items() if count >= 0.8 * max(counts.values())]
+    return _When((min(fine, key=lambda column: column in ends),)) if fine else None
 
 
-def _refuse_second_table(dated: Dated, column: int) -> None:
-    """One beside the first has dates of its own, and one below it may have another unit."""
-    key, table = dated.when.columns[0], dated.table
-    beside = [
-        other
-        for other in range(key + 1, column)
-        if len(dated.when.columns) == 1
-        and dated.headings[other] == dated.headings[key]
-        and any(row.at(other) != row.at(key) for row in dated.rows)
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _serial_column(rows: list[Row]) -> _When | None:
+    for row, below in pairwise(rows):
+        for column, text in enumerate(row.texts):
+            if re.fullmatch(r"[0-9]{5}(?:\.[0-9]+)?", below.text(column)) and DATE_WORD.search(
+                words_of(text)
+            ):
+                return _When((column,), serial=True)
+    return None
+
+
+def _bare_parts(rows: list[Row]) -> _When | None:
+    """With no heading that we know, three columns that count like a calendar, or two that count months."""
+    rows = [row for row in rows[:200] if sum(map(is_number, row.cells)) > 1]
+    for first in range(min(len(rows[-1].cells), 8) if len(rows) > 2 else 0):
+        for size in (3, 2):
+            when = _When(tuple(range(first, first + size)))
+            years = (year_label(rows[-1].text(at)) for at in (first, when.columns[-1]))
+            if not any(years) or when.columns[-1] + 1 >= max(len(row.cells) for row in rows):
+                continue
+            for year, month, day in parse_stamps(when.of(rows)).parts:
+                steps = np.abs(np.diff(372 * year + 31 * month + day))[month[1:] > 0]
+                if np.isin(steps, (0, 1) if size == 3 else (31,)).sum() > 0.7 * (len(rows) - 1):
+                    return when
+                if size == 3 and (steps == 31).sum() > 0.7 * (len(rows) - 1) and np.ptp(day[month > 0]) == 0:
+                    return when
+    return None
+
+
+def _first_row(rows: Sequence[Row], when: _When, dated: Ints) -> int:
+    """Dated lines are notes if they hold no number, or if a heading or a "Values:" line follows them."""
+    key, start = when.columns[0], int(dated[0])
+    for end in np.flatnonzero(np.diff(dated[:500]) > 1).tolist():
+        run, following = rows[start : dated[end] + 1], int(dated[end + 1])
+        between = rows[dated[end] + 1 : following]
+        if len(run) > _LONGEST_PREAMBLE_RUN:
+            break
+        numbers = any(
+            is_number(row.at(at)) for row in run for at in range(len(row.cells)) if at not in when.columns
+        )
+        above = rows[start - 1] if start else Row(0, ())
+        is_a_note = above.line.endswith(":") or above.text(0).endswith(":")
+        if len(above.cells) > 1 and is_date_heading(above.text(key)) and not is_a_note:
+            break
+        opens = any(row.line.endswith(":") or is_date_heading(row.text(key)) for row in between)
+        if numbers and not opens and not any(row.text(0).endswith(":") for row in between):
+            break
+        start = following
+    return start
+
+
+def _refuse_shifted(table: Table, rows: list[Row], width: int) -> None:
+    """Remarks may follow the last heading, but a number there is part of a value that was cut in two."""
+    refuse_shifted(table, (row for row in rows if len(row.cells) > width and is_number(row.at(width))), width)
+    short = [row for row in rows if len(row.cells) < width] if table.separator == " " and width > 2 else []
+    if short and len(short) < len(rows):
+        numeric = max(sum(map(is_number, row.cells)) for row in sample(rows))
+        shifted = (row for row in short if 0 < sum(map(is_number, row.cells)) < numeric)
+        refuse_shifted(table, shifted, width, width)
+
+
+def _in_calendar_years(table: DatedTable, options: Options) -> DatedTable:
+    """A column of years that turns in October, and not in January, holds water years."""
+    stamps = [
+        (label, rest.partition("-")[0]) for label, _, rest in (text.partition("-") for text in table.when)
     ]
-    if beside:
-        message = f"The flows have their own dates, in column {column_letters(beside[-1])}. Keep one table."
-        refuse([Finding(message, (table.place(dated.rows[0], beside[-1]),))])
-    refuse(
-        [
-            Finding(SECOND_HEADING, (table.place(row, column),))
-            for row in dated.around
-            if dated.rows[0].number < row.number < dated.rows[-1].number
-            and (is_date_heading(row.text(key)) or units_in(row.text(column)))
-            and row.text(column) not in dated.headings[column]
-        ]
-    )
-
-
-def _unit_column(dated: Dated) -> FlowUnit | None:
-    column = dated.column(r"units?(?: of measure)?")
-    texts = set() if column is None else {row.text(column) for row in dated.rows} - {""}
-    if len({parse_unit(text) or text for text in texts}) > 1:
-        raise InputError(f"The record mixes units ({', '.join(sorted(texts)[:5])}). Keep the rows of one.")
-    return next(iter(units_in(texts.pop())), None) if texts else None
+    months = [(label, int(month)) for label, month in dict.fromkeys(stamps) if month.isdecimal()]
+    pairs = list(pairwise(months))
+    turns = {max(a, b)[1] for a, b in pairs if a[0] != b[0] and max(a, b)[1] == min(a, b)[1] % 12 + 1}
+    passes_new_year = any(a[0] == b[0] and {a[1], b[1]} == {12, 1} for a, b in pairs)
+    if len(turns) == 1 and passes_new_year and all(year_label(label) for label, _ in months):
+        first = turns.pop()
+        years = {
+            each: calendar_year(each[0], int(each[1]), first, table.date_heading, options)
+            for each in set(stamps)
+        }
+        when = [f"{years[each]}{text[len(each[0]) :]}" for each, text in zip(stamps, table.when, strict=True)]
+        return replace(table, when=cells_of(when))
+    if re.match("w|hydro", words_of(table.date_heading)):
+        raise InputError(
+            f'The rows do not show in which month a "{table.date_heading}" begins. Give calendar years.'
+        )
+    return table

@@ -1,71 +1,86 @@
-"""Dates in any usual spelling. A column is read as a whole, so that one date settles the rest."""
+"""A column of dates, read as a whole, so that one date settles the rest."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
-from itertools import accumulate, pairwise
 
-from rorxl.series.flow_units import plain
-from rorxl.series.month_names import month_named
+import numpy as np
+
 from rorxl.series.options import Options, Question
-
-ORDERS = ("day-first", "month-first", "year-first")
-_TIME = re.compile(
-    r"(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt|[+-]\d\d:?\d*)?$"
-)
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:de|del|of)\b|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_YEAR = r"(?:1[6-9]|2[01])\d\d"
-
-
-@dataclass(frozen=True)
-class Stamp:
-    """A date as written: the year may have two digits, and a month alone has day 0."""
-
-    year: int
-    month: int
-    day: int = 0
+from rorxl.series.stamps import DAY, ORDERS, Flags, Ints, Stamps
 
 
 @dataclass(frozen=True)
 class Dates:
-    days: tuple[date | None, ...]  # None where the cell is no date
+    days: Ints  # since 1970
+    valid: Flags
     notes: tuple[str, ...] = ()
     months_only: bool = False
 
 
 def year_label(text: str) -> tuple[int, bool] | None:
     """The year of "1990" or "1990*", or the first of "1990/91"; and whether it names two."""
-    match = re.fullmatch(rf"(?:wy ?)?({_YEAR})(?: ?[-/–] ?(\d\d|\d{{4}}))? ?\**", text.casefold())
+    match = re.fullmatch(
+        r"(?:wy ?)?((?:1[6-9]|2[01])[0-9]{2})(?: ?[-/–] ?([0-9]{2}|[0-9]{4}))? ?\**", text.casefold()
+    )
     if not match or (match[2] and (int(match[1]) + 1) % 100 != int(match[2]) % 100):
         return None
     return int(match[1]), bool(match[2])
 
 
-def is_date(cell: object) -> bool:
-    return any(_stamps(cell))
+def months_of(days: Ints) -> Ints:
+    """Counted from January 1970."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
-def read_dates(cells: Sequence[object], heading: str, options: Options) -> Dates:
-    stamps = [_stamps(cell) for cell in cells]
-    orders = [options.dates] if options.dates else _orders_in(heading)
-    readings = {order: _dated([each[ORDERS.index(order)] for each in stamps], options) for order in orders}
-    fewest = min(reading.days.count(None) for reading in readings.values())
-    valid = {order: reading for order, reading in readings.items() if reading.days.count(None) == fewest}
-    likely = {order: reading for order, reading in valid.items() if in_order(reading.days)} or valid
-    if len({reading.days for reading in likely.values()}) > 1:
-        first = next(i for i in range(len(cells)) if len({each.days[i] for each in likely.values()}) > 1)
-        meanings = " or ".join(dict.fromkeys(f"{each.days[first]}" for each in likely.values()))
-        raise Question(
-            f'The date "{cells[first]}" could be {meanings}. Which part comes first?', "dates", likely
-        )
-    return next(iter(likely.values()))
+def first_days(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
-def in_order(days: Sequence[date | None]) -> bool:
-    known = [day for day in days if day]
-    return known == sorted(known) or known == sorted(known, reverse=True)
+def days_of_month(days: Ints) -> Ints:
+    return days - first_days(months_of(days)) + 1
+
+
+def shown(seconds: int) -> str:
+    """A moment, counted from 1970, as a date and any time of day."""
+    return str(np.datetime64(int(seconds), "s")).replace("T", " ").removesuffix(":00").removesuffix(" 00:00")
+
+
+def in_order(values: Ints) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def read_dates(stamps: Stamps, heading: str, options: Options, usual: str = "", fine: bool = False) -> Dates:
+    """`usual` is the publisher's order, and `fine` says that each day has many values."""
+    readings: dict[str, Dates] = {}
+    for order in [options.dates] if options.dates else _orders_in(heading):
+        reading = _dated(stamps.parts[ORDERS.index(order)], options)
+        if order == usual or not any(np.array_equal(reading.days, each.days) for each in readings.values()):
+            readings[order] = reading
+    tests = (
+        lambda order, dates: int((~dates.valid).sum()),
+        lambda order, dates: order != usual,
+        lambda order, dates: _breaks(dates.days[dates.valid], fine),
+        lambda order, dates: not in_order(dates.days[dates.valid]),
+    )
+    for test in tests:
+        if len(readings) > 1:
+            marks = {order: test(order, dates) for order, dates in readings.items()}
+            readings = {order: readings[order] for order in marks if marks[order] == min(marks.values())}
+    first, *others = readings.values()
+    if others:
+        at = int(np.argmax(first.days != others[0].days))
+        meanings = " or ".join(dict.fromkeys(shown(DAY * each.days[at]) for each in readings.values()))
+        raise Question(f"A date could be {meanings}. Which part comes first?", "dates", readings)
+    return first
+
+
+def _breaks(days: Ints, fine: bool) -> int:
+    """How often the dates fail to follow each other, as days or as months."""
+    distinct = np.unique(days)
+    by_day = int((np.diff(distinct) != 1).sum())
+    return by_day if fine else min(by_day, int((np.diff(months_of(distinct)) != 1).sum()))
 
 
 def _orders_in(heading: str) -> list[str]:
@@ -74,74 +89,22 @@ def _orders_in(heading: str) -> list[str]:
     return [{"m": "month-first", "y": "year-first"}.get(match[1][0], "day-first")] if match else list(ORDERS)
 
 
-def _dated(stamps: Sequence[Stamp | None], options: Options) -> Dates:
-    short = [stamp.year for stamp in stamps if stamp and stamp.year < 100]
-    years = _full_years(short, options.last_year or date.today().year)
-    full = iter(years)
-    days: list[date | None] = []
-    for stamp in stamps:
-        try:
-            days.append(
-                date(stamp.year if stamp.year >= 100 else next(full), stamp.month, stamp.day or 1)
-                if stamp
-                else None
-            )
-        except ValueError:
-            days.append(None)
-    notes = (f"Two-digit years were read as {min(years)} to {max(years)}.",) if years else ()
-    return Dates(tuple(days), notes, all(stamp.day == 0 for stamp in stamps if stamp))
+def _dated(parts: Ints, options: Options) -> Dates:
+    year, month, day = parts.copy()
+    notes: tuple[str, ...] = ()
+    if (short := (year < 100) & (month > 0)).any():
+        year[short] = _full_years(year[short], options.last_year or date.today().year)
+        notes = (f"Two-digit years were read as {year[short].min()} to {year[short].max()}.",)
+    months = 12 * (year - 1970) + month - 1
+    days = first_days(months) + np.maximum(day, 1) - 1
+    valid = (month > 0) & (months_of(days) == months) & (year >= 1600)
+    return Dates(days * valid, valid, notes, not day[valid].any())
 
 
-def _full_years(short: list[int], latest: int) -> list[int]:
+def _full_years(short: Ints, latest: int) -> Ints:
     """Rows in order show where a century turns. The record ends as late as it can, but not after `latest`."""
-    steps = [(later - earlier + 50) % 100 - 50 for earlier, later in pairwise(short)]
-    if not short or min(steps, default=0) < 0 < max(steps, default=0):
-        return [latest - (latest - year) % 100 for year in short]
-    years = list(accumulate(steps, initial=short[0]))
-    shift = (latest - max(years)) // 100 * 100
-    return [year + shift for year in years]
-
-
-def _stamps(cell: object) -> tuple[Stamp | None, ...]:
-    """What a cell means under each of ORDERS."""
-    if isinstance(cell, date):
-        return (Stamp(cell.year, cell.month, cell.day),) * 3
-    if isinstance(cell, float) and cell.is_integer():
-        cell = f"{cell:.0f}"
-    return _stamps_of_text(cell) if isinstance(cell, str) and 4 < len(cell) < 50 else (None,) * 3
-
-
-@lru_cache(maxsize=4096)
-def _stamps_of_text(cell: str) -> tuple[Stamp | None, ...]:
-    text = _FILLER.sub(" ", _TIME.sub("", plain(cell))).strip(" ,.'*")
-    compact = re.fullmatch(rf"({_YEAR})m?(\d\d)(\d\d)?", text)
-    parts = [part for part in compact.groups() if part] if compact else re.split(r"[-/.,–' ]+", text)
-    if not compact and len(parts) == 1:
-        parts = re.findall(r"[0-9]+|[^0-9]+", text)
-    if len(parts) == 2:
-        named = any(map(month_named, parts))
-        # "1990.10" and "10.1990" may as well be flows, and "10-62" anything.
-        if not named and ("." in text or "," in text or all(len(part) < 4 for part in parts)):
-            return (None,) * 3
-        year, month = parts if len(parts[0]) == 4 and parts[0].isdecimal() else parts[::-1]
-        return (_stamp(year, month, "0"),) * 3
-    if len(parts) != 3:
-        return (None,) * 3
-    first, second, third = parts
-    each = (_stamp(third, second, first), _stamp(third, first, second), _stamp(first, second, third))
-    if not re.fullmatch(_YEAR, first):  # only the GRDC writes a month as day 00
-        return _settled([stamp if stamp and stamp.day else None for stamp in each], parts)
-    return (each[2],) * 3
-
-
-def _settled(each: list[Stamp | None], parts: list[str]) -> tuple[Stamp | None, ...]:
-    """A date with its month in words, and one meaning, has that meaning whatever the order."""
-    only = [stamp for stamp in each if stamp]
-    return (only[0],) * 3 if len(only) == 1 and any(map(month_named, parts)) else tuple(each)
-
-
-def _stamp(year: str, month: str, day: str) -> Stamp | None:
-    number = int(month) if re.fullmatch(r"[0-9]{1,2}", month) else month_named(month)
-    if not (number and number <= 12 and re.fullmatch(rf"{_YEAR}|[0-9]{{2}}", year)):
-        return None
-    return Stamp(int(year), number, int(day)) if re.fullmatch(r"[0-2]?[0-9]|3[01]", day) else None
+    steps = (np.diff(short, prepend=short[0]) + 50) % 100 - 50
+    if steps.min() < 0 < steps.max():
+        return latest - (latest - short) % 100
+    years = short[0] + np.cumsum(steps)
+    return np.asarray(years + (latest - years.max()) // 100 * 100)

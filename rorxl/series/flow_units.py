@@ -1,29 +1,32 @@
 """Units of flow and of volume, as they are spelt in records."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from rorxl.series.spelling import plain
 from rorxl.system.measures import M3_PER_ACRE_FT, M3_PER_FT3
 
-COMMON_UNITS = ("m3/s", "cfs", "l/s", "ML/day", "million m3", "acre-ft", "thousand acre-ft", "km3")
+COMMON_UNITS = ("m3/s", "cfs", "l/s", "ML/day", "million m3", "acre-ft", "thousand acre-ft", "km3", "mm")
 
 
 @dataclass(frozen=True)
 class FlowUnit:
-    """So many cubic metres `per` some time. A plain volume is per step: the record's day or month."""
+    """So many cubic metres `per` some time. A plain volume is per step: the record's own."""
 
     m3: float
     per: Literal["second", "day", "month", "step"]
+    per_km2: bool = False  # of the catchment: runoff as a depth, or a specific discharge
 
     def __str__(self) -> str:
-        names = (name for name, m3 in _NAMES.items() if abs(self.m3 / m3 - 1) < 1e-9)
+        sizes = _DEPTHS if self.per_km2 else _NAMES
+        names = (name for name, m3 in sizes.items() if abs(self.m3 / m3 - 1) < 1e-9)
         volume = next(names, f"{self.m3:g} m3")
-        return volume + {"second": "/s", "day": "/day", "month": "/month", "step": ""}[self.per]
+        per_second = "/s/km2" if self.per_km2 else "/s"
+        return volume + {"second": per_second, "day": "/day", "month": "/month", "step": ""}[self.per]
 
     def agrees_with(self, other: "FlowUnit") -> bool:
-        same_size = abs(self.m3 / other.m3 - 1) < 1e-9
+        same_size = abs(self.m3 / other.m3 - 1) < 1e-9 and self.per_km2 == other.per_km2
         pers = {self.per, other.per}
         return same_size and (len(pers) == 1 or pers in ({"step", "day"}, {"step", "month"}))
 
@@ -44,6 +47,7 @@ _NAMES = {
     "thousand acre-ft": 1e3 * M3_PER_ACRE_FT,
     "million acre-ft": 1e6 * M3_PER_ACRE_FT,
 }
+_DEPTHS = {"mm": 1e3, "inches": 25.4e3, "l": 1e-3, "m3": 1.0}
 _SCALES = {
     r"thousands?|1,?000s?|10 ?3": 1e3,
     r"millions?|millones|milhoes|mio\.?|10 ?6": 1e6,
@@ -61,12 +65,21 @@ _VOLUMES = {
     r"bcf|tmc": 1e9 * M3_PER_FT3,
     r"lit(?:er|re)s?|l(?= ?/| s-1| per )": 1e-3,
 }
-_RATES = {r"cms|cumecs?|m3 ?s(?:-1)?": 1.0, r"cfs|ft3s|cusecs?": M3_PER_FT3, r"kcfs": 1e3 * M3_PER_FT3}
+_RATES = {
+    r"cms|cumecs?|m3 ?s(?:-1)?|m[?\ufffd]/s": 1.0,
+    r"cfs|ft3s|cusecs?": M3_PER_FT3,
+    r"kcfs": 1e3 * M3_PER_FT3,
+}
 _TIMES = r"s(?:ec(?:ond)?|eg)?|d(?:ay)?|mo(?:nth)?"
 _UNIT = re.compile(
     rf"(?<![a-z0-9])(?:(?P<scale>{'|'.join(_SCALES)})(?: of| de)? ?)?"
     rf"(?:(?P<rate>{'|'.join(_RATES)})|(?P<volume>{'|'.join(_VOLUMES)})"
     rf"(?:(?: ?/ ?| per | a |[ .·](?=[a-z]+-1))(?P<time>{_TIMES})(?:-1)?)?)(?![a-z0-9])"
+)
+_RUNOFF = re.compile(
+    r"(?<![a-z0-9/-])(?:(?P<depth>mm|inch(?:es)?|in(?= ?/|[)\]]))"
+    r"(?:(?: ?/ ?| per |[ .·])(?P<time>d(?:ay|ia)?|j(?:our)?|tag|mo(?:nth|is|nat)?|mes)(?:-1)?)?"
+    r"|(?P<volume>l|m3)(?: ?/ ?\(?s[ /*.·]+km2| s-1 km-2))(?![a-z0-9/:.-]| (?:per|[a-z]+-1))"
 )
 # Next to a unit, these make it some other unit, or a quantity: m3/s/km2, cfs-days, 100 cfs, M m3, m3 sec.
 _CHANGED_BEFORE = re.compile(
@@ -86,15 +99,17 @@ _STRAY_SCALE = re.compile(r"thousand|million|billion|hundred|\b1?,?000s?\b")
 _BRACKET = re.compile(r"[(\[][^)\]]|\bmm\b")
 
 
-def plain(text: str) -> str:
-    """Lower case with no accents, superscripts or odd spaces."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("−", "-"))
-    return " ".join("".join(char for char in letters if not unicodedata.combining(char)).split())
-
-
 def parse_unit(text: str) -> FlowUnit | None:
+    if runoff := _RUNOFF.fullmatch(_spelling(text)):
+        return _runoff_of(runoff)
     match = _UNIT.fullmatch(_spelling(text))
     return _unit_of(match) if match else None
+
+
+def runoff_unit(heading: str) -> FlowUnit | None:
+    """Apart from `units_in`, since a depth in a file's notes is as often the rain's."""
+    match = _RUNOFF.search(words := _spelling(heading))
+    return _runoff_of(match) if match and not _CHANGED_BEFORE.search(words[: match.start()]) else None
 
 
 def units_in(text: str) -> set[FlowUnit]:
@@ -143,3 +158,10 @@ def _unit_of(match: re.Match[str]) -> FlowUnit:
     if not time:
         return FlowUnit(m3, "step")
     return FlowUnit(m3, "second" if time[0] == "s" else "day" if time[0] == "d" else "month")
+
+
+def _runoff_of(match: re.Match[str]) -> FlowUnit:
+    if match["volume"]:
+        return FlowUnit(_DEPTHS[match["volume"]], "second", True)
+    m3 = _DEPTHS["mm" if match["depth"] == "mm" else "inches"]
+    return FlowUnit(m3, "step" if not match["time"] else "month" if match["time"][0] == "m" else "day", True)

@@ -3,27 +3,21 @@
 import re
 from functools import lru_cache
 
-from rorxl.series.flow_units import plain
-
-NAMES = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
-DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+from rorxl.series.spelling import plain
 
 _SPELLINGS = (
-    "january janeiro enero janvier januar janner gennaio",
-    "february fevereiro febrero fevrier februar febbraio",
-    "march marco marzo mars marz maerz mrz",
+    "january janeiro enero janvier januar januari janner gennaio",
+    "february fevereiro febrero fevrier februar februari febbraio",
+    "march marco marzo mars marz maerz mrz maart mrt",
     "april abril avril aprile",
-    "may maio mayo mai maggio",
+    "may maio mayo mai maggio maj mei",
     "june junho junio juin juni giugno",
     "july julho julio juillet juli luglio",
-    "august agosto aout",
+    "august agosto aout augusti augustus",
     "september setembro septiembre setiembre septembre settembre",
     "october outubro octubre octobre oktober ottobre",
     "november novembro noviembre novembre",
-    "december dezembro diciembre decembre dezember dicembre",
+    "december dezembro diciembre decembre dezember desember dicembre",
 )
 
 

@@ -6,10 +6,12 @@ from typing import Literal
 
 from rorxl.errors import InputError
 
+_MOST_CHOICES = 60
+
 
 @dataclass(frozen=True)
 class Options:
-    """Each field is a flag of `rorxl inflows`. None leaves it to the record, the study or our proposal."""
+    """Each field is a flag of `rorxl inflows` or `prices`. None leaves it to the file, the study or us."""
 
     unit: str | None = None
     column: str | None = None
@@ -19,8 +21,23 @@ class Options:
     last_year: int | None = None  # settles the century of two-digit years
     table_year: str | None = None  # a year-by-month row is named by the year it "starts" or "ends" in
     missing: tuple[str, ...] = ()  # further marks of a missing value
-    years: str | None = None  # "1991-2020": the water years to make scenarios from
+    select: tuple[str, ...] = ()  # the station, node or component, where a file mixes several
+    stamps: str | None = None  # a time marks its step's "start" or "end"
+    time_zone: str | None = None
+    area: str | None = None  # of the catchment, for runoff as a depth
+    use_anyway: str | None = None  # "yes": read what the file calls something other than a mean flow
 
+    # The columns that say what really happened at the dam.
+    release: str | None = None
+    spill: str | None = None
+    volume: str | None = None
+    generation: str | None = None
+    volume_unit: str | None = None
+    generation_unit: str | None = None
+    subtract: tuple[str, ...] = ()  # sites above, whose water the gauge also measures
+    blocks: str | None = None  # to make from prices: a count, or each one's share of the hours
+
+    years: str | None = None  # "1991-2020": the water years to make scenarios from
     states: str | None = None  # a count, or names from driest to wettest
     shares: str | None = None  # of the years, by state: "10, 80, 10"
     periods: Literal["seasonal", "monthly"] | None = None
@@ -38,5 +55,7 @@ class Question(InputError):
 
     def __init__(self, question: str, option: str, choices: Iterable[str] = ()) -> None:
         self.question, self.option, self.choices = question, option, tuple(choices)
-        listed = f", one of: {'; '.join(self.choices)}" if self.choices else ""
+        more = len(self.choices) - _MOST_CHOICES
+        shown = [*self.choices[:_MOST_CHOICES], *[f"and {more:,} more"] * (more > 0)]
+        listed = f", one of: {'; '.join(shown)}" if shown else ""
         super().__init__(f"{question} Answer with --{option.replace('_', '-')}{listed}.")

@@ -1,225 +1,207 @@
-"""From a table of cells to a `Record`. What the table leaves open is asked, never assumed."""
+"""The one reader of dated series, for flows and prices. What a file leaves open is asked, never assumed."""
 
-import calendar
-import math
 import re
-from collections import Counter
 from collections.abc import Sequence
-from datetime import date
-from itertools import pairwise
-from typing import Literal
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.agencies import read_dated
-from rorxl.series.dates import ORDERS, Dates, in_order, read_dates
-from rorxl.series.entries import Entry, Layout, refuse
-from rorxl.series.flow_record import Record
-from rorxl.series.flow_units import COMMON_UNITS, FlowUnit, parse_unit, plain, states_scale, units_in
-from rorxl.series.numbers import DECIMALS, decimal_mark, is_missing, number_in, numeric_marks
+from rorxl.series.date_per_row import find_dated
+from rorxl.series.dated_table import GATHERED, SECOND_HEADING, DatedTable, pooled, refuse
+from rorxl.series.flow_units import units_in
+from rorxl.series.headings import is_date_heading
+from rorxl.series.missing_marks import is_missing, marks_among
+from rorxl.series.numbers import DECIMALS, decimal_mark, is_number, number_in
 from rorxl.series.options import Options, Question
-from rorxl.series.source_cells import Table, text_of
-from rorxl.series.year_by_month import TABLE_YEARS, read_wide
-from rorxl.system.measures import LARGEST_FLOW_M3S
+from rorxl.series.publishers import Publisher, first_section, publisher_of, tidied
+from rorxl.series.selection import selected
+from rorxl.series.source_cells import Table, sample, text_of
+from rorxl.series.spelling import plain, words_of
+from rorxl.series.stamps import ORDERS, Floats, is_date
+from rorxl.series.steps import Steps, in_steps
+from rorxl.series.time_columns import time_columns
+from rorxl.series.time_zones import zone_named
+from rorxl.series.value_column import Quantity, numeric_columns, value_column
+from rorxl.series.values_across import dated_by_title, gathered, with_years_on_rows
+from rorxl.series.written_times import SIDES, written_times
+from rorxl.series.year_by_month import TABLE_YEARS, find_year_by_month
+from rorxl.spreadsheet import column_letters
 
-Step = Literal["day", "month"]
-_SECONDS_PER_DAY = 86_400
-_BY_THE_DAY = re.compile(r"daily|diari|journali|taglich")
-_ABOUT_FLOWS = re.compile(r"uni[td]|flow|dischar|runoff|values|figures|vaz|afluen|caudal|aport|debit|fluss")
+_CHOICES = {
+    "dates": ORDERS,
+    "decimal": DECIMALS,
+    "table_year": TABLE_YEARS,
+    "stamps": SIDES,
+    "use_anyway": ("yes", "no"),
+}
+_SUMMARY = re.compile(r"mean|aver|total|sum|^\d{4} ?(?:-|–|to) ?\d{4}\b")
 
 
-class NoRecord(InputError):
-    """The table holds nothing like a record."""
+@dataclass(frozen=True, eq=False)
+class DatedSeries:
+    """The numbers as the file gives them, with no unit yet."""
 
-    def __init__(self) -> None:
-        super().__init__(
-            "No flow record was found. One needs a column of dates (days or months) beside a column of "
-            "flows, or a table of years by the twelve months."
-        )
+    steps: Steps
+    table: DatedTable  # the rows that were read
+    heading: str
+    publisher: Publisher
+    notes: tuple[str, ...]
+
+    @property
+    def layout(self) -> str:
+        return self.publisher.name or self.table.layout
 
 
-def read_record(table: Table, options: Options) -> Record:
+def find_table(table: Table, options: Options) -> DatedTable | None:
     _check_answers(options)
-    layout = read_wide(table, options) or read_dated(table, options)
-    if layout is None or not layout.entries:
-        raise NoRecord
-    dates = read_dates([entry.when for entry in layout.entries], layout.date_heading, options)
-    days = _valid_days(layout.entries, dates)
-    numbers = _numbers(layout, "point" if table.separator == "," else None, options)
-    by_day, repeats = _once_each(layout.entries, days, numbers)
-    step = "month" if dates.months_only else _step(sorted(by_day))
-    unit, unit_notes = _unit(layout, step, options)
-    flows = _rates(by_day, step, unit)
-    if not flows.count():
+    table = with_years_on_rows(first_section(table))
+    found = find_year_by_month(table, options) or dated_by_title(table) or find_dated(table, options)
+    return tidied(gathered(found, options), options) if found else None
+
+
+def pool(tables: Sequence[DatedTable]) -> list[DatedTable]:
+    """Tables that are headed alike are read as one, so that one file's dates and clock settle another's."""
+    alike: dict[tuple[object, ...], list[DatedTable]] = {}
+    for table in tables:
+        alike.setdefault((table.date_heading, *table.headings.items()), []).append(table)
+    return [pooled(each) for each in alike.values()]
+
+
+def read_series(table: DatedTable, quantity: Quantity, named: str | None, options: Options) -> DatedSeries:
+    """`named` is the column that the user chose."""
+    publisher, when = publisher_of(table), time_columns(table)
+    table, unused = selected(table, when, options.select)
+    plain_table = table.without(when.every)
+    named = _column_selected(plain_table, quantity, named, unused)
+    usual = plain_table.find(publisher.column) if publisher.column and not named else None
+    column = value_column(plain_table, quantity, named, options) if usual is None else usual
+    _refuse_second_table(table, column)
+    notes = [*table.notes, *_strays(table, column, quantity)]
+    times = written_times(table, when, publisher, options)
+    values, marks = _numbers(plain_table, column, quantity, publisher, options)
+    steps = in_steps(table, column, times, values, publisher, options, readings=not quantity.spiky)
+    if np.isnan(values).all():
         raise InputError("Every value of the record is missing.")
-    notes = (*layout.notes, *dates.notes, *repeats, *unit_notes, *_oddities(flows, days))
-    return Record(flows, step, layout.name, layout.column, str(unit), notes)
+    return DatedSeries(
+        steps, plain_table, table.headings[column], publisher, (*notes, *times.notes, *marks, *steps.notes)
+    )
 
 
 def _check_answers(options: Options) -> None:
-    for option, choices in (("dates", ORDERS), ("decimal", DECIMALS), ("table_year", TABLE_YEARS)):
+    for option, choices in _CHOICES.items():
         if (answer := getattr(options, option)) not in (None, *choices):
             raise Question(f'"{answer}" is not one of the choices.', option, choices)
     if options.last_year is not None and not 1800 <= options.last_year <= 2199:
         raise Question(
             f"{options.last_year} is not a year of four digits. When does the record end?", "last_year"
         )
+    if options.time_zone:
+        zone_named(options.time_zone)
 
 
-def _valid_days(entries: Sequence[Entry], dates: Dates) -> list[date]:
-    refuse(
-        [
-            Finding(f'"{text_of(entry.when)}" is not a date, read as the others are.', (entry.when_place,))
-            for entry, day in zip(entries, dates.days, strict=True)
-            if day is None or not 1600 <= day.year < 2200
-        ]
-    )
-    days = [day for day in dates.days if day]
-    mixed = len({isinstance(entry.when, date) for entry in entries}) > 1
-    only_januaries = (
-        all(day.month == 1 and day.day <= 12 for day in days) and len({d.day for d in days}) == 12
-    )
-    if (mixed and not in_order(days)) or (only_januaries and days[0].year != days[-1].year):
-        raise InputError(
-            "Days and months seem to have changed places, as happens when Excel opens dates written for "
-            "another country. Import the original file, or check the order of day and month."
-        )
-    return days
-
-
-def _numbers(layout: Layout, usual_decimal: str | None, options: Options) -> list[float]:
-    """NaN where the value is missing."""
-    cells = [entry.flow for entry in layout.entries]
-    decimal = options.decimal or layout.decimal or decimal_mark(cells, layout.other_cells, usual_decimal)
-    numbers, faults = [], []
-    for entry in layout.entries:
-        number = number_in(entry.flow, decimal)
-        if number is None and not is_missing(entry.flow, options):
-            message = (
-                f'"{text_of(entry.flow)}" is not a number with a decimal {decimal}. Correct it; or, if it '
-                'marks a gap, clear it or give it as the "missing" option.'
+def _column_selected(
+    table: DatedTable, quantity: Quantity, named: str | None, unused: list[str]
+) -> str | None:
+    """A zone or a component may have a column of its own, or be all that the file holds."""
+    for text in unused:
+        word = re.compile(rf"(?<!\w){re.escape(words_of(text))}(?!\w)")
+        numeric = numeric_columns(table, quantity)
+        if (
+            not named
+            and GATHERED not in numeric
+            and any(word.search(words_of(each)) for each in numeric.values())
+        ):
+            named = text
+        elif not any(word.search(words_of(line)) for line in (*table.headings.values(), *table.above[:300])):
+            held = [
+                text_of(cells[0])
+                for at, cells in table.columns.items()
+                if at not in numeric and len(set(cells)) == 1
+            ]
+            choices = [*filter(None, held), *(numeric.values() if len(numeric) > 1 and not named else ())]
+            raise Question(
+                f'No row or heading holds "{text}". Which series is to be read?',
+                "select",
+                dict.fromkeys(choices),
             )
-            faults.append(Finding(message, (entry.flow_place,)))
-        numbers.append(math.nan if number is None else number)
+    return named
+
+
+def _numbers(
+    table: DatedTable, column: int, quantity: Quantity, publisher: Publisher, options: Options
+) -> tuple[Floats, list[str]]:
+    """NaN where the value is missing."""
+    codes, distinct = pd.factorize(table.columns[column], use_na_sentinel=False)
+    cells = distinct.tolist()
+    others = [cell for each in table.columns.values() for cell in sample(each)]
+    separators = {source.separator for source in table.sources}
+    # A program that parts its columns with spaces may give three decimals, but groups no thousands.
+    is_fixed = separators == {" "} and all("." in str(cell) for cell in sample(cells) if is_number(cell))
+    usual = "point" if separators == {","} or is_fixed else None
+    decimal = options.decimal or publisher.decimal or decimal_mark(cells, others, usual)
+    numbers = np.array([number_in(cell, decimal) for cell in cells], float)
+    spoilt = [at for at in np.flatnonzero(np.isnan(numbers)) if not is_missing(cells[at], options)]
+    refuse(
+        Finding(
+            f'"{text_of(cells[codes[row]])}" is not a number with a decimal {decimal}. Correct it; or, if it '
+            'marks a gap, clear it or give it as the "missing" option.',
+            (table.place(row, column),),
+        )
+        for row in np.flatnonzero(np.isin(codes, spoilt))
+    )
+    values = numbers[codes]
+    marks, notes = marks_among(
+        values, (*table.above[:300], *table.below[:300]), decimal, options, quantity.spiky
+    )
+    return np.where(marks, np.nan, values), notes
+
+
+def _strays(table: DatedTable, column: int, quantity: Quantity) -> list[str]:
+    """A value with a spoilt date is a fault. Totals and titles are passed over, those below with a note."""
+    faults, notes = [], []
+    for stray in table.strays[:2000]:
+        row, label = stray.row, stray.row.text(table.date_column)
+        place = stray.source.place(row.number, table.date_column)
+        has_value = sum(map(is_number, row.cells)) > 2 if column == GATHERED else is_number(row.at(column))
+        is_summary = _SUMMARY.search(plain(label or row.line))
+        is_cut = stray.inside and label[:1].isdigit() and not label.endswith("年")
+        if not has_value and not is_cut:
+            if stray.below and is_date(re.split("[ ,;|]", label)[0]):
+                notes.append(f'{place} begins with a date, but was taken for a footnote: "{row.line[:60]}".')
+        elif not is_summary and (label[:1].isdigit() or stray.inside):
+            cause = f'"{label}" is not a date' if label else f"This {quantity.name} has no date"
+            faults.append(Finding(f"{cause}. Correct it, or take the row out.", (place,)))
+        elif stray.inside or stray.below:
+            notes.append(f'{place} has no date and was left out: "{row.line[:60]}".')
     refuse(faults)
-    known = [number for number in numbers if not math.isnan(number)]
-    marks = numeric_marks(known, [row.line for row in layout.around], options)
-    return [math.nan if number in marks else number for number in numbers]
+    return notes[:5]
 
 
-def _once_each(
-    entries: Sequence[Entry], days: list[date], numbers: list[float]
-) -> tuple[dict[date, float], list[str]]:
-    if len(days) > 3 and len(days) >= 3 * len(set(days)):
-        raise InputError(
-            "The record has several values for each date. It must hold one mean a day, or one a month."
+def _refuse_second_table(table: DatedTable, column: int) -> None:
+    """One beside the first has dates of its own, and one below it may have another unit or station."""
+    if column == GATHERED:
+        return
+    beside = [
+        at
+        for at, heading in table.headings.items()
+        if table.date_column < at < column
+        and heading == table.date_heading
+        and (table.columns[at] != table.when).any()
+    ]
+    if beside:
+        message = f"The values have their own dates, in column {column_letters(beside[-1])}. Keep one table."
+        refuse([Finding(message, (table.place(0, beside[-1]),))])
+    refuse(
+        Finding(SECOND_HEADING, (stray.source.place(stray.row.number, column),))
+        for stray in table.strays[:2000]
+        if stray.inside
+        and (
+            re.search("SANR|CUNIT|REXCHANGE", stray.row.line)
+            or (
+                (is_date_heading(stray.row.text(table.date_column)) or units_in(stray.row.text(column)))
+                and stray.row.text(column) not in table.headings[column]
+            )
         )
-    by_day: dict[date, float] = {}
-    places: dict[date, str] = {}
-    faults = []
-    for entry, day, number in zip(entries, days, numbers, strict=True):
-        if math.isnan(by_day.get(day, math.nan)):
-            by_day[day], places[day] = number, entry.flow_place
-        elif not math.isnan(number) and number != by_day[day]:
-            message = f"{day} has two values, {by_day[day]:g} and {number:g}. Keep one."
-            faults.append(Finding(message, (places[day], entry.flow_place)))
-    refuse(faults)
-    repeats = len(days) - len(by_day)
-    return by_day, [f"Dates that stand twice were counted once ({repeats:,})."] * bool(repeats)
-
-
-def _step(days: list[date]) -> Step:
-    usual = Counter((later - earlier).days for earlier, later in pairwise(days)).most_common(1)
-    if not usual:
-        raise InputError("The record has one date only, so it cannot be told whether it is a day or a month.")
-    apart = usual[0][0]
-    one_a_month = len({(day.year, day.month) for day in days}) == len(days)
-    same_day = len({day.day for day in days}) == 1
-    at_ends, in_middles = all(day.day >= 28 for day in days), all(14 <= day.day <= 16 for day in days)
-    if one_a_month and 28 <= apart < 365 and (same_day or at_ends or in_middles):
-        return "month"
-    if apart == 1 or (len(days) < 10 and apart < 7):
-        return "day"
-    raise InputError(f"The dates are mostly {apart} days apart. A record must hold daily or monthly values.")
-
-
-def _unit(layout: Layout, step: Step, options: Options) -> tuple[FlowUnit, list[str]]:
-    # "AF" and "ML" are countries too, and a volume in the notes may be the lake's.
-    in_notes = {
-        unit: row.line
-        for row in layout.around
-        for unit in units_in(row.line)
-        if unit.per != "step" or parse_unit(row.line.strip("()[]")) or _ABOUT_FLOWS.search(plain(row.line))
-    }
-    scale = next((row.line for row in layout.around if states_scale(row.line)), None)
-    if options.unit:
-        unit, notes = _told_unit(options.unit, None if scale else layout.unit, list(in_notes))
-    elif scale:
-        raise Question(
-            f'A note says "{scale[:100]}". What then is the unit of the flows?', "unit", COMMON_UNITS
-        )
-    else:
-        unit, notes = _stated_unit(layout, step, in_notes)
-    if unit.per == "month" and step == "day":
-        raise InputError(f"The record has a value for each day, which cannot be in {unit}.")
-    return unit, notes
-
-
-def _told_unit(text: str, marked: FlowUnit | None, in_notes: list[FlowUnit]) -> tuple[FlowUnit, list[str]]:
-    unit = parse_unit(text)
-    if unit is None:
-        raise Question(f'"{text}" is not a unit that we know. Which is meant?', "unit", COMMON_UNITS)
-    if marked and not marked.agrees_with(unit):
-        question = f"The record is marked as in {marked}, not {unit}. If not, correct its heading."
-        raise Question(question, "unit", (str(marked),))
-    if marked or not in_notes or any(map(unit.agrees_with, in_notes)):
-        return unit, []
-    return unit, [f"The file's notes speak of {', '.join(map(str, in_notes))}; it was read in {unit}."]
-
-
-def _stated_unit(layout: Layout, step: Step, in_notes: dict[FlowUnit, str]) -> tuple[FlowUnit, list[str]]:
-    if layout.unit:
-        unit, where, notes = layout.unit, layout.column or "", []
-    elif len(in_notes) == 1 and not layout.unit_is_foreign:
-        ((unit, where),) = in_notes.items()
-        notes = [f'The unit comes from the line "{where[:100]}".']
-    else:
-        cause = "The record does not say clearly what unit it is in."
-        if layout.unit_is_foreign and layout.column:
-            cause = f'"{layout.column}" names no unit that we know.'
-        raise Question(f"{cause} What is the unit of its flows?", "unit", COMMON_UNITS)
-    if step == "month" and unit.per == "step" and _BY_THE_DAY.search(plain(where)):
-        question = (
-            f"The record is monthly, but says \"{where[:100]}\". Is each value a day's volume or a month's?"
-        )
-        raise Question(question, "unit", (f"{unit}/day", f"{unit}/month"))
-    return unit, notes
-
-
-def _rates(by_day: dict[date, float], step: Step, unit: FlowUnit) -> "pd.Series[float]":
-    def seconds(day: date) -> int:
-        if unit.per == "second":
-            return 1
-        whole_month = step == "month" and unit.per != "day"
-        return _SECONDS_PER_DAY * (calendar.monthrange(day.year, day.month)[1] if whole_month else 1)
-
-    rates = {
-        day.replace(day=1) if step == "month" else day: value * unit.m3 / seconds(day)
-        for day, value in by_day.items()
-    }
-    steps = pd.date_range(min(rates), max(rates), freq="MS" if step == "month" else "D", unit="s")
-    return pd.Series([rates.get(day, math.nan) for day in steps.date], index=steps, dtype=float)
-
-
-def _oddities(flows: "pd.Series[float]", days: list[date]) -> list[str]:
-    notes = []
-    if negative := int((flows < 0).sum()):
-        notes.append(
-            f"Negative flows were kept as they are ({negative:,}, the lowest {flows.min():.4g} m3/s)."
-        )
-    if flows.mean() > LARGEST_FLOW_M3S:
-        notes.append("The mean is more than any river carries. Check the unit and the decimal mark.")
-    if not in_order(days):
-        notes.append("The rows were not in order of date, and were sorted.")
-    return notes
+    )

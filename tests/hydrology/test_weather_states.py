@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from rorxl.errors import InputError
 from rorxl.hydrology.study_rows import place
 from rorxl.hydrology.weather_states import notes_on
-from rorxl.series.month_names import DAYS
 from rorxl.series.options import Options, Question
 from rorxl.study.inputs import Inputs, make_inputs
+from rorxl.system.calendar import DAYS_IN_MONTH
 from tests.series.samples import SIX_YEARS, monthly_text, read, two_seasons
 
 WET_HOURS, DRY_HOURS = 91 * 24, 274 * 24
@@ -135,10 +135,9 @@ def test_a_month_needs_most_of_its_days():
     conditional=st.booleans(),
 )
 def test_the_written_rows_keep_the_mean(flows, states, periods, start, conditional):
-    result = placed(
-        monthly_text(flows), states=str(states), periods=periods, year_start=start, conditional=conditional
-    )
-    mean = sum(days * np.mean(flows[month::12]) for month, days in enumerate(DAYS)) / 365
+    options = Options(states=str(states), periods=periods, year_start=start, conditional=conditional)
+    result = place(read(monthly_text(flows), missing=("none",)), Inputs(), options)
+    mean = sum(days * np.mean(flows[month::12]) for month, days in enumerate(DAYS_IN_MONTH)) / 365
     assert expected_flow_m3s(result.inputs) == pytest.approx(mean, rel=1e-6)
 
 

@@ -1,7 +1,7 @@
 """Small records for the tests."""
 
+from rorxl.series.flows import read_record
 from rorxl.series.options import Options
-from rorxl.series.reader import read_record
 from rorxl.series.source_cells import table_of_text
 
 CFS = 0.028316846592  # m3/s

@@ -110,7 +110,8 @@ def test_a_number_that_may_mark_a_gap_is_asked():
     assert asked(daily(5, 9999, 7)).choices == ("9999", "none")
     assert flows(read(daily(5, -1, 7, -1), missing=("-1",))) == [5, None, 7, None]
     assert flows(read(daily(5, -1, 7, -1), missing=("none",))) == [5, -1, 7, -1]
-    assert flows(read(daily(5, -1.5, 7, -99))) == [5, -1.5, 7, -99]
+    assert asked(daily(5, -1.5, 7, -99)).choices == ("-99", "none")
+    assert flows(read(daily(5, -1.5, 7, -9))) == [5, -1.5, 7, -9]
 
 
 def test_decimal_marks():
@@ -150,13 +151,13 @@ def test_a_monthly_volume_is_spread_over_its_own_month():
     "text",
     [
         *(
-            "m3/s/km2",
+            "m3/s/ha",
             "cfs-days",
             "100 cfs",
             "cfs x 10",
             "acre-ft/yr",
             "cfs, thousands",
-            "mm",
+            "mm/yr",
             "M m3",
             "k cfs",
         ),
@@ -184,7 +185,7 @@ def test_a_note_can_put_the_unit_in_doubt():
     assert "in thousands" in asked(scaled).question
     assert flows(read(scaled, unit="kcfs")) == [1000 * CFS, 2000 * CFS]
     assert asked("Turbine limit in m3/s: 300\n" + daily(1, 2, heading="Date;Flow")).option == "unit"
-    assert asked(f"Flows are in m3/s\nYear,{MONTHS.replace(',', ' (mm),')}\n2001,{TWELVE}").option == "unit"
+    assert asked(f"Flows are in m3/s\nYear,{MONTHS.replace(',', ' (mm),')}\n2001,{TWELVE}").option == "area"
 
 
 def test_a_monthly_mean_of_daily_volumes_is_asked():
@@ -242,7 +243,7 @@ def test_where_the_unit_comes_from():
     assert asked(f"Country: AF\nStorage is given in acre-ft\n{bare}").option == "unit"
     assert read(f"Units: acre-ft\n{bare}").unit == "acre-ft"
     assert asked(f"Flows in cfs, storage in acre-ft\n{bare}").option == "unit"
-    assert asked("Elsewhere in cfs\n" + daily(1, 2, heading="Date;Runoff (mm)")).option == "unit"
+    assert asked("Elsewhere in cfs\n" + daily(1, 2, heading="Date;Runoff (mm)")).option == "area"
     assert flows(read(f"Daily means, in cubic feet per second\n{bare}")) == [CFS, 2 * CFS]
     assert flows(read(daily(1, 2, heading="Date;Flow\n;(cfs)"))) == [CFS, 2 * CFS]
     assert flows(read(daily("1;ft^3/s", "2;ft^3/s", heading="time;value;unit_of_measure"))) == [CFS, 2 * CFS]
@@ -285,7 +286,7 @@ def test_titles_footnotes_and_a_repeated_heading():
         ("Date,Flow (m3/s)\n2001-01-01,1\n2002-01-01,2\n2003-01-01,2", "365 days apart"),
         (
             "Date,Q (m3/s)\n" + "".join(f"2001-01-01 0{hour}:00,{hour}\n" for hour in range(9)),
-            "one mean a day",
+            "No day has values for 80% of its hours",
         ),
         ("Station,Date,Q (m3/s)\nA,2001-01-01,1\nB,2001-01-02,2", "mixes several series"),
         (daily(1, 2) + "\nDate;Flow (cfs)\n2001-01-03;3", "line 4: A table with other headings"),

@@ -5,13 +5,22 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from rorxl.errors import Finding, InputError
 from rorxl.spreadsheet import DAY_ZERO, column_letters, quoted_sheet
+from rorxl.study.fields import find_sheet
 from rorxl.study.names import as_seen
 
-MOST_ROWS = 50_000  # that hold something, on one input sheet
-MOST_CELLS = 500_000
+
+class Size(NamedTuple):
+    """Of the rows and cells that hold something."""
+
+    rows: int
+    cells: int
+
+
+_INPUT_SHEET, _ANY_SHEET = Size(50_000, 500_000), Size(1_048_576, 6_000_000)
 
 
 @dataclass(frozen=True)
@@ -53,14 +62,17 @@ class Grid:
     size: int = 0
     garbled: bool = False  # its text seems to be in a code page that we do not read
 
+    def __post_init__(self) -> None:
+        self.limit = size_limit(self.name)
+
     def put(self, row: int, column: int, value: object) -> None:
         cell = raw(value)
         if cell is None:
             return
         self.rows.setdefault(row, {})[column] = cell
         self.size += 1
-        if len(self.rows) > MOST_ROWS or self.size > MOST_CELLS:
-            raise InputError([Finding(too_large(), (self.address(row, column),))])
+        if len(self.rows) > self.limit.rows or self.size > self.limit.cells:
+            raise InputError([Finding(too_large(self.limit), (self.address(row, column),))])
 
     def merge(self, area: Area) -> None:
         """A cell merged down several rows belongs to each of them that holds something else."""
@@ -76,9 +88,14 @@ class Grid:
         return f"{sheet}!{column_letters(column - 1)}{row}"
 
 
-def too_large() -> str:
+def size_limit(sheet_name: str) -> Size:
+    """Record and Prices are long, as is a sheet to import them from."""
+    return _INPUT_SHEET if find_sheet(sheet_name) else _ANY_SHEET
+
+
+def too_large(limit: Size = _INPUT_SHEET) -> str:
     return (
-        f"This sheet is too large: an input sheet may fill {MOST_ROWS:,} rows and {MOST_CELLS:,} cells. "
+        f"This sheet is too large: it may fill {limit.rows:,} rows and {limit.cells:,} cells. "
         "Move other data to a sheet of its own."
     )
 

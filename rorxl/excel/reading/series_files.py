@@ -1,32 +1,106 @@
-"""A flow record from a text file, a workbook or a sheet's cells."""
+"""The dated tables in an agency's or a market's files: text, workbooks, or a sheet's cells."""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from rorxl.errors import InputError
+from rorxl.errors import Finding, InputError
 from rorxl.excel.reading.files import read_grids
 from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated
 from rorxl.excel.reading.text_files import MOST_CSV_BYTES, WORKBOOK_MARKS, decode
+from rorxl.series.dated_table import DatedTable
 from rorxl.series.flow_record import Record
+from rorxl.series.flows import NoRecord, read_flows
+from rorxl.series.numbers import is_number
 from rorxl.series.options import Options, Question
-from rorxl.series.reader import NoRecord, read_record
-from rorxl.series.source_cells import Table, Value, table_of_cells, table_of_text
-from rorxl.study.names import fold, quoted
+from rorxl.series.prices import PriceSeries, read_prices
+from rorxl.series.reader import find_table, pool
+from rorxl.series.source_cells import Table, Value, sample, table_of_cells, table_of_text
+from rorxl.study.names import counted, fold, listed, quoted
 
+Source = Path | Grid
 _MOST_COLUMNS = 500
+_NO_PRICES = "No prices were found. They need a date and a time beside them, or a day's hours across a row."
 
 
-def load_record(source: Path | Grid, options: Options) -> tuple[Record, str]:
+def load_record(source: Source, options: Options) -> tuple[Record, str]:
     """The record, and what to call its source."""
+    table, name = load_table(source, options)
+    return read_flows(table, options), name
+
+
+def load_table(source: Source, options: Options) -> tuple[DatedTable, str]:
+    found = _dated_tables(source, options)
+    if not found:
+        raise NoRecord
+    if len(found) > 1:
+        raise Question("Several sheets hold a record. Which sheet is to be read?", "sheet", found)
+    ((sheet, table),) = found.items()
+    return table, _name_of(source) + f", sheet {quoted(sheet)}" * bool(sheet)
+
+
+def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSeries, str]:
+    """A workbook may have a sheet for each month."""
+    tables: list[DatedTable] = []
+    for source in sources:
+        label = _name_of(source) if len(sources) > 1 else ""
+        found = _dated_tables(source, options, label)
+        if not found:
+            raise InputError([Finding(_NO_PRICES, (label,) if label else ())])
+        dates = [set(table.when) for table in found.values()]
+        if len(pool(list(found.values()))) > 1 or len(set().union(*dates)) < 0.9 * sum(map(len, dates)):
+            raise Question("Several sheets hold prices. Which sheet is to be read?", "sheet", found)
+        tables += found.values()
+    names = listed(map(_name_of, sources)) if len(sources) < 4 else counted(len(sources), "file")
+    return read_prices(tables, options), names
+
+
+def _name_of(source: Source) -> str:
+    return f"the sheet {quoted(source.name)}" if isinstance(source, Grid) else source.name
+
+
+def _dated_tables(source: Source, options: Options, label: str = "") -> dict[str, DatedTable]:
+    """By the name of their sheet, if the source is a workbook. `label` goes before each place in it."""
     if isinstance(source, Grid):
-        return read_record(_table_of(source), options), f"the sheet {quoted(source.name)}"
-    content = _content(source)
-    if content is not None:
-        return read_record(table_of_text(decode(content)), options), source.name
-    record, sheet = _from_workbook(read_grids(source, lambda _: True), options)
-    return record, f"{source.name}, sheet {quoted(sheet)}"
+        tables = {"": _table_of(source)}
+    elif (content := _content(source)) is not None:
+        tables = {"": table_of_text(decode(content))}
+    else:
+        tables = _sheets(source, options)
+    found, failed = {}, {}
+    for name, table in tables.items():
+        # A cover sheet may have a date or two on it.
+        is_small = len(tables) > 1 and sum(len(row.cells) for row in table.rows[:24]) < 24
+        try:
+            dated = find_table(replace(table, file=label), options)
+        except InputError as error:
+            if len(tables) == 1:
+                raise
+            if not is_small:
+                failed[name] = error
+            continue
+        if dated and (len(tables) == 1 or (len(dated) > 1 and _holds_numbers(dated))):
+            found[name] = dated
+    if len(failed) + len(found) > 1 and failed:
+        raise Question("Several sheets hold dated values. Which is to be read?", "sheet", [*found, *failed])
+    if failed:
+        raise failed.popitem()[1]
+    return found
+
+
+def _holds_numbers(table: DatedTable) -> bool:
+    return any(is_number(cell) for cells in table.columns.values() for cell in sample(cells))
+
+
+def _sheets(path: Path, options: Options) -> dict[str, Table]:
+    wanted = options.sheet
+    grids = read_grids(path, lambda name: wanted is None or fold(name) == fold(wanted))
+    if wanted is not None and not grids:
+        question = f"The workbook has no sheet {quoted(wanted)}. Which sheet is to be read?"
+        raise Question(question, "sheet", _dated_tables(path, replace(options, sheet=None)))
+    return {grid.name: _table_of(grid) for grid in grids}
 
 
 def _content(path: Path) -> bytes | None:
@@ -35,42 +109,15 @@ def _content(path: Path) -> bytes | None:
         if not path.is_file():
             raise InputError(f"{path} does not exist, or is not a file. Check the name and the folder.")
         with path.open("rb") as file:
-            content = file.read(MOST_CSV_BYTES + 1)
+            if (start := file.read(4)).startswith(WORKBOOK_MARKS):
+                return None
+            if path.stat().st_size <= MOST_CSV_BYTES:
+                return start + file.read()
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror or error}).") from None
-    if content.startswith(WORKBOOK_MARKS):
-        return None
-    if len(content) > MOST_CSV_BYTES:
-        raise InputError(
-            f"{path} is over {MOST_CSV_BYTES // 10**6} MB, too large for one gauge's daily record."
-        )
-    return content
-
-
-def _from_workbook(grids: Sequence[Grid], options: Options) -> tuple[Record, str]:
-    if options.sheet is None:
-        found = [grid for grid in grids if _holds_a_record(grid)] if len(grids) > 1 else list(grids)
-        doubt = "Several sheets hold a record."
-    else:
-        found = [grid for grid in grids if fold(grid.name) == fold(options.sheet)]
-        doubt = f"The workbook has no sheet {quoted(options.sheet)}."
-    if len(found) == 1:
-        return read_record(_table_of(found[0]), options), found[0].name
-    if not found and options.sheet is None:
-        raise NoRecord
-    raise Question(f"{doubt} Which sheet is to be read?", "sheet", [grid.name for grid in found or grids])
-
-
-def _holds_a_record(grid: Grid) -> bool:
-    """One with a fault or an open question counts. A date or two on a cover sheet does not."""
-    table = _table_of(grid)
-    try:
-        read_record(table, Options())
-    except NoRecord:
-        return False
-    except InputError:
-        return sum(len(row.cells) for row in table.rows) >= 24
-    return True
+    raise InputError(
+        f"{path} is over {MOST_CSV_BYTES // 10**6} MB. Keep one station or node, or fewer years."
+    )
 
 
 def _table_of(grid: Grid) -> Table:
@@ -89,8 +136,8 @@ def moment_of(cell: Dated) -> datetime | None:
 
 
 def _value(cell: Raw) -> Value:
-    if isinstance(cell, Dated) and (moment := moment_of(cell)):
-        return moment.date()
-    if isinstance(cell, Uncalculated):
-        return "a formula that was never calculated"
-    return cell if isinstance(cell, float) else str(cell)
+    if isinstance(cell, str | float):
+        return cell
+    if isinstance(cell, Dated) and 0 <= cell.serial <= 1:
+        return "{:02}:{:02}".format(*divmod(round(1440 * cell.serial), 60))
+    return "a formula that was never calculated" if isinstance(cell, Uncalculated) else str(cell)

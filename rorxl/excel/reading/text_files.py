@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rorxl.errors import Finding, InputError
-from rorxl.excel.reading.raw_cells import Grid, too_large
+from rorxl.excel.reading.raw_cells import Grid
 from rorxl.study.fields import SHEETS
 from rorxl.study.names import squash
 
-MOST_CSV_BYTES = 30_000_000
+MOST_CSV_BYTES = 100_000_000
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and .xls files begin
 _HEADERS = {squash(field.header) for sheet in SHEETS.values() for field in sheet.fields}
 
@@ -30,6 +30,8 @@ def decode(content: bytes) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
+        if all(word.encode("cp932") in content for word in ("年", "月", "日,")):  # Japan's river database
+            return content.decode("cp932", "replace")
         return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
 
 
@@ -38,7 +40,7 @@ def read_csv(file: Path) -> Grid:
         return InputError([Finding(message, (file.name,))])
 
     if file.stat().st_size > MOST_CSV_BYTES:
-        raise fault(too_large())
+        raise fault(f"This file is too large: the limit is {MOST_CSV_BYTES // 10**6} MB.")
     content = file.read_bytes()
     if content.startswith(WORKBOOK_MARKS):
         raise fault("This is a workbook under a CSV file's name. In Excel, save the sheet as CSV UTF-8.")

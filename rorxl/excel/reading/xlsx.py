@@ -2,13 +2,14 @@
 
 openpyxl's public read-only mode hides merged cells, cannot give a formula and its value in one pass, and
 visits every formatted cell: 15 s against our 0.3 s for 262,000 empty rows of five formatted columns. On
-263,000 full rows each of its two passes takes 10 s, against our 14 s in all. Hence the cap on its version.
+263,000 full rows each of its two passes takes 10 s, against our 2 s in all. Hence the cap on its version.
 """
 
 import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import IO, Any
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
@@ -16,19 +17,27 @@ from zipfile import ZipFile
 from defusedxml.ElementTree import fromstring, iterparse
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from rorxl.errors import Finding, InputError
-from rorxl.excel.reading.raw_cells import MOST_CELLS, Dated, Grid, Uncalculated, too_large
+from rorxl.excel.reading.raw_cells import Dated, Grid, Uncalculated, raw, too_large
 
 MB = 1_000_000
 MOST_UNPACKED_BYTES = 2000 * MB
-MOST_PART_BYTES = 30 * MB  # of any part that is parsed, not counting rows that are only formatted
+MOST_PART_BYTES = 30 * MB  # of any part but a sheet
 _ROW, _FORMULA, _VALUE, _MERGE = (f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "f", "v", "mergeCell"))
 _ROW_START = b'<row r="'
 _CONTENT = (b"<v", b"<is", b"<f", b"sheetData")
+_BYTES_A_CELL = 60  # as a sheet's XML spells it, at the most
+_LONG_SHEET_BYTES = MB
+# Numbers and shared or simple text are read from their groups. Any other cell is matched whole.
+_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})([0-9]+)"(?: s="([0-9]+)")?(?:(?: t="([sn])")?><v>([^<]+)</v></c>'
+    rb'| t="inlineStr"><is><t>([^<&_]+)</t></is></c>|[^>]*/>)|(<c r="[^>]*>.*?</c>)',
+    re.DOTALL,
+)
 
 
 class _Archive(ZipFile):
@@ -81,8 +90,10 @@ class _Book:
     def grid(self, name: str, part: str) -> Grid:
         grid = Grid(name)
         with ZipFile.open(self.archive, part) as stream:
-            xml = _without_empty_rows(stream, name)
+            xml = _without_empty_rows(stream, grid)
         parser: Any = WorkSheetParser(io.BytesIO(), self.reader.shared_strings, data_only=True)
+        if len(xml) > _LONG_SHEET_BYTES:
+            xml = self._put_long(grid, xml, parser)
         for _, element in iterparse(io.BytesIO(xml), forbid_dtd=True):
             if element.tag == _ROW:
                 parser.row_counter, parser.col_counter = int(element.get("r", parser.row_counter + 1)), 0
@@ -95,6 +106,39 @@ class _Book:
                 grid.merge((top, left, bottom, right))
         return grid
 
+    def _put_long(self, grid: Grid, xml: bytes, parser: Any) -> bytes:
+        """Far quicker than an XML parser, on cells spelt as usual. Returns the XML that is left to parse."""
+        head, _, rest = xml.partition(b"<sheetData>")
+        body, _, tail = rest.rpartition(b"</sheetData>")
+        if not body or b"<!" in xml or b"<c>" in body or body.count(b"<c ") != body.count(b'<c r="'):
+            return xml
+        opening = head[head.index(b"<worksheet") :].partition(b">")[0] + b">"  # it declares the namespaces
+        texts = [raw(text.replace("_x000D_", " ")) for text in self.reader.shared_strings]
+        dates, offset = {str(style).encode() for style in self.date_styles}, self._offset_days
+        column_of = cache(lambda letters: column_index_from_string(letters.decode()))
+        for match in _CELL.finditer(body):
+            letters, row, style, kind, number, text, other = match.groups()
+            if other:
+                element = fromstring(opening + other + b"</worksheet>")[0]
+                self._put(grid, element, parser.parse_cell(element))
+            elif text:
+                grid.put(int(row), column_of(letters), text.decode())
+            elif number:
+                value = texts[int(number)] if kind == b"s" else float(number)
+                if value is not None:
+                    is_date = style in dates and isinstance(value, float)
+                    grid.rows.setdefault(int(row), {})[column_of(letters)] = (
+                        Dated(float(number), offset) if is_date else value
+                    )
+        grid.size = sum(map(len, grid.rows.values()))
+        if len(grid.rows) > grid.limit.rows:
+            raise InputError([Finding(too_large(grid.limit), (grid.name,))])
+        return head + tail
+
+    @property
+    def _offset_days(self) -> int:
+        return 1462 if self.reader.wb.epoch.year == 1904 else 0
+
     def _put(self, grid: Grid, element: Element, cell: dict[str, Any]) -> None:
         value = cell["value"]
         if element.find(_FORMULA) is not None and self._uncalculated(element, value):
@@ -102,7 +146,7 @@ class _Book:
         elif cell["data_type"] == "e":
             value = value if value and value.startswith("#") else "#VALUE!"
         elif cell["data_type"] == "n" and value is not None and cell["style_id"] in self.date_styles:
-            value = Dated(float(value), 1462 if self.reader.wb.epoch.year == 1904 else 0)
+            value = Dated(float(value), self._offset_days)
         elif isinstance(value, str):
             value = value.replace("_x000D_", " ")
         grid.put(cell["row"], cell["column"], value)
@@ -123,9 +167,10 @@ def _date_styles(archive: ZipFile) -> set[int]:
     return {at for at, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("numFmtId") in dates}
 
 
-def _without_empty_rows(stream: IO[bytes], sheet: str) -> bytes:
+def _without_empty_rows(stream: IO[bytes], grid: Grid) -> bytes:
     """A sheet formatted to its last row has millions of empty cells, which would take minutes to parse."""
     kept, rest = bytearray(), b""
+    most = _BYTES_A_CELL * grid.limit.cells
     while block := stream.read(1 << 16):
         cut = block.rfind(_ROW_START)
         if cut < 0:
@@ -135,8 +180,8 @@ def _without_empty_rows(stream: IO[bytes], sheet: str) -> bytes:
             rows, rest = rest + block[:cut], block[cut:]
             if not rows.startswith(_ROW_START) or any(mark in rows for mark in _CONTENT):
                 kept += rows
-        if len(kept) > MOST_PART_BYTES:
+        if len(kept) > most:
             break
-    if len(kept) > MOST_PART_BYTES or kept.count(b"</v>") + kept.count(b"</is>") > MOST_CELLS:
-        raise InputError([Finding(too_large(), (sheet,))])
+    if len(kept) > most or kept.count(b"</v>") + kept.count(b"</is>") > grid.limit.cells:
+        raise InputError([Finding(too_large(grid.limit), (grid.name,))])
     return bytes(kept + rest)

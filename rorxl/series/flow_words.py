@@ -1,0 +1,177 @@
+"""Whether a heading, a code or a note speaks of a mean flow, or of something else."""
+
+import re
+from collections.abc import Iterator
+
+from rorxl.series.dated_table import DatedTable
+from rorxl.series.flow_units import CFS, M3S, FlowUnit, runoff_unit, units_in
+from rorxl.series.source_cells import text_of
+from rorxl.series.spelling import words_of
+
+_FLOW = re.compile(
+    r"flow|dischar|runoff|release|vaz[ao]|afluen|aport|caudal|debit|[abzu]{2}flus|durchflus"
+    r"|portata|van+foring"
+    r"|vattenforing|tilsig|afvoer|virtaama|przeplyw|prutok|escorrent|ecoulement|流量|\bq(?:obs|m|mj|mm)?\b"
+)
+_VALUE = re.compile(r"value|\bwert|valor|valeur|result|mean va")
+_MEAN = re.compile(
+    r"mean|aver|avg|\bmit(?:tel|\b)|mittel|moyen|\bmed[ie][ao]\b|middel|medel|promedio|inst"
+    r"|contin|moment|平均"
+    r"|\b000(?:03|11)\b"
+)
+_STATISTICS = {
+    "a maximum": (
+        r"max(?:im|\b)|\bmaks|massim|peak|hoe?chst|scheitel|spitze|\bpico\b|pointe|highest|\bhq\b"
+        r"|最[大高]|^00001$"
+    ),
+    "a minimum": (
+        r"minim|(?<![/\d])(?<!\d )(?<!\d-)(?<!per )(?:\b|q|tages|monats)min\b|niedrigst|lowest"
+        r"|\bnq\b|最[小低]|^00002$"
+    ),
+    "a running total": r"[ck]umul|accum|year to date",
+    "a statistic, not a mean": (
+        r"anomal|\b(?:log|log10|ln|stde?v?)\b|mediana?\b|percentil|quantil|deviation|exceedance"
+        r"|^0000[4-9]$"
+    ),
+}
+# These hold even beside a word for flow, as in "inflow temperature".
+_QUALITIES = r"temperat|\btemp\b|conduct|turbid|sediment|veloc|salin|oxygen|°"
+_MEASURES = {
+    "a water level": r"eleva|level|stage|\bstg\b|height|wasserstand|van+stand|vattenstand|waterstand|niveau"
+    r"|\bnivel\b"
+    r"|\bcotas?\b|hauteur|altura|livello|水位|[(\[](?:m|cm|ft|feet|masl|m ?u\.? ?[am]\.?)[)\]]"
+    r"|^00065$|^0006[23]$",
+    "water in store": (
+        r"storage|contents|inhalt|almacen|embalsad|magasin|(?:lake|reservoir|stored) volume"
+        r"|volume util|^00054$"
+    ),
+    "weather": (
+        r"evap|precip|\bp(?:rcp|et)\b|\brain(?:fall)?\b|niederschlag|nedbor|chuva|lluvia|pluie"
+        r"|snow|\bswe\b|雨量"
+    ),
+    "an area": r"\barea\b",
+    "power or energy": r"generation|\b[kmg]wh?\b",
+}
+_RELEASED = re.compile(r"outflow|release|spill|turbin|defluen|\bflow-out|\bres[- ]out")
+_PARAMETER = (
+    r"param\w*|variable|sensor type|measure\w*|characteristic\w*|element|grandeur|messgro\w+"
+    r"|data set content|quantity"
+)
+_STATISTIC = r"statisti\w+|stat cd|aggregat\w+|computation\w*"
+_SERIES = r"(?:export)?zeitreihe|(?:time ?)?series|ts (?:name|path)|data ?type|type|description|title"
+_KEY = re.compile(
+    rf"(?:({_PARAMETER})|({_STATISTIC})|({_SERIES})|(units?|einheit|unite"
+    r"|unidade?))(?: (?:type )?(?:name|id|cd|code|symbol))?"
+)
+_OF_A_SERIES = re.compile(r"daily|monthly|annual|tages|monats|diari|mensu|journal|values|werte")
+_A_FIGURE = re.compile(r"(?<![\w/.-])(?!(?:18|19|20)\d\d\b)\d")  # and not a year
+# The USGS names a column by its parameter and its statistic.
+_USGS_COLUMN = re.compile(r"(?:\d+_|X_)(\d{5})(?:_(\d{5}))?")
+_USGS_FLOWS = {"00060": CFS, "00061": CFS, "72137": CFS, "30208": M3S}
+
+
+def unit_of(heading: str) -> FlowUnit | None:
+    if usgs := _USGS_COLUMN.fullmatch(heading):
+        return _USGS_FLOWS.get(usgs[1])
+    units = units_in(heading)
+    return units.pop() if len(units) == 1 else None if units else runoff_unit(heading)
+
+
+def is_headed_as_flow(heading: str) -> bool:
+    words = words_of(heading)
+    return bool(_FLOW.search(words) or _VALUE.search(words) or unit_of(heading))
+
+
+def other_than_flow(text: str) -> str:
+    """What else these words say that the values are, if anything."""
+    if usgs := _USGS_COLUMN.fullmatch(text):
+        if usgs[1] not in _USGS_FLOWS:
+            return other_than_flow(usgs[1]) or f"parameter {usgs[1]}, not a flow"
+        return (
+            ""
+            if _MEAN.search(usgs[2] or "mean")
+            else _statistic(usgs[2]) or f"statistic {usgs[2]}, not a mean"
+        )
+    words = words_of(text)
+    if re.search(_QUALITIES, words):
+        return "a measure of the water, not of its flow"
+    measures = (what for what, pattern in _MEASURES.items() if re.search(pattern, words))
+    return _statistic(words) or ("" if _FLOW.search(words) else next(measures, ""))
+
+
+def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
+    """What the labels and notes say against these being mean flows. `is_rate` goes by the file's unit."""
+    said = list(_descriptions(table))
+    words = words_of(heading)
+    is_flow = (
+        is_rate
+        or bool(_FLOW.search(words))
+        or any(_is_flow(text) for kind, text, _ in said if kind != "unit")
+    )
+    is_mean = bool(_MEAN.search(words))
+    for kind, text, source in said:
+        what, value = other_than_flow(f"({text.strip('[]()')})" if kind == "unit" else text), words_of(text)
+        if what in _STATISTICS:
+            what = "" if is_mean or _MEAN.search(value) else what
+        elif kind == "statistic" and not is_mean and not _MEAN.search(value):
+            what = (
+                "" if re.search("sum|total|none|n/a|raw", value) else "not a statistic that we know as a mean"
+            )
+        elif kind == "parameter" and not is_flow:
+            what = what or "not a parameter that we know as a flow"
+        elif is_flow and (source.startswith("A note") or kind == "unit"):
+            what = ""
+        if what:
+            return f'{source} says "{text[:80]}", which is {what}.'
+    titles = {line: words_of(line) for line in table.above[:60] if len(line) < 120 and line[-1:] != ":"}
+    rates = (unit for line in titles for unit in units_in(line) if unit.per != "step")
+    is_flow = is_flow or any(map(_FLOW.search, titles.values())) or any(rates)
+    is_mean = is_mean or any(_MEAN.search(words_of(text)) for kind, text, _ in said if kind == "statistic")
+    for line, title in titles.items():
+        what = other_than_flow(title)
+        # "Highest flow: 512" is a figure about the series, and does not describe it.
+        if not what or _A_FIGURE.search(re.split("max|min|peak|est|lev|area", title, maxsplit=1)[-1]):
+            continue
+        if what in _STATISTICS:
+            if (
+                not is_mean
+                and not _MEAN.search(title)
+                and (_FLOW.search(title) or _OF_A_SERIES.search(title))
+            ):
+                return f'A note says "{line}", which is {what}.'
+        elif not is_flow and what != "an area":
+            return f'A note says "{line}", which is {what}.'
+    return ""
+
+
+def notes_on_release(table: DatedTable, heading: str) -> list[str]:
+    texts = [heading, *(text for kind, text, _ in _descriptions(table) if kind in ("parameter", "series"))]
+    return [
+        f'"{text}" may be water that a dam let out. A study needs the water that reaches the lake.'
+        for text in texts
+        if _RELEASED.search(words_of(text))
+    ][:1]
+
+
+def _is_flow(text: str) -> bool:
+    return text.zfill(5) in _USGS_FLOWS or bool(_FLOW.search(words_of(text)))
+
+
+def _statistic(words: str) -> str:
+    return next((what for what, pattern in _STATISTICS.items() if re.search(pattern, words)), "")
+
+
+def _descriptions(table: DatedTable) -> Iterator[tuple[str, str, str]]:
+    """The kind of each label or note that describes the series, its text, and where it stands."""
+    kinds = ("", "parameter", "statistic", "series", "unit")
+    for at, heading in table.headings.items():
+        if key := _KEY.fullmatch(words_of(heading).partition("/")[0]):
+            names = set(table.columns[at]) - {""}
+            if len(names) == 1:
+                text = text_of(names.pop())
+                is_code = text.isdecimal() and re.search(r"\b(?:cd|code|id)$", key[0])
+                yield kinds[key.lastindex or 0], text.zfill(5) if is_code else text, f'The column "{heading}"'
+    for line in table.above[:300]:
+        label, colon, text = line.lstrip("# ").partition(":")
+        if colon and (key := _KEY.fullmatch(words_of(label))) and text.strip(" ;,"):
+            yield kinds[key.lastindex or 0], text.strip(" ;,"), f'A note, "{label}",'

@@ -1,0 +1,191 @@
+"""The step that each value belongs to: its month, its day, or its own few minutes or hours."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rorxl.errors import Finding, InputError
+from rorxl.series.dated_table import DatedTable, refuse
+from rorxl.series.dates import days_of_month, first_days, in_order, months_of, shown
+from rorxl.series.options import Options, Question
+from rorxl.series.publishers import Publisher
+from rorxl.series.stamps import DAY, HOUR, Flags, Floats, Ints
+from rorxl.series.standard_time import standard_times
+from rorxl.series.written_times import SIDES, WrittenTimes
+
+Step = Literal["month", "day", "fine"]
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """In order of time, each once. Times are in seconds since 1970, and in standard time."""
+
+    step: Step
+    starts: Ints
+    lengths: Ints
+    values: Floats  # NaN where missing
+    ahead: Ints  # how far the clock was ahead
+    notes: tuple[str, ...]
+    clock: str = "as written"
+    clock_doubt: str = ""
+
+
+def in_steps(
+    table: DatedTable,
+    column: int,
+    times: WrittenTimes,
+    values: Floats,
+    publisher: Publisher,
+    options: Options,
+    readings: bool,
+) -> Steps:
+    """`readings` may be of an instant, so that no stamp has to be a start or an end."""
+    if times.is_fine:
+        return _fine(table, column, times, values, publisher, options, readings)
+    days, notes = _days(times, publisher, options)
+    kept, repeats = _once_each(table, column, days * DAY, days * DAY, values)
+    step = "month" if times.months_only else _day_or_month(days[kept])
+    days = first_days(months_of(days[kept])) if step == "month" else days[kept]
+    lengths = first_days(months_of(days) + 1) - days if step == "month" else np.ones_like(days)
+    return Steps(step, days * DAY, lengths * DAY, values[kept], np.zeros_like(days), (*notes, *repeats))
+
+
+def _days(times: WrittenTimes, publisher: Publisher, options: Options) -> tuple[Ints, list[str]]:
+    """A stamp at midnight belongs to two days, and so does one at the midnight of another time zone."""
+    days, seconds = times.days, times.seconds
+    if times.months_only or len(set(days.tolist())) < 2:
+        return days, []
+    monthly = np.median(np.diff(np.unique(days))) >= 28
+    late = (seconds >= 13 * HOUR) & (seconds <= 23.5 * HOUR)
+    shifted = late.any() and (late | (seconds == 0)).all()
+    shifted &= (
+        times.in_utc
+        or monthly
+        or (np.ptp((seconds - 13 * HOUR) % DAY) == HOUR and seconds.max() >= 22 * HOUR)
+    )
+    midnights = days + (late & shifted)
+    if not (shifted or not seconds.any()) or (monthly and (days_of_month(midnights) != 1).any()):
+        return days, []
+    months = months_of(np.array([midnights.min(), midnights.max()])) % 12 + 1
+    side = options.stamps
+    if not side and monthly and shifted and times.side != "end" and months.tolist() == [1, 12]:
+        side = "start"
+    elif not side and monthly and publisher.stamps:
+        side = publisher.stamps
+    elif not side and (
+        shifted
+        or (times.side == "end" and (monthly or times.timed))
+        or (monthly and months.tolist() == [2, 1] and len(days) % 12 == 0)
+    ):
+        at = int(np.argmin(days))
+        after, before = (shown(DAY * (midnights[at] - back))[: 7 if monthly else 10] for back in (0, 1))
+        raise Question(
+            f"The first value is stamped {shown(times.wall[at])}{' UTC' * times.in_utc}. Does that "
+            "mark the start "
+            f"of {after}, or the end of {before}?",
+            "stamps",
+            SIDES,
+        )
+    if not side:
+        return days, []
+    note = f"Each stamp was taken for the {side} of a {'month' if monthly else 'day'}"
+    return midnights - (side == "end"), [f"{note}{', at local midnight' * bool(shifted)}."]
+
+
+def _day_or_month(days: Ints) -> Step:
+    if len(days) < 2:
+        raise InputError("The record has one date only, so it cannot be told whether it is a day or a month.")
+    apart, in_month = _commonest(np.diff(days)), days_of_month(days)
+    one_a_month = np.diff(months_of(days)).all()
+    alike = not np.ptp(in_month) or in_month.min() >= 28 or (in_month.min() >= 14 and in_month.max() <= 16)
+    if one_a_month and 28 <= apart < 365 and alike:
+        return "month"
+    if apart == 1 or (len(days) < 10 and apart < 7):
+        return "day"
+    raise InputError(
+        f"The dates are mostly {apart} days apart. The values must be monthly, daily, or finer than a day."
+    )
+
+
+def _commonest(gaps: Ints) -> int:
+    sizes, counts = np.unique(gaps, return_counts=True)
+    return int(sizes[np.argmax(counts)])
+
+
+def _fine(
+    table: DatedTable,
+    column: int,
+    times: WrittenTimes,
+    values: Floats,
+    publisher: Publisher,
+    options: Options,
+    readings: bool,
+) -> Steps:
+    side, notes = _side(times, options, readings)
+    local = standard_times(times, values, table.origins[:, 0], side, options.time_zone, publisher.zone)
+    taken = np.isin(local.moments, local.moments[~local.skipped & ~np.isnan(values)])
+    if (dropped := local.skipped & taken & ~np.isnan(values)).any():
+        notes.append(f"Values for hours that the clock skipped were left out ({dropped.sum():,}).")
+    values = np.where(dropped, np.nan, values)
+    kept, repeats = _once_each(table, column, local.moments, times.wall, values, local.skipped)
+    moments = local.moments[kept]
+    lengths = _lengths(-moments[::-1])[::-1] if side == "end" else _lengths(moments)
+    starts = moments - lengths * (side == "end")
+    return Steps(
+        "fine", starts, lengths, values[kept], local.ahead[kept], (*notes, *repeats), local.clock, local.doubt
+    )
+
+
+def _side(times: WrittenTimes, options: Options, readings: bool) -> tuple[str, list[str]]:
+    """Failing any word, a file that runs from just after midnight to midnight is stamped at the ends."""
+    if side := options.stamps or times.side:
+        return side, []
+    wall = np.unique(times.wall)
+    step = _commonest(np.diff(wall))
+    starts_late, ends_at_midnight = wall[0] % DAY == step, wall[-1] % DAY == 0
+    if (times.seconds == DAY).any() or (starts_late and ends_at_midnight and not times.in_utc):
+        return "end", [
+            f"Each time was taken for the end of its {step / 60:g} minutes, since the last is midnight."
+        ]
+    if (starts_late or (ends_at_midnight and wall[0] % DAY)) and not readings and not times.in_utc:
+        raise Question(
+            f"The times run from {shown(wall[0])} to {shown(wall[-1])}. Does each mark the start of its "
+            f"{step / 60:g} minutes, or the end?",
+            "stamps",
+            SIDES,
+        )
+    return "start", []
+
+
+def _lengths(starts: Ints) -> Ints:
+    """Each lasts until the next, unless that is longer than the steps on either side: then a gap follows."""
+    if len(starts) < 2:
+        return np.full(len(starts), HOUR)
+    gaps = np.diff(starts)
+    around = np.concatenate([gaps[1:2] if len(gaps) > 1 else gaps, gaps, gaps[-1:], gaps[-1:]])
+    sizes, counts = np.unique(gaps, return_counts=True)
+    longest = sizes[(counts >= min(20, counts.max())) & (sizes <= DAY)].max(initial=sizes[0])
+    return np.asarray(np.minimum(np.minimum(around[1:-1], np.maximum(around[:-2], around[2:])), longest))
+
+
+def _once_each(
+    table: DatedTable, column: int, moments: Ints, written: Ints, values: Floats, padding: Flags | None = None
+) -> tuple[Ints, list[str]]:
+    """The rows to keep, in order of time. Of rows for one time, one with a value is kept."""
+    order = np.lexsort((np.isnan(values), moments))
+    again = np.flatnonzero(np.diff(moments[order]) == 0)
+    pairs = np.column_stack([order[again], order[again + 1]])
+    refuse(
+        Finding(
+            f"{shown(written[one])} has two values, {values[one]:g} and {values[other]:g}. Keep one.",
+            (table.place(one, column), table.place(other, column)),
+        )
+        for one, other in pairs[np.abs(values[pairs[:, 0]] - values[pairs[:, 1]]) > 0]
+    )
+    notes = []
+    if repeats := len(pairs) if padding is None else int((~padding[pairs].any(axis=1)).sum()):
+        notes.append(f"Dates that stand twice were counted once ({repeats:,}).")
+    if len(table.sources) == 1 and padding is None and not in_order(moments):
+        notes.append("The rows were not in order of date, and were sorted.")
+    return np.delete(order, again + 1), notes
