@@ -6,14 +6,13 @@ the product. Money is in thousands.
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from pulp import LpProblem, lpSum
 
+from benchmarks.plain_water import add_water
 from rorxl.system.components import Product, Reservoir, Unit
-from rorxl.system.measures import volume_per_hour
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
 
@@ -28,6 +27,7 @@ class PlainModel:
         spill, or free and may not.
         """
         self.system, self.rule, self.tree = problem.system, problem.rule, build_tree(problem)
+        self.clauses = [clause for clause in problem.clauses if clause.around_the_clock]
         self.water_use, self.lake_full = water_use, lake_full
         self.lp = LpProblem("plain")
         self.products: list[tuple[str, Any, Any]] = []
@@ -60,20 +60,20 @@ class PlainModel:
             return
         opening = self.opening[site.name]
         self._costs.append(recovery * 1e3 * site.fill_cost_million * (opening - site.volume_now))
-        full = self._full(site, opening)
+        full = self.full(site, opening)
         if len(new):
             self.lp += new <= sum(unit.most_new for unit in on_spillway) * full
         if self.lake_full:
             self.lp += opening >= site.spill_level
 
-    def _full(self, site: Reservoir, volume: Any) -> Any:
+    def full(self, site: Reservoir, volume: Any) -> Any:
         if self.lake_full is not None:
             return int(self.lake_full)
         full = self.var(cat="Binary")
         self.lp += volume >= site.minimum + (site.spill_level - site.minimum) * full
         return full
 
-    def _mw(self, unit: Unit) -> Any:
+    def mw(self, unit: Unit) -> Any:
         return unit.usable_mw_each * (unit.existing + self.new.get(unit.name, 0))
 
     def _paid(self, price: float, probability: float, most: float | None = None) -> Any:
@@ -96,7 +96,9 @@ class PlainModel:
             "capacity", None, tree.capacity_price.buy[o], tree.capacity_price.sell[o], p, 1
         )
         lines = [unit for unit in self.system.units if unit.kind == "line"]
-        most_gw = sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in lines) / 1e3
+        most_gw = (
+            self.system.grid_mw + sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in lines)
+        ) / 1e3
         ruled = not settings.wheeling_allowed and self.lake_full is None
         gwh: dict[tuple[str, int], Any] = {}
         for c in tree.contracts:
@@ -115,7 +117,9 @@ class PlainModel:
                 flow = [lpSum([firm[side] * (h / c.hours), spot[side]]) for side in (0, 1)]
                 for side in (0, 1):
                     if len(flow[side]):
-                        self.lp += flow[side] <= lpSum(map(self._mw, lines)) * (h / 1e3)
+                        self.lp += flow[side] <= (self.system.grid_mw + lpSum(map(self.mw, lines))) * (
+                            h / 1e3
+                        )
                     if taken[side] is not None:
                         self.lp += flow[1 - side] <= most_gw * h * (1 - taken[side])
                 if ruled and sell > buy:
@@ -130,7 +134,7 @@ class PlainModel:
                         if unit.name in tree.capacity_factor
                         else 1
                     )
-                    self.lp += gwh[unit.name, slot.index] <= self._mw(unit) * float(weather * h / 1e3)
+                    self.lp += gwh[unit.name, slot.index] <= self.mw(unit) * float(weather * h / 1e3)
                 demand = float(tree.demand_gwh[o, slot.index])
                 made = lpSum(gwh.get((unit.name, slot.index), 0) for unit in self.system.units)
                 self.lp += (
@@ -140,7 +144,7 @@ class PlainModel:
             self._reserve(o, c.nodes, traded_mw, gwh)
             for fuel in self.system.fuels_in_use:
                 self._fuel(o, c.index, fuel, gwh)
-        self._water(gwh)
+        add_water(self, gwh)
 
     def _reserve(
         self, o: int, nodes: tuple[int, ...], traded_mw: Any, gwh: dict[tuple[str, int], Any]
@@ -152,7 +156,7 @@ class PlainModel:
             credit = lpSum(
                 unit.credit * gwh[unit.name, top.index] * (1e3 / top.hours)
                 if unit.is_hydro and settings.hydro_credit_by_water
-                else unit.credit * self._mw(unit)
+                else unit.credit * self.mw(unit)
                 for unit in self.system.units
                 if unit.kind != "line"
             )
@@ -178,72 +182,3 @@ class PlainModel:
             self.lp += lpSum([sold]) <= forward * share
             if fuel.delivery_limit_tbtu is not None:
                 self.lp += lpSum([forward * share, bought]) <= fuel.delivery_limit_tbtu * 1e3 * share
-
-    def _passed(self, site: Reservoir, kind: str, slot: int, gwh: dict[tuple[str, int], Any]) -> Any:
-        units = [unit for unit in self.system.units_at(site) if unit.kind == kind]
-        water = lpSum(gwh[unit.name, slot] * unit.water_use for unit in units if unit.water_use is not None)
-        on_curve = lpSum(gwh[unit.name, slot] for unit in units if unit.water_use is None)
-        if not len(on_curve):
-            return water
-        if self.water_use is not None:
-            return water + on_curve * self.water_use[site.name]
-        most_mw = sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in units)
-        passed, total = self.var(), self.var(most_mw * self.tree.slots[slot].hours / 1e3)
-        self.lp += total == on_curve
-        self.products.append((site.name, passed, total))
-        return water + passed
-
-    def _water(self, gwh: dict[tuple[str, int], Any]) -> None:
-        tree, rule, unit = self.tree, self.rule, self.system.settings.water_unit
-        from_above: dict[tuple[str | None, int], Any] = defaultdict(int)
-        for site in self.system.sites_downstream:
-            opening = self.opening.get(site.name, 0)
-            volume: dict[int | None, Any] = {None: opening}
-            run_start: dict[int | None, Any] = {}
-            most_spill = max(0.0, float(tree.natural_flow[site.name][tree.paths].sum(axis=1).max()))
-            for node in tree.nodes:
-                end = self.var(site.capacity, site.minimum) if site.stores else 0
-                start, volume[node.index] = volume[node.parent], end
-                release, arrival, over = [], [], []
-                for slot in (tree.slots[index] for index in node.slots):
-                    over.append(self.var() + self._passed(site, "spillway", slot.index, gwh))
-                    tunnel = (
-                        self.var(volume_per_hour(site.tunnel_m3s, unit) * slot.hours)
-                        if site.tunnel_m3s
-                        else 0
-                    )
-                    release.append(self._passed(site, "turbine", slot.index, gwh) + over[-1] + tunnel)
-                    own = float(tree.inflow[site.name][node.index]) * slot.block.share_of_hours
-                    arrival.append(own + from_above[site.name, slot.index])
-                    from_above[site.flows_into, slot.index] += release[-1]
-                self.lp += lpSum(release) == start + lpSum(arrival) - end
-                applies = rule.applies(site.name, node.period.season, node.weather)
-                of_river = applies and rule.kind == "run of river"
-                if not site.stores or (of_river and not rule.daily_pondage):
-                    for out, arrived, block in list(zip(release, arrival, node.period.blocks, strict=True))[
-                        1:
-                    ]:
-                        self.lp += out == arrived + (start - end) * block.share_of_hours
-                if applies and not of_river:
-                    self._near_natural(site, node.index, release)
-                if not site.stores:
-                    continue
-                self.lp += lpSum(over) <= most_spill * self._full(site, end)
-                if node.period == self.system.periods[-1]:
-                    self.lp += end == opening
-                if of_river:
-                    run_start[node.index] = run_start.get(node.parent, start)
-                    self.lp += end >= run_start[node.index]
-                    self.lp += end <= run_start[node.index] + rule.storage_allowance * opening
-
-    def _near_natural(self, site: Reservoir, index: int, release: list[Any]) -> None:
-        rule, period = self.rule, self.tree.nodes[index].period
-        natural = max(0.0, float(self.tree.natural_flow[site.name][index]))
-        absolute = volume_per_hour(rule.minimum_m3s, self.system.settings.water_unit) * period.hours
-        parts = list(zip(release, (block.share_of_hours for block in period.blocks), strict=True))
-        for out, share in [(lpSum(release), 1.0)] if rule.kind == "band" and rule.daily_pondage else parts:
-            if rule.kind == "band":
-                self.lp += out >= (1 - rule.band) * natural * share
-                self.lp += out <= (1 + rule.band) * natural * share
-            else:
-                self.lp += out >= max(absolute, rule.minimum_share * natural) * share

@@ -31,8 +31,8 @@ def _shares(draw, count, least=1):
 
 
 class _Maker:
-    def __init__(self, draw, awkward):
-        self.draw = draw
+    def __init__(self, draw, awkward, licensed):
+        self.draw, self.licensed = draw, licensed
         self.spare_names = list(draw(st.permutations(AWKWARD_NAMES))) if awkward else []
 
     def name(self, plain):
@@ -90,11 +90,16 @@ class _Maker:
                 row |= {"Minimum": self.one(None, 200), "Volume now": self.one(300, 1000)}
                 row |= {"Fill cost": self.one(None, 0.02), "Spill level": self.one(None, 0, 700)}
                 row |= {"Tunnel capacity": self.one(None, 30), "Highest opening": self.one(None, None, 800)}
+            if stores and self.licensed:
+                row |= {"Bank storage": self.one(None, 0.1)}
             sites.append(row)
             curved = stores and self.chance()
             curves += [
                 {"Reservoir": site, "Volume": v, "Water use": u} for v, u in ((200, 5), (1000, 4)) if curved
             ]
+            if self.licensed:
+                areas = self.one(((600, 40),), ((300, 20), (900, 60)), ((100, 5), (400, 50), (900, 70)))
+                curves += [{"Reservoir": site, "Volume": v, "Area": a, "Level": v / 10} for v, a in areas]
             use = {} if curved else self.one({"Water use": 4}, {"Head": 90, "Efficiency": 0.9})
             self.add_unit("turbine", self.one(30, 60), {"Reservoir": site, **use})
             if stores and self.chance():
@@ -170,8 +175,51 @@ class _Maker:
             "Sweeps": [{"Sweep": self.name("cost"), **cell, "Values": (1.125, 700.0)}] * self.chance(),
         }
 
+    def when(self):
+        return self.one(None, self.periods[0], self.periods[-1], "1 Apr - 15 Jun", "Nov - Jan")
+
+    def losses(self):
+        kinds = ({"Evaporation": 3}, {"Evaporation": 8}, {"Evaporation": -2}, {"Withdrawal": 1})
+        return [
+            {
+                "Reservoir": self.one(*self.sites),
+                "When": self.when(),
+                "Name": f"loss {at}",
+                **self.one(*kinds),
+            }
+            for at in range(self.draw(st.integers(0, 2)))
+        ]
+
+    def rules(self, case):
+        """No two of them contradict each other outright."""
+        kinds = (
+            {"Minimum flow": 6},
+            {"Minimum flow": 15, "Or inflow if less": "yes"},
+            {"Maximum flow": 25},
+            {"Maximum flow": 60},
+            {"Minimum share": 0.4},
+            {"Band": 0.5},
+            {"Run of river": "yes"},
+            {"Bypass flow": 3, "Or inflow if less": self.one("yes", None)},
+            {"Lowest volume": 700, "Reservoir": self.sites[0]},
+            {"Highest volume": 750, "Reservoir": self.sites[0]},
+            {"Lowest volume": 710, "Highest volume": 710.1, "Reservoir": self.sites[0]},
+        )
+        return [
+            {
+                "Case": case,
+                "Clause": f"clause {at}",
+                "When": self.when(),
+                "Reservoir": self.one(None, *self.sites),
+                "Weather": self.one(None, self.states[0]) if self.drawn else None,
+                **self.one(*kinds),
+            }
+            for at in range(self.draw(st.integers(1, 3)))
+        ]
+
     def settings(self):
         values = {
+            "Format version": 2 if self.licensed else None,
             "Water unit": "million m3",
             "Capital recovery factor": 0.1,
             "Reserve margin": self.one(0, 0.1),
@@ -179,15 +227,25 @@ class _Maker:
             "Hydro reserve credit": self.one("nameplate", "water"),
             "CO2 price": self.one(0, 30),
         }
-        return {"Settings": [{"Setting": name, "Value": value} for name, value in values.items()]}
+        return {
+            "Settings": [
+                {"Setting": name, "Value": value} for name, value in values.items() if value is not None
+            ]
+        }
 
 
 @st.composite
-def valid_inputs(draw, awkward_names=False):
-    """A least-cost case, and then one that differs from it only in its flow rule."""
-    make = _Maker(draw, awkward_names)
-    return make_inputs(make.settings() | make.calendar() | make.river() | make.power() | make.cases())
+def valid_inputs(draw, awkward_names=False, licensed=False):
+    """A least-cost case, and then one that differs from it only in its flow rule and any licence."""
+    make = _Maker(draw, awkward_names, licensed)
+    tables = make.settings() | make.calendar() | make.river() | make.power() | make.cases()
+    if licensed:
+        ruled = tables["Cases"][1]
+        if make.chance():
+            tables["Cases"][1] = {column: ruled[column] for column in ("Case", "Compare with", "Markets")}
+        tables |= {"Losses": make.losses(), "Rules": make.rules(ruled["Case"])}
+    return make_inputs(tables)
 
 
-def studies():
-    return valid_inputs().map(build_study)
+def studies(licensed=False):
+    return valid_inputs(licensed=licensed).map(build_study)

@@ -20,15 +20,19 @@ from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Tree
 
 Term: TypeAlias = LpAffineExpression | LpVariable | float
+BreachKind = Literal[
+    "reserve", "flood", "dry", "below rule", "above rule", "below volume", "above volume", "off level"
+]
 
 
 @dataclass(frozen=True)
 class Breach:
     """A way to break a rule, at a price. It keeps every trial plan solvable and explains the impossible."""
 
-    kind: Literal["reserve", "flood", "dry", "below rule", "above rule"]
+    kind: BreachKind
     node: int
     site: str | None = None
+    source: str = ""  # the clause that it breaks
 
 
 def water_scale(system: System) -> float:
@@ -52,6 +56,7 @@ class Model:
         self._count = 0
         self.columns: list[LpVariable] = []
         self.rows: list[LpConstraint] = []
+        self.sources: dict[int, str] = {}  # by row: the clause that it states
         self.costs: list[tuple[LpVariable, Array | float]] = []
         self.data: list[tuple[LpVariable, Array]] = []
         self.breaches: list[tuple[LpVariable, Breach]] = []
@@ -112,7 +117,9 @@ class Model:
         self.breaches.append((variable, breach))
         return variable
 
-    def require(self, constraint: LpConstraint) -> int:
+    def require(self, constraint: LpConstraint, source: str = "") -> int:
+        if source:
+            self.sources[len(self.rows)] = source
         self.rows.append(constraint)
         return len(self.rows) - 1
 

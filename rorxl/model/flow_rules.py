@@ -1,70 +1,171 @@
-"""Run of river, a minimum flow, and a band around natural flow."""
+"""Run of river, and the limits on a site's release, its bypass and its volume."""
 
+import math
 from collections.abc import Sequence
 
-import numpy as np
 from pulp import lpSum
 
-from rorxl.model.core import Breach, Model, Term
-from rorxl.model.implied_bounds import release_limits
+from rorxl.model.core import Breach, BreachKind, Model, Term
+from rorxl.model.head import water_for
+from rorxl.model.limits import Limit, Limits, SiteRules
+from rorxl.model.power import Generation
 from rorxl.model.water import Flows
 from rorxl.system.components import Reservoir
 from rorxl.tree.shape import Node, Slot
-from rorxl.tree.tree import Array
 
 
-def add_flow_rule(m: Model, site: Reservoir, flows: Flows) -> None:
-    ruled = [node for node in m.tree.nodes if m.rule.applies(site.name, node.period.season, node.weather)]
-    if m.rule.kind == "run of river":
+def add_flow_rules(m: Model, site: Reservoir, rules: SiteRules, flows: Flows, generation: Generation) -> None:
+    rows = _Rows(m, site, flows)
+    if site.stores:
+        with_slack = {node.index: rules.slack[node.index].run_of_river for node in m.tree.nodes}
+        rows.run_of_river(with_slack, m.rule.storage_allowance, m.rule.daily_pondage)
+        rows.run_of_river({node.index: rules.holds_level(node.index) for node in m.tree.nodes})
+    for node in m.tree.nodes:
+        stretches = rules.strict[node.index]
+        if m.rule.daily_pondage:
+            whole = lpSum(flows.release[at] for at in node.slots)
+            rows.release_between(node, 1.0, whole, rules.slack[node.index])
+        for slot in (m.tree.slots[at] for at in node.slots):
+            rows.release_by_stretch(slot, stretches)
+            rows.bypass(slot, stretches)
+            rows.turbines_by_stretch(slot, stretches, generation)
         if site.stores:
-            run_of_river(m, site, ruled, flows)
-        return
-    limits = np.array(release_limits(m.system, m.rule, m.tree, site))
-    for node in ruled:
-        slots = [m.tree.slots[index] for index in node.slots]
-        together = m.rule.kind == "band" and m.rule.daily_pondage
-        for group in [slots] if together else [[slot] for slot in slots]:
-            _release_between(m, site, group, flows, limits[:, node.index])
+            rows.volume_between(node, stretches)
 
 
-def run_of_river(m: Model, site: Reservoir, ruled: Sequence[Node], flows: Flows) -> None:
-    """Over each unbroken run, the lake holds what it started with, and at most the allowance more."""
-    start_of_run: dict[int | None, Term] = {}
-    for node in ruled:
-        start = start_of_run[node.index] = start_of_run.get(node.parent, flows.volume[node.parent])
-        stored = flows.volume[node.index] - start
-        if m.rule.storage_allowance:
-            m.require(stored >= 0)
-            m.require(stored <= m.rule.storage_allowance * flows.volume[None])
-        else:
-            m.require(stored == 0)
-        if not m.rule.daily_pondage:
-            gained = flows.volume[node.index] - flows.volume[node.parent]
+class _Rows:
+    def __init__(self, m: Model, site: Reservoir, flows: Flows) -> None:
+        self.m, self.site, self.flows = m, site, flows
+        self.losses = m.tree.losses[site.name]
+
+    def run_of_river(self, sources: dict[int, str], allowance: float = 0.0, pondage: bool = False) -> None:
+        """Over each unbroken run the lake holds its level, and stores at most the allowance on top."""
+        m, flows = self.m, self.flows
+        stored: dict[int | None, Term] = {}
+        for node in (node for node in m.tree.nodes if sources[node.index]):
+            source, gained = sources[node.index], flows.volume[node.index] - flows.volume[node.parent]
+            stored[node.index] = stored.get(node.parent, 0.0) + gained - self._drawdown_and_refill(node)
+            # A level that moves may leave the lake's limits.
+            held = stored[node.index] + (
+                self._either_way(node, source) if self.losses.moves_the_lake else 0.0
+            )
+            if allowance:
+                m.require(held >= 0, source)
+                m.require(held <= allowance * flows.volume[None], source)
+            else:
+                m.require(held == 0, source)
+            kept = gained * self.site.water_per_volume + flows.lost[node.index]
             # The water balance settles the first block.
-            for slot, block in zip(node.slots[1:], node.period.blocks[1:], strict=True):
-                row = m.require(flows.arrival[slot] - flows.release[slot] == gained * block.share_of_hours)
-                m.report_dual(("water", site.name), node.index, row, -block.share_of_hours)
+            for slot, block in (
+                zip(node.slots[1:], node.period.blocks[1:], strict=True) if not pondage else ()
+            ):
+                row = m.require(
+                    flows.arrival[slot] - flows.release[slot] == kept * block.share_of_hours, source
+                )
+                m.report_dual(("water", self.site.name), node.index, row, -block.share_of_hours)
 
+    def release_between(self, node: Node, share: float, release: Term, limits: Limits) -> None:
+        """Natural flow is even through a period, so a part of it has its share of the period's limits."""
+        if limits.least.volume > 0:
+            self._at_least(node, share, release, limits.least)
+        if limits.most.volume < math.inf:
+            self._at_most(node, share, release, limits.most)
 
-def _release_between(m: Model, site: Reservoir, slots: Sequence[Slot], flows: Flows, limits: Array) -> None:
-    """Natural flow is even through a period, so a block's limits are its share of the period's."""
-    node = slots[0].node
-    share = sum(slot.block.share_of_hours for slot in slots)
-    least, most = (limits * share / m.water_scale).tolist()
-    release = lpSum(flows.release[slot.index] for slot in slots)
-    if least > 0:
-        row = m.require(release + m.breach(Breach("below rule", node.index, site.name)) >= least)
-        of_natural = 1 - m.rule.band if m.rule.kind == "band" else m.rule.minimum_share
-        if limits[0] <= of_natural * m.tree.natural_flow[site.name][node.index]:  # not the absolute minimum
-            _moves_with_inflow(m, site, node, row, of_natural * share)
-    if most < np.inf:
-        row = m.require(release - m.breach(Breach("above rule", node.index, site.name)) <= most)
-        if m.tree.natural_flow[site.name][node.index] >= 0:
-            _moves_with_inflow(m, site, node, row, (1 + m.rule.band) * share)
+    def release_by_stretch(self, slot: Slot, stretches: Sequence[Limits]) -> None:
+        """A clause that covers some of a period counts for its share of the hours."""
+        m, node, release = self.m, slot.node, self.flows.release[slot.index]
+        parts = [release]
+        if len(stretches) > 1:
+            parts = [m.decide() for _ in stretches]
+            m.require(lpSum(parts) == release)
+        for part, limits in zip(parts, stretches, strict=True):
+            share = slot.block.share_of_hours * limits.share
+            self.release_between(node, share, part, limits)
+            if limits.bypass.volume > limits.least.volume and len(stretches) > 1:
+                self._at_least(node, share, part, limits.bypass)
+            if limits.run_of_river and self.site.stores and len(stretches) > 1:
+                missed = self._either_way(node, limits.run_of_river)
+                row = m.require(part + missed == self._passing(slot) * limits.share, limits.run_of_river)
+                m.report_dual(("water", self.site.name), node.index, row, share)
 
+    def bypass(self, slot: Slot, stretches: Sequence[Limits]) -> None:
+        asked = [limits for limits in stretches if limits.bypass.volume > 0]
+        if asked:
+            limit = Limit(
+                sum(one.share * one.bypass.volume for one in asked),
+                " and ".join(dict.fromkeys(one.bypass.source for one in asked)),
+                sum(one.share * one.bypass.per_natural for one in asked),
+            )
+            self._at_least(slot.node, slot.block.share_of_hours, self.flows.bypass[slot.index], limit)
 
-def _moves_with_inflow(m: Model, site: Reservoir, node: Node, row: int, weight: float) -> None:
-    """More inflow here or above raises the natural flow, and with it the limit."""
-    m.report_dual(("water", site.name), node.index, row, weight)
-    for above in m.system.upstream_of(site):
-        _moves_with_inflow(m, above, node, row, weight)
+    def turbines_by_stretch(self, slot: Slot, stretches: Sequence[Limits], generation: Generation) -> None:
+        """What a maximum holds back on some days, the units can make up only as far as their size allows."""
+        m, node, units = self.m, slot.node, self.m.system.units_at(self.site)
+        if len({(one.most.volume, bool(one.run_of_river)) for one in stretches}) == 1:
+            return
+        made = [{unit.name: m.decide() for unit in units} for _ in stretches]
+        for unit in units:
+            m.require(lpSum(gwh[unit.name] for gwh in made) == generation[unit.name][slot.index])
+        for gwh, limits in zip(made, stretches, strict=True):
+            share = slot.block.share_of_hours * limits.share
+            for unit in units:
+                m.require(gwh[unit.name] <= m.usable_mw(unit) * (slot.hours * limits.share / 1e3))
+            of_river = limits.run_of_river and self.site.stores
+            if units and (limits.most.volume < math.inf or of_river):
+                water, _ = water_for(m, self.site, gwh, self.flows.most_release[node.index])
+                if limits.most.volume < math.inf:
+                    self._at_most(node, share, water, limits.most)
+                if of_river:
+                    excess = self._breach("above rule", node, limits.run_of_river)
+                    row = m.require(water - excess <= self._passing(slot) * limits.share, limits.run_of_river)
+                    m.report_dual(("water", self.site.name), node.index, row, share)
+
+    def volume_between(self, node: Node, stretches: Sequence[Limits]) -> None:
+        """At the end of each stretch, with the lake taken to move evenly through the period."""
+        m, passed = self.m, 0.0
+        start, end = self.flows.volume[node.parent], self.flows.volume[node.index]
+        for limits in stretches:
+            passed += limits.share
+            volume = start * (1 - passed) + end * passed if limits is not stretches[-1] else end
+            if limits.lowest.volume > self.site.minimum:
+                short = self._breach("below volume", node, limits.lowest.source)
+                m.require(volume + short >= limits.lowest.volume / m.water_scale, limits.lowest.source)
+            if limits.highest.volume < self.site.capacity:
+                over = self._breach("above volume", node, limits.highest.source)
+                m.require(volume - over <= limits.highest.volume / m.water_scale, limits.highest.source)
+
+    def _drawdown_and_refill(self, node: Node) -> Term:
+        """Losses above the inflow lower a lake that is run of river, and it refills afterwards."""
+        fixed, per_volume = self.losses.gain[node.index], self.losses.gain_per_volume[node.index]
+        return float(fixed) / self.m.water_scale + self.flows.volume[node.parent] * float(per_volume)
+
+    def _passing(self, slot: Slot) -> Term:
+        """What run of river would release."""
+        kept = (
+            self.flows.lost[slot.node.index]
+            + self._drawdown_and_refill(slot.node) * self.site.water_per_volume
+        )
+        return self.flows.arrival[slot.index] - kept * slot.block.share_of_hours
+
+    def _at_least(self, node: Node, share: float, flow: Term, limit: Limit) -> None:
+        short = self._breach("below rule", node, limit.source)
+        row = self.m.require(flow + short >= limit.volume * share / self.m.water_scale, limit.source)
+        self._moves_with_inflow(self.site, node, row, limit.per_natural * share)
+
+    def _at_most(self, node: Node, share: float, flow: Term, limit: Limit) -> None:
+        over = self._breach("above rule", node, limit.source)
+        row = self.m.require(flow - over <= limit.volume * share / self.m.water_scale, limit.source)
+        self._moves_with_inflow(self.site, node, row, limit.per_natural * share)
+
+    def _breach(self, kind: BreachKind, node: Node, source: str) -> Term:
+        return self.m.breach(Breach(kind, node.index, self.site.name, source))
+
+    def _either_way(self, node: Node, source: str) -> Term:
+        return self._breach("off level", node, source) - self._breach("off level", node, source)
+
+    def _moves_with_inflow(self, site: Reservoir, node: Node, row: int, weight: float) -> None:
+        """More inflow here or above raises the natural flow, and with it the limit."""
+        if weight:
+            self.m.report_dual(("water", site.name), node.index, row, weight)
+            for above in self.m.system.upstream_of(site):
+                self._moves_with_inflow(above, node, row, weight)

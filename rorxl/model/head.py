@@ -7,6 +7,8 @@ most that a slot can pass and of the year's whole flow, so it is a relaxation. I
 ends of the range, and close between them, since the year's flow is known.
 """
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 from pulp import LpVariable, lpSum
 
@@ -19,39 +21,46 @@ from rorxl.system.components import Reservoir
 _TRICKLE = 1e-6
 
 
+def water_for(
+    m: Model, site: Reservoir, gwh: Mapping[str, LpVariable], most: float
+) -> tuple[Term, tuple[LpVariable, ...]]:
+    """The water that makes this energy, by unit; and any parts of it at the least and at the most yield."""
+    units = [unit for unit in m.system.units_at(site) if unit.name in gwh]
+    on_curve = [unit for unit in units if unit.water_use is None and site.name in m.head_shares]
+    water = lpSum(
+        gwh[unit.name] * (unit.water_use_from(site, site.lowest_opening) / m.water_scale)
+        for unit in units
+        if unit not in on_curve
+    )
+    if not on_curve:
+        return water, ()
+    parts = at_least, at_most = m.decide(), m.decide()
+    # The solver puts in the two yields for the range that it is looking at.
+    row = m.require(lpSum(gwh[unit.name] * unit.curve_factor for unit in on_curve) == at_least + at_most)
+    m.head_rows.setdefault(site.name, []).append((row, at_least, at_most))
+    for part, share in zip(parts, m.head_shares[site.name], strict=True):
+        m.require(part <= max(most, _TRICKLE) * share)
+    return water + at_least + at_most, parts
+
+
 def water_through_units(
     m: Model, generation: Generation, site: Reservoir, implied: ImpliedBounds
 ) -> tuple[list[Term], list[Term]]:
     """By slot: the water through the site's turbines, and through the units on its spillway."""
-    parts: list[tuple[list[LpVariable], list[LpVariable]]] = [([], []) for _ in m.tree.nodes]
+    parts: list[list[tuple[LpVariable, ...]]] = [[] for _ in m.tree.nodes]
 
-    def through(kind: str) -> list[Term]:
-        fixed, on_curve = [], []
-        for unit in m.system.units_at(site):
-            if unit.kind == kind and unit.water_use is None and site.name in m.head_shares:
-                on_curve.append(generation[unit.name])
-            elif unit.kind == kind:
-                use = unit.water_use_from(site, site.lowest_opening)
-                fixed.append((generation[unit.name], use / m.water_scale))
-        water = [lpSum(gwh[slot.index] * use for gwh, use in fixed) for slot in m.tree.slots]
-        for slot in m.tree.slots if on_curve else ():
-            at_least, at_most = m.decide(), m.decide()
-            # The solver puts in the two yields for the range that it is looking at.
-            row = m.require(lpSum(gwh[slot.index] for gwh in on_curve) == at_least + at_most)
-            m.head_rows.setdefault(site.name, []).append((row, at_least, at_most))
-            water[slot.index] += at_least + at_most
-            most = max(float(implied.release[slot.node.index]) / m.water_scale, _TRICKLE)
-            for side, part in enumerate((at_least, at_most)):
-                m.require(part <= most * m.head_shares[site.name][side])
-                parts[slot.node.index][side].append(part)
-        return water
+    def through(kind: str) -> Iterator[Term]:
+        names = [unit.name for unit in m.system.units_at(site) if unit.kind == kind]
+        for slot in m.tree.slots:
+            most = float(implied.release[slot.node.index]) / m.water_scale
+            water, pair = water_for(m, site, {name: generation[name][slot.index] for name in names}, most)
+            parts[slot.node.index] += [pair] if pair else []
+            yield water
 
-    turbined, on_spillway = through("turbine"), through("spillway")
+    turbined, on_spillway = list(through("turbine")), list(through("spillway"))
     if site.name in m.head_shares:
-        yearly = np.maximum(
-            m.tree.natural_flow[site.name][m.tree.paths].sum(axis=1) / m.water_scale, _TRICKLE
-        )
+        yearly = np.maximum(implied.yearly / m.water_scale, _TRICKLE)
         for path, flow in zip(m.tree.paths.tolist(), yearly.tolist(), strict=True):
             for side, share in enumerate(m.head_shares[site.name]):
-                m.require(lpSum(part for node in path for part in parts[node][side]) <= flow * share)
+                m.require(lpSum(pair[side] for node in path for pair in parts[node]) <= flow * share)
     return turbined, on_spillway

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rorxl.model.limits import SiteRules
 from rorxl.system.components import Reservoir, System
 from rorxl.system.measures import volume_per_hour
-from rorxl.system.problem import FlowRule
+from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Tree
 
 
@@ -21,65 +22,75 @@ class ImpliedBounds:
     climb: Array  # the lake can end at spill level only if that is at most this far above the opening volume
     fall: Array  # the end volume is at most this far below the opening volume
     release: Array  # the most that can leave the site
+    yearly: Array  # by path: the most that can leave it in the year
 
 
-def release_limits(system: System, rule: FlowRule, tree: Tree, site: Reservoir) -> tuple[Array, Array]:
-    """By node: the least and the most that a minimum flow or a band lets a site release."""
-    natural = np.maximum(tree.natural_flow[site.name], 0.0)
-    ruled = np.array([rule.applies(site.name, node.period.season, node.weather) for node in tree.nodes])
-    least, most = np.zeros_like(natural), np.full_like(natural, np.inf)
-    if rule.kind == "band":
-        least, most = max(0.0, 1 - rule.band) * natural, (1 + rule.band) * natural
-    elif rule.kind == "minimum flow":
-        absolute = volume_per_hour(rule.minimum_m3s, system.settings.water_unit) * tree.node_hours
-        least = np.maximum(absolute, rule.minimum_share * natural)
-    return np.where(ruled, least, 0.0), np.where(ruled, most, np.inf)
-
-
-def implied_bounds(system: System, rule: FlowRule, tree: Tree, diagnosing: bool) -> dict[str, ImpliedBounds]:
-    """A diagnosis may break a minimum flow or a band, so it cannot count on them."""
-    found: dict[str, ImpliedBounds] = {}
+def implied_bounds(
+    problem: Problem, tree: Tree, rules: dict[str, SiteRules], diagnosing: bool
+) -> dict[str, ImpliedBounds]:
+    """A diagnosis may break a rule or leave a loss unmet, so it cannot count on them."""
+    system, found = problem.system, dict[str, ImpliedBounds]()
     for site in system.sites_downstream:
-        own = tree.inflow[site.name]
-        arrival = own + sum(found[up.name].release for up in system.upstream_of(site))
-        # The year ends where it began, so a site releases exactly its natural flow on every path.
+        own, losses, above = tree.inflow[site.name], tree.losses[site.name], system.upstream_of(site)
+        volumes = np.array([[site.minimum], [site.capacity]])
+        least_lost, most_lost = np.sort(losses.total(volumes, volumes), axis=0)
+        least_lost = np.minimum(least_lost, 0.0) if diagnosing else least_lost
+        net = own + sum(found[up.name].release for up in above) - least_lost
+        # The year ends where it began, so on every path a site releases what reaches it, less its losses.
+        by_path = (own - least_lost)[tree.paths].sum(axis=1) + sum(found[up.name].yearly for up in above)
         yearly = np.zeros(len(tree.nodes))
-        np.maximum.at(yearly, tree.paths, tree.natural_flow[site.name][tree.paths].sum(axis=1)[:, None])
-        least, most = release_limits(system, FlowRule() if diagnosing else rule, tree, site)
-        headroom = site.capacity - site.lowest_opening
-        allowance = rule.storage_allowance * site.highest_opening
+        np.maximum.at(yearly, tree.paths, by_path[:, None])
+        least_gain, most_gain = np.sort(losses.gain + losses.gain_per_volume * volumes, axis=0)
+        headroom, banked = site.capacity - site.lowest_opening, site.water_per_volume
         rise, fall, release = (np.zeros(len(tree.nodes)) for _ in range(3))
-        run_start: dict[int | None, tuple[float, float]] = {}
+        run: dict[int | None, tuple[float, float]] = {}  # as `rise` and `fall`, of the level that is held
         for node in tree.nodes:
             i, parent = node.index, node.parent
+            least, most = (0.0, np.inf) if diagnosing else rules[site.name].release_between(i)
             before = (0.0, 0.0) if parent is None else (rise[parent], fall[parent])
-            rise[i] = min(before[0] + max(arrival[i] - least[i], 0.0), headroom)
-            fall[i] = min(before[1] + max(most[i] - own[i], 0.0), site.highest_opening - site.minimum)
+            rise[i] = min(before[0] + max(net[i] - least, 0.0) / banked, headroom)
+            fall[i] = min(
+                before[1] + max(most + most_lost[i] - own[i], 0.0) / banked,
+                site.highest_opening - site.minimum,
+            )
             drawn = np.inf
-            if rule.kind == "run of river" and rule.applies(site.name, node.period.season, node.weather):
-                drawn = allowance if parent in run_start else 0.0
-                run_start[i] = run_start.get(parent, before)
-                rise[i], fall[i] = min(rise[i], run_start[i][0] + allowance), run_start[i][1]
+            if not (diagnosing and losses.moves_the_lake):
+                if rules[site.name].slack[i].run_of_river:
+                    allowance = problem.rule.storage_allowance * site.highest_opening
+                    drawn = allowance * (parent in run) - least_gain[i]
+                    start = run.get(parent, before)
+                    run[i] = start[0] + most_gain[i], start[1] - least_gain[i]
+                    rise[i], fall[i] = min(rise[i], run[i][0] + allowance), min(fall[i], run[i][1])
+                if rules[site.name].holds_level(i):
+                    drawn = -least_gain[i]
+                    rise[i], fall[i] = min(rise[i], before[0] + most_gain[i]), min(fall[i], before[1] + drawn)
             if node.period == tree.nodes[-1].period:
                 rise[i] = fall[i] = 0.0
             drawn = min(drawn, before[0] + fall[i], site.capacity - site.minimum)
-            release[i] = max(0.0, min(arrival[i] + drawn, yearly[i], most[i]))
-        found[site.name] = ImpliedBounds(np.minimum(rise, _descent(system, site, tree)), fall, release)
+            release[i] = max(0.0, min(net[i] + drawn * banked, yearly[i], most))
+        climb = np.minimum(rise, _descent(system, site, tree, most_lost))
+        found[site.name] = ImpliedBounds(climb, fall, release, by_path)
     return found
 
 
-def _descent(system: System, site: Reservoir, tree: Tree) -> Array:
-    """How far turbines and tunnel can lower the lake after each node, in the wettest weather to come.
+def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> Array:
+    """How far turbines, outlets and losses can lower the lake after each node, in the wettest weather.
 
     Below spill level they are the only way back down to the opening volume.
     """
     most_use = max((use for _, use in site.curve), default=0.0)
-    per_hour = volume_per_hour(site.tunnel_m3s, system.settings.water_unit) + sum(
-        unit.usable_mw_each * (unit.existing + unit.most_new) / 1e3 * (unit.water_use or most_use)
+    per_hour = volume_per_hour(site.tunnel_m3s + site.bypass_outlet_m3s, system.settings.water_unit) + sum(
+        unit.usable_mw_each
+        * (unit.existing + unit.most_new)
+        / 1e3
+        * (unit.water_use or most_use * unit.curve_factor)
         for unit in system.units_at(site)
         if unit.kind == "turbine"
     )
-    step = np.maximum(per_hour * tree.node_hours - tree.inflow[site.name], 0.0)
+    step = (
+        np.maximum(per_hour * tree.node_hours + most_lost - tree.inflow[site.name], 0.0)
+        / site.water_per_volume
+    )
     descent = np.full(len(tree.nodes), np.inf)
     descent[tree.paths[:, -1]] = 0.0
     for node in reversed(tree.nodes):

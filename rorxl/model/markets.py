@@ -40,7 +40,7 @@ def add_trade(m: Model) -> Trade:
         )
         for s in tree.slots
     ]
-    line_mw = lpSum(m.usable_mw(unit) for unit in m.system.units if unit.kind == "line")
+    line_mw = m.system.grid_mw + lpSum(m.usable_mw(unit) for unit in m.system.units if unit.kind == "line")
     flows: tuple[list[Term], list[Term]] = [], []
     for slot in tree.slots:
         contract = tree.contracts[slot.node.contract]
@@ -79,7 +79,8 @@ def _forbid_wheeling(
     slots = [m.tree.slots[index] for node in contract.nodes for index in m.tree.nodes[node].slots]
     lines = [unit for unit in m.system.units if unit.kind == "line"]
     # A little above the largest lines, so that these rows never bind in their place and take their duals.
-    most_gw = 1.001 * sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in lines) / 1e3
+    most_mw = m.system.grid_mw + sum(unit.usable_mw_each * (unit.existing + unit.most_new) for unit in lines)
+    most_gw = 1.001 * most_mw / 1e3
     for side, against in ((0, flows[1]), (1, flows[0])):
         if is_open(firm[side]) and is_open(against[slots[0].index]):
             taken = m.binary()

@@ -6,7 +6,7 @@ from pulp import LpConstraint, lpSum
 
 from rorxl.model.core import Breach, Model, Term
 from rorxl.model.head import water_through_units
-from rorxl.model.implied_bounds import ImpliedBounds, implied_bounds
+from rorxl.model.implied_bounds import ImpliedBounds
 from rorxl.model.power import Generation
 from rorxl.system.components import Reservoir
 from rorxl.system.measures import volume_per_hour
@@ -19,46 +19,79 @@ class Flows:
 
     arrival: list[Term]  # by slot
     release: list[Term]  # by slot
+    bypass: list[Term]  # by slot: the part of the release that goes through the bypass outlet
     volume: dict[int | None, Term]  # at the end of each node; None is the start of the year
+    lost: list[Term]  # by node: evaporated and withdrawn
+    most_release: list[float]  # by node
+    most_shifted: list[float]  # by node: between its blocks
 
 
-def add_cascade(m: Model, generation: Generation, diagnosing: bool) -> dict[str, Flows]:
-    implied = implied_bounds(m.system, m.rule, m.tree, diagnosing)
+def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBounds]) -> dict[str, Flows]:
     cascade: dict[str, Flows] = {}
     for site in m.system.sites_downstream:
-        turbined, on_spillway = water_through_units(m, generation, site, implied[site.name])
+        bounds, volume, bypass = implied[site.name], _volumes(m, site), _bypass(m, site)
+        turbined, on_spillway = water_through_units(m, generation, site, bounds)
         spill = [m.decide(("spill", site.name), slot.index) for slot in m.tree.slots]
-        release = [
-            a + b + c + d for a, b, c, d in zip(turbined, on_spillway, spill, _outlets(m, site), strict=True)
-        ]
-        flows = cascade[site.name] = Flows(_arrivals(m, site, cascade), release, _volumes(m, site))
+        ways_out = zip(turbined, on_spillway, spill, _outlets(m, site), bypass, strict=True)
+        from_above = sum(implied[up.name].release for up in m.system.upstream_of(site))
+        flows = cascade[site.name] = Flows(
+            arrival=_arrivals(m, site, cascade),
+            release=[lpSum(ways) for ways in ways_out],
+            bypass=bypass,
+            volume=volume,
+            lost=[losses(m, site, node, volume) for node in m.tree.nodes],
+            most_release=(bounds.release / m.water_scale).tolist(),
+            most_shifted=((bounds.release + from_above) / m.water_scale).tolist(),
+        )
         for node in m.tree.nodes:
             if site.stores:
-                m.report_dual(("water", site.name), node.index, m.require(water_balance(node, flows)))
+                m.report_dual(("water", site.name), node.index, m.require(water_balance(site, node, flows)))
                 over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
-                _spill_only_when_full(m, site, node, over, flows.volume[node.index], implied[site.name])
+                _spill_only_when_full(m, site, node, over, volume[node.index], bounds)
                 continue
             for slot, block in zip(node.slots, node.period.blocks, strict=True):
-                row = m.require(release[slot] == flows.arrival[slot])
+                lost = flows.lost[node.index] * block.share_of_hours
+                row = m.require(flows.release[slot] + lost == flows.arrival[slot])
                 m.report_dual(("water", site.name), node.index, row, block.share_of_hours)
     return cascade
 
 
-def water_balance(node: Node, flows: Flows) -> LpConstraint:
-    """What a lake gains and what it releases are together what arrived."""
+def water_balance(site: Reservoir, node: Node, flows: Flows) -> LpConstraint:
+    """What a lake and its banks gain, what it releases and what it loses are together what arrived."""
+    gained = (flows.volume[node.index] - flows.volume[node.parent]) * site.water_per_volume
     released = lpSum(flows.release[slot] for slot in node.slots)
     arrived = lpSum(flows.arrival[slot] for slot in node.slots)
-    return flows.volume[node.index] - flows.volume[node.parent] + released == arrived
+    return gained + released + flows.lost[node.index] == arrived
+
+
+def losses(m: Model, site: Reservoir, node: Node, volume: dict[int | None, Term]) -> Term:
+    """Withdrawals, and evaporation from the area at the period's mean volume."""
+    given, at = m.tree.losses[site.name], node.index
+    lost = float(given.withdrawal[at] + given.evaporation[at]) / m.water_scale
+    if per_volume := float(given.evaporation_per_volume[at]):
+        return lost + (volume[node.parent] + volume[at]) * (per_volume / 2)
+    return lost
 
 
 def _arrivals(m: Model, site: Reservoir, cascade: dict[str, Flows]) -> list[Term]:
-    above = [cascade[up.name].release for up in m.system.upstream_of(site)]
+    above, given = [cascade[up.name].release for up in m.system.upstream_of(site)], m.tree.losses[site.name]
+    may_run_dry = (m.tree.inflow[site.name] < 0) | given.total(site.capacity, site.capacity).any()
     arrivals = []
     for slot in m.tree.slots:
-        own = float(m.tree.inflow[site.name][slot.node.index]) * slot.block.share_of_hours / m.water_scale
-        missing = m.breach(Breach("dry", slot.node.index, site.name)) if own < 0 else 0.0
+        node = slot.node.index
+        own = float(m.tree.inflow[site.name][node]) * slot.block.share_of_hours / m.water_scale
+        missing = m.breach(Breach("dry", node, site.name)) if may_run_dry[node] else 0.0
         arrivals.append(lpSum([own, missing, *(release[slot.index] for release in above)]))
     return arrivals
+
+
+def _bypass(m: Model, site: Reservoir) -> list[Term]:
+    """The outlet is there in every case, or asking for a bypass could make a case cheaper."""
+    per_hour = volume_per_hour(site.bypass_outlet_m3s, m.system.settings.water_unit) / m.water_scale
+    return [
+        m.decide(("bypass", site.name), slot.index, per_hour * slot.hours) if per_hour else 0.0
+        for slot in m.tree.slots
+    ]
 
 
 def _outlets(m: Model, site: Reservoir) -> list[Term]:

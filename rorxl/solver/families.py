@@ -36,7 +36,9 @@ def chained(separate: list[Family]) -> list[Family]:
     """Joins runs of families that differ only in their numbers, as in a sweep: each starts from the last."""
     alike: dict[Hashable, list[Family]] = {}
     for family in separate:
-        alike.setdefault((family[0].rule, family[0].markets, family[0].view), []).append(family)
+        alike.setdefault(
+            (family[0].rule, len(family[0].clauses), family[0].markets, family[0].view), []
+        ).append(family)
     joined = []
     for group in alike.values():
         step = _CHAIN if len(group) >= _CHAIN else 1

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
 from rorxl.tree.tree import Array, Sides, Tree
@@ -23,10 +25,16 @@ class Operation:
     non_firm_gwh: Sides  # slot
     forward_tbtu: dict[str, Array]  # by fuel: contract
     spot_tbtu: dict[str, Sides]  # by fuel: node
-    release: dict[str, Array]  # by site: slot; through units, tunnel and spillway together
+    release: dict[str, Array]  # by site: slot; through units, outlets and spillway together
     spill: dict[str, Array]  # by site: slot
     tunnel: dict[str, Array]  # by site: slot
+    bypass: dict[str, Array]  # by site: slot
     end_volume: dict[str, Array]  # by site: node
+
+    def start_volume(self, tree: Tree, site: str) -> Array:
+        """By node."""
+        ends = self.end_volume[site][:, tree.node_parent]
+        return np.where(tree.node_parent < 0, self.opening_volume.get(site, 0.0), ends)
 
 
 @dataclass(frozen=True, eq=False)

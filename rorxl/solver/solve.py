@@ -89,7 +89,7 @@ class _Family:
         self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
     ) -> Solution:
         system, recourse, cost = problem.system, self._binaries.recourse, search.cost / 1e3
-        operation = read_operation(system, recourse, best)
+        operation = read_operation(problem, recourse, best)
         if broken := broken_rules(problem, operation, cost):
             raise SolverError(
                 f"The answer from {self.engine.name} failed our own check, so it is not reported: "

@@ -1,12 +1,14 @@
 """Trees with the uncertainty taken out: one scenario known in advance, and the average year."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
+from rorxl.system.components import System
+from rorxl.tree.losses import losses_of
 from rorxl.tree.shape import Node, Outlook
-from rorxl.tree.tree import Array, Sides, Tree
+from rorxl.tree.tree import Array, Losses, Sides, Tree
 
 
 def one_scenario(tree: Tree, outlook: int, path: int) -> Tree:
@@ -18,10 +20,11 @@ def one_scenario(tree: Tree, outlook: int, path: int) -> Tree:
     return _collapse(tree, replace(tree.outlooks[outlook], probability=1.0), chosen, line, weights)
 
 
-def average_year(tree: Tree) -> Tree:
+def average_year(system: System, tree: Tree) -> Tree:
     """It has no weather state, so a rule narrowed to some weather does not apply in it."""
     line = [replace(tree.nodes[index], path=()) for index in tree.paths[0]]
-    return _collapse(tree, Outlook("average", 1.0), tree.outlook_probability, line, tree.node_probability)
+    year = _collapse(tree, Outlook("average", 1.0), tree.outlook_probability, line, tree.node_probability)
+    return replace(year, losses=losses_of(system, year.nodes, year.inflow))
 
 
 def _collapse(
@@ -87,4 +90,5 @@ def _collapse(
         inflow={site: by_node(volume) for site, volume in tree.inflow.items()},
         natural_flow={site: by_node(volume) for site, volume in tree.natural_flow.items()},
         negative_inflow=tree.negative_inflow,
+        losses={site: Losses(*map(by_node, astuple(losses))) for site, losses in tree.losses.items()},
     )

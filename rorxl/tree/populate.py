@@ -8,6 +8,7 @@ import numpy as np
 from rorxl.system.components import ExceptionItem, ExceptionRow, Product, Reservoir, System
 from rorxl.system.problem import Problem
 from rorxl.tree.deterministic import average_year, one_scenario
+from rorxl.tree.losses import losses_of
 from rorxl.tree.shape import Contract, Node, grow, outlooks_of
 from rorxl.tree.tree import Array, Sides, Tree
 
@@ -24,7 +25,9 @@ def build_tree(problem: Problem) -> Tree:
     tree = _whole_tree(problem.system, problem.markets)
     if problem.view == "tree":
         return tree
-    return average_year(tree) if problem.view == "average" else one_scenario(tree, *problem.view)
+    return (
+        average_year(problem.system, tree) if problem.view == "average" else one_scenario(tree, *problem.view)
+    )
 
 
 @lru_cache(maxsize=32)
@@ -78,6 +81,7 @@ class _Filler:
             inflow=inflow,
             natural_flow=natural,
             negative_inflow={name: volume for name, volume in negative.items() if volume > 0},
+            losses=losses_of(system, nodes, inflow),
         )
 
     def _news_about_prices(self) -> Array:

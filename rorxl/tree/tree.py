@@ -25,6 +25,27 @@ class Sides:
 
 
 @dataclass(frozen=True, eq=False)
+class Losses:
+    """One site's, by node. The lake's area is taken as a straight line in its mean volume."""
+
+    evaporation_per_km2: Array
+    withdrawal: Array
+    evaporation: Array  # at a volume of 0
+    evaporation_per_volume: Array
+    # The change of volume under run of river, as a straight line in the volume at the start of the node.
+    gain: Array
+    gain_per_volume: Array
+
+    @cached_property
+    def moves_the_lake(self) -> bool:
+        """Whether losses ever exceed what arrives."""
+        return bool(self.gain.any() or self.gain_per_volume.any())
+
+    def total(self, start: Array | float, end: Array | float) -> Array:
+        return self.withdrawal + self.evaporation + self.evaporation_per_volume * (start + end) / 2
+
+
+@dataclass(frozen=True, eq=False)
 class Tree:
     outlooks: tuple[Outlook, ...]
     nodes: tuple[Node, ...]
@@ -41,6 +62,7 @@ class Tree:
     inflow: dict[str, Array]  # by site: node; its own
     natural_flow: dict[str, Array]  # by site: node; all inflows at and above it
     negative_inflow: dict[str, float]  # by site: the expected yearly volume taken from positive inflows
+    losses: dict[str, Losses]  # by site
 
     @cached_property
     def slots(self) -> tuple[Slot, ...]:

@@ -13,6 +13,7 @@ from rorxl.solver.search.branch_and_bound import Search
 from rorxl.solver.search.compiled import TOLERANCE
 from rorxl.solver.search.readout import read_operation
 from rorxl.solver.search.recourse import Recourse
+from rorxl.study.names import listed
 from rorxl.system.components import Reservoir
 from rorxl.system.measures import volume_per_hour
 from rorxl.system.problem import Problem
@@ -29,6 +30,7 @@ class Shortfall:
     kind: str
     site: str | None
     amount: np.ndarray
+    sources: tuple[str, ...]  # the clauses that it breaks
 
 
 def shortfalls(recourse: Recourse, dispatch: Dispatch) -> list[Shortfall]:
@@ -36,6 +38,7 @@ def shortfalls(recourse: Recourse, dispatch: Dispatch) -> list[Shortfall]:
     totals: dict[tuple[str, str | None], np.ndarray] = defaultdict(
         lambda: np.zeros((len(tree.outlooks), len(tree.nodes)))
     )
+    sources: dict[tuple[str, str | None], dict[str, None]] = defaultdict(dict)
     amounts = dispatch.x[:, program.breach_columns]
     for index in np.flatnonzero((amounts > TOLERANCE).any(axis=0)).tolist():
         breach: Breach = program.breaches[index]
@@ -43,7 +46,15 @@ def shortfalls(recourse: Recourse, dispatch: Dispatch) -> list[Shortfall]:
         totals[breach.kind, breach.site][:, breach.node] += (
             np.where(amounts[:, index] > TOLERANCE, amounts[:, index], 0) * scale
         )
-    return [Shortfall(kind, site, amount) for (kind, site), amount in totals.items()]
+        sources[breach.kind, breach.site][breach.source] = None
+    return [Shortfall(*key, amount, tuple(filter(None, sources[key]))) for key, amount in totals.items()]
+
+
+def _clauses_in_the_way(recourse: Recourse, dispatch: Dispatch) -> list[str]:
+    """Those with a dual: to loosen one of them would lessen the breach."""
+    binding = np.abs(dispatch.duals).max(axis=0) > 1e-7
+    sources = (source for row, source in recourse.program.sources.items() if binding[row])
+    return list(dict.fromkeys(sources))
 
 
 def plan_faults(problem: Problem, stage: FirstStage) -> tuple[str, ...]:
@@ -82,7 +93,12 @@ def explain(problem: Problem, stage: FirstStage, least_breach: Binaries, seconds
             "No plan keeps every rule, and the time limit came before the cause was found. Raise the limit.",
         )
     words = _Words(problem, recourse, search.best)
-    causes = tuple(words.sentence(shortfall) for shortfall in shortfalls(recourse, search.best))
+    found = shortfalls(recourse, search.best)
+    causes = tuple(map(words.sentence, found))
+    broken = {source for shortfall in found for source in shortfall.sources}
+    others = [source for source in _clauses_in_the_way(recourse, search.best) if source not in broken]
+    if causes and others and problem.clauses:
+        causes += (f"This conflicts with {listed(others)}: to loosen that would help too.",)
     unsure = "The time limit came before these amounts were proven the least; smaller ones may do."
     return (*causes, unsure) if causes and search.out_of_time else causes
 
@@ -98,7 +114,7 @@ def amount(value: float) -> str:
 class _Words:
     def __init__(self, problem: Problem, recourse: Recourse, dispatch: Dispatch) -> None:
         self.problem, self.system, self.tree = problem, problem.system, recourse.tree
-        self.operation = read_operation(self.system, recourse, dispatch)
+        self.operation = read_operation(problem, recourse, dispatch)
         self.unit = self.system.settings.water_unit
 
     def sentence(self, shortfall: Shortfall) -> str:
@@ -120,23 +136,39 @@ class _Words:
         if shortfall.kind == "flood":
             return self._flood(site, nodes, outlook, f"{volume} {where}", spread)
         if shortfall.kind == "dry":
+            losing = any(row.reservoir == site.name for row in self.system.losses)
+            remedy = (
+                "Withdrawals are firm: check its rows on Losses" if losing else "Check its negative Inflows"
+            )
             return (
                 f"{site.name} loses more water than it can get: it is {volume} short {where}.{spread} "
-                "Check its negative Inflows, or let it or a lake above it store more."
+                f"{remedy}, or let it or a lake above it store more."
             )
+        rule = listed(shortfall.sources)
+        if shortfall.kind in ("below volume", "above volume", "off level"):
+            most = f"{amount(shortfall.amount[outlook, tree.paths[path]].max())} {self.unit}"
+            side = {"below volume": "too low", "above volume": "too high"}.get(
+                shortfall.kind, "off its level"
+            )
+            return (
+                f"{site.name} cannot keep to {rule}: it is {side} by up to {most} {where}.{spread} "
+                "Loosen that, or let the lake open at another volume. The year must end as it opened."
+            )
+        if not self.problem.clauses:
+            rule = "the flow rule" if shortfall.kind == "below rule" else "the band"
         rate = by_scenario[outlook, path] / (
             volume_per_hour(1, self.unit) * sum(n.period.hours for n in nodes)
         )
         volume += f" ({amount(rate)} m3/s)"
         if shortfall.kind == "below rule":
             return (
-                f"{site.name} cannot release as much as the flow rule asks: it is {volume} "
+                f"{site.name} cannot release as much as {rule} asks: it is {volume} "
                 f"short {where}.{spread} If the water is not there, ask for less or narrow the rule; "
                 "if it cannot get out, allow more turbines, a tunnel or a lower Spill level."
             )
         return (
-            f"{site.name} must release {volume} more than the band allows {where}.{spread} "
-            "Widen the band, or narrow it to fewer seasons or sites."
+            f"{site.name} must release {volume} more than {rule} allows {where}.{spread} "
+            "Loosen it, or narrow it to fewer seasons or sites."
         )
 
     def _where(self, nodes: list[Node], outlook: int | None) -> str:

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from rorxl.solver.audit.costs import burn_tbtu, cost_parts
+from rorxl.solver.audit.verify_water import water_checks
 from rorxl.solver.solution import Operation
-from rorxl.system.components import Product, Reservoir, Unit
-from rorxl.system.measures import volume_per_hour
+from rorxl.system.components import Product, Unit
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
 from rorxl.tree.tree import Array, Sides
@@ -52,7 +52,10 @@ class _Audit:
         for fuel in self.system.fuels_in_use:
             yield from self._fuel(fuel)
         for site in self.system.reservoirs:
-            yield from ((f"{name} at {site.name}", excess, size) for name, excess, size in self._site(site))
+            yield from (
+                (f"{name} at {site.name}", excess, size)
+                for name, excess, size in water_checks(self.problem, self.done, site)
+            )
         parts = [self.tree.expected(part) for part in cost_parts(self.system, self.tree, self.done).values()]
         yield "cost", abs(sum(parts) - cost), max(sum(map(abs, parts)), self.gwh / 1e3)
 
@@ -102,7 +105,9 @@ class _Audit:
 
     def _trade(self) -> Iterator[_Check]:
         tree, done, trade = self.tree, self.done, self._energy_trade()
-        line_mw = sum(self._usable_mw(unit) for unit in self.system.units if unit.kind == "line")
+        line_mw = self.system.grid_mw + sum(
+            self._usable_mw(unit) for unit in self.system.units if unit.kind == "line"
+        )
         yield "lines", np.maximum(trade.buy, trade.sell) - line_mw * tree.slot_hours / 1e3, self.gwh
         if not self.system.settings.wheeling_allowed:
             yield "wheeling", np.minimum(trade.buy, trade.sell), self.gwh
@@ -150,58 +155,6 @@ class _Audit:
             np.where(np.isnan(tree.forward_price[name]), contracted, -contracted),
             size,
         )
-
-    def _site(self, site: Reservoir) -> Iterator[_Check]:
-        tree, done, name = self.tree, self.done, site.name
-        opening, release, end = done.opening_volume.get(name, 0.0), done.release[name], done.end_volume[name]
-        start = np.where(tree.node_parent < 0, opening, end[:, tree.node_parent])
-        arrival = tree.inflow[name][tree.slot_node] * self.block_share
-        arrival = arrival + sum(done.release[up.name] for up in self.system.upstream_of(site)) + 0 * release
-        passed, over = done.spill[name] + done.tunnel[name], done.spill[name].copy()
-        size = max(float(np.abs(tree.natural_flow[name]).max()), float(release.max()), site.capacity / 100)
-        for unit in self.system.units_at(site):
-            use = site.water_use_at(opening) if unit.water_use is None else unit.water_use
-            passed = passed + done.generation_gwh[unit.name] * use
-            over += done.generation_gwh[unit.name] * use * (unit.kind == "spillway")
-            size = max(size, use)
-        tunnel = volume_per_hour(site.tunnel_m3s, self.system.settings.water_unit) * tree.slot_hours
-        yield "release", np.maximum(np.abs(passed - release), -done.spill[name]), size
-        yield "tunnel", np.maximum(done.tunnel[name] - tunnel, -done.tunnel[name]), size
-        yield "water balance", np.abs(start + tree.by_node(arrival - release) - end), size
-        yield "volume", np.maximum(site.minimum - end, end - site.capacity), size
-        yield "sustainability", np.abs(end[:, tree.paths[:, -1]] - opening), size
-        yield "spill", np.minimum(tree.by_node(over), site.spill_level - end), size
-        uneven = np.abs(arrival - release - (end - start)[:, tree.slot_node] * self.block_share)
-        if not site.stores:
-            yield "flow in each block", uneven, size
-        yield from ((rule, excess, size) for rule, excess in self._flow_rule(site, start, uneven))
-
-    def _flow_rule(self, site: Reservoir, start: Array, uneven: Array) -> Iterator[tuple[str, Array]]:
-        tree, rule, release = self.tree, self.problem.rule, self.done.release[site.name]
-        ruled = np.array([rule.applies(site.name, node.period.season, node.weather) for node in tree.nodes])
-        in_slot = ruled[tree.slot_node]
-        natural = np.maximum(tree.natural_flow[site.name], 0.0)
-        natural_in_slot = natural[tree.slot_node] * self.block_share
-        if rule.kind == "run of river":
-            began = start.copy()
-            for node in tree.nodes:
-                if node.parent is not None and ruled[node.parent]:
-                    began[:, node.index] = began[:, node.parent]
-            stored = (self.done.end_volume[site.name] - began)[:, ruled]
-            allowance = rule.storage_allowance * self.done.opening_volume.get(site.name, 0.0)
-            yield "run of river", np.maximum(-stored, stored - allowance)
-            if not rule.daily_pondage:
-                yield "run of river in each block", uneven[:, in_slot]
-        elif rule.kind == "band" and rule.daily_pondage:
-            yield "band", (np.abs(tree.by_node(release) - natural) - rule.band * natural)[:, ruled]
-        elif rule.kind == "band":
-            yield "band", (np.abs(release - natural_in_slot) - rule.band * natural_in_slot)[:, in_slot]
-        elif rule.kind == "minimum flow":
-            absolute = volume_per_hour(rule.minimum_m3s, self.system.settings.water_unit) * tree.slot_hours
-            yield (
-                "minimum flow",
-                (np.maximum(absolute, rule.minimum_share * natural_in_slot) - release)[:, in_slot],
-            )
 
 
 def _beyond(quantity: Sides, price: Sides, most: Array | float) -> Array:

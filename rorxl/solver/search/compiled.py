@@ -40,6 +40,7 @@ class Compiled:
     head_entries: tuple[tuple[Indices, Indices], ...]  # by head lake: where its two yields go in `matrix`
     series: dict[tuple[str, str], tuple[Indices, Indices]]  # places, columns
     priced: dict[tuple[str, str], tuple[Indices, Indices, Array]]  # places, rows, weights
+    sources: dict[int, str]  # by row: the clause that it states
 
     @property
     def plain_rows(self) -> Mask:
@@ -136,6 +137,7 @@ def compile_model(m: Model) -> Compiled:
         head_entries=tuple((entries(m.head_rows[k], 1), entries(m.head_rows[k], 2)) for k in m.head_shares),
         series={key: (np.array(list(terms)), positions(terms.values())) for key, terms in m.series.items()},
         priced={key: _priced(terms) for key, terms in m.priced.items()},
+        sources=m.sources,
     )
 
 

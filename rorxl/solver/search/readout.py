@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from rorxl.model.limits import SiteRules
 from rorxl.solver.search.binaries import Dispatch
 from rorxl.solver.search.recourse import Recourse
 from rorxl.solver.solution import Margins, Operation
 from rorxl.system.components import Reservoir, System
-from rorxl.tree.tree import Array, Sides
+from rorxl.system.problem import Problem
+from rorxl.tree.tree import Array, Sides, Tree
 
 
 def _netted(bought: Array, sold: Array, price: Sides) -> Sides:
@@ -15,7 +17,8 @@ def _netted(bought: Array, sold: Array, price: Sides) -> Sides:
     return Sides(bought - overlap, sold - overlap)
 
 
-def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Operation:
+def read_operation(problem: Problem, recourse: Recourse, dispatch: Dispatch) -> Operation:
+    system = problem.system
     tree, stage, scale = recourse.tree, recourse.stage, recourse.stage.water_scale
     slots, nodes, contracts = len(tree.slots), len(tree.nodes), len(tree.contracts)
 
@@ -31,19 +34,22 @@ def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Op
         for lake, volume in zip(stage.lakes, dispatch.plan[stage.openings], strict=True)
     }
     gwh = {unit.name: series("generation", unit.name, slots) for unit in system.units if unit.kind != "line"}
-    spill, tunnel, release, end_volume = {}, {}, {}, {}
+    spill, tunnel, bypass, release, end_volume = (dict[str, Array]() for _ in range(5))
     for site in system.reservoirs:
         name, start = site.name, opening.get(site.name, 0.0)
-        spill[name], tunnel[name] = (
-            series("spill", name, slots) * scale,
-            series("tunnel", name, slots) * scale,
-        )
+        for kind, water in (("spill", spill), ("tunnel", tunnel), ("bypass", bypass)):
+            water[name] = series(kind, name, slots) * scale
         through_units = sum(
             gwh[unit.name] * unit.water_use_from(site, start) for unit in system.units_at(site)
         )
-        release[name] = spill[name] + tunnel[name] + through_units
+        release[name] = spill[name] + tunnel[name] + bypass[name] + through_units
         end_volume[name] = series("usable", name, nodes) * scale + site.minimum
         end_volume[name][:, tree.paths[:, -1]] = start
+        if site.bypass_outlet_m3s:
+            # Where the spillway would do as well, what no clause asks of the bypass is spill.
+            can_spill = end_volume[name][:, tree.slot_node] >= site.spill_level - 1e-9 * site.capacity
+            unasked = np.maximum(bypass[name] - _bypass_asked(problem, tree, site), 0.0) * can_spill
+            spill[name], bypass[name] = spill[name] + unasked, bypass[name] - unasked
     fuels = system.fuels_in_use
     return Operation(
         builds={unit.name: int(count) for unit, count in zip(stage.units, dispatch.plan, strict=False)},
@@ -71,8 +77,18 @@ def read_operation(system: System, recourse: Recourse, dispatch: Dispatch) -> Op
         release=release,
         spill=spill,
         tunnel=tunnel,
+        bypass=bypass,
         end_volume=end_volume,
     )
+
+
+def _bypass_asked(problem: Problem, tree: Tree, site: Reservoir) -> Array:
+    """By slot."""
+    by_node = [
+        sum(one.share * one.bypass.volume for one in limits)
+        for limits in SiteRules.of(problem, tree, site).strict
+    ]
+    return np.array([by_node[slot.node.index] * slot.block.share_of_hours for slot in tree.slots])
 
 
 def _stated_volume(lake: Reservoir, volume: float) -> float:

@@ -91,7 +91,8 @@ class Recourse:
         # Probabilities make costs tiny in a large tree, which a solver's fixed tolerances would blur.
         self.cost_scale = 10 / price * (1 if least_breach else len(self.tree.paths))
         # About a hundredth of a year's bill.
-        self.money = price * (self.tree.expected(self.tree.by_node(self.tree.demand_gwh)) or 1.0) / 100
+        demand_gwh = self.tree.expected(self.tree.by_node(self.tree.demand_gwh))
+        self.money = price * (demand_gwh or problem.system.most_plant_mw or 1.0) / 100
         self._penalty = 0.0 if least_breach else max(float(np.abs(self.cost).max()), 10 * price)
         self._penalty_raises = 0
 
