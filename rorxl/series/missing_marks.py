@@ -98,7 +98,7 @@ def _too_high(values: Floats, counts: Ints) -> list[float]:
     for size in range(min(_MOST_MARKS, len(values) - 1), 0, -1):
         high, below, rest = values[-size], values[-size - 1], len(values) - size
         # A flood is far above the next in a short record, and less so in a long one.
-        far: float = 8 if rest >= 30 else 20 if rest >= 3 else 500
+        far: float = 8 if rest >= 30 else 20 if rest >= 3 else 1000
         looks_like_one = _NINES.fullmatch(f"{high:.10g}") or high in _AGENCIES_MARKS
         repeated = rest >= 20 and size == 1 and counts[-1] > 2
         if below <= 0 or (size > 2 and counts[-size:].sum() > 0.1 * counts.sum()):  # a wet season
