@@ -33,7 +33,13 @@ def _takes(field: Field, sheet: str) -> str:
         return field.allowed + (f" ({field.measure})" if field.measure else "")
     if field.choices:
         return "a sheet above" if field.name == "Sheet" else listed(field.choices, 20, "or")
-    kind = {"name": "a name", "names": "a list of names", "value": "as that cell", "values": "a list"}
+    kind = {
+        "name": "a name",
+        "names": "a list of names",
+        "value": "as that cell",
+        "values": "a list",
+        "date": "a date",
+    }
     source = field.refers and field.refers != (sheet, field.name) and f" from {field.refers[0]}"
     return kind.get(field.type, "text") + (source or "")
 

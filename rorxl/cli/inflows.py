@@ -14,7 +14,7 @@ from rorxl.series.options import Options
 
 if TYPE_CHECKING:
     from rorxl.hydrology.study_rows import Placed
-    from rorxl.series.flow_record import Record
+    from rorxl.series.flow_record import FlowRecord
 
 _FOR_STATES = ("years", "states", "shares", "periods", "year_start", "wet_months", "draw", "conditional")
 
@@ -96,7 +96,7 @@ def _asks_for_states(options: Options) -> bool:
     )
 
 
-def _reading_json(record: "Record") -> dict[str, object]:
+def _reading_json(record: "FlowRecord") -> dict[str, object]:
     return {
         "first": record.first.isoformat(),
         "last": record.last.isoformat(),

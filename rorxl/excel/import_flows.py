@@ -18,7 +18,7 @@ from rorxl.hydrology.study_rows import Placed, place
 from rorxl.hydrology.weather_states import notes_on
 from rorxl.report import flow_import as report
 from rorxl.report.elements import Part, Sheet
-from rorxl.series.flow_record import Record
+from rorxl.series.flow_record import FlowRecord
 from rorxl.series.options import Options
 from rorxl.study.inputs import Inputs
 from rorxl.study.study import build_study
@@ -56,7 +56,7 @@ def study_grids(path: Path) -> list[Grid]:
     return read_grids(path, lambda _: True)
 
 
-def import_into(record: Record, source: str, options: Options, study: Sequence[Grid] | None) -> Imported:
+def import_into(record: FlowRecord, source: str, options: Options, study: Sequence[Grid] | None) -> Imported:
     before = BLANK if study is None else read_inputs(study)
     placed = place(record, before, options)
     user_sheets = UserSheets() if study is None else user_sheets_in(study, before)

@@ -16,7 +16,7 @@ from rorxl.hydrology.water_year import (
     recut,
 )
 from rorxl.hydrology.weather_states import Scenarios, make_scenarios, monthly_means
-from rorxl.series.flow_record import Record
+from rorxl.series.flow_record import FlowRecord
 from rorxl.series.flow_units import parse_unit
 from rorxl.series.options import Options, Question
 from rorxl.study.inputs import Inputs, Row, make_row
@@ -42,7 +42,7 @@ class Placed:
         return _volumes(self.scenarios, self.water_unit)
 
 
-def place(record: Record, study: Inputs, options: Options) -> Placed:
+def place(record: FlowRecord, study: Inputs, options: Options) -> Placed:
     """`study` may be empty or unfinished. Its periods, draws and states stay, unless told otherwise."""
     reservoir, water_unit = _reservoir(study, options), _water_unit(study, options)
     own_year = _own_year(record, study, options)
@@ -99,7 +99,7 @@ def _water_unit(study: Inputs, options: Options) -> str:
     return unit
 
 
-def _own_year(record: Record, study: Inputs, options: Options) -> WaterYear | None:
+def _own_year(record: FlowRecord, study: Inputs, options: Options) -> WaterYear | None:
     rows = study["Periods"]
     if not rows:
         return None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rorxl.errors import InputError
 from rorxl.hydrology.water_year import Array, WaterYear
-from rorxl.series.flow_record import Record
+from rorxl.series.flow_record import FlowRecord
 from rorxl.series.options import Options, Question
 from rorxl.system.calendar import DAYS_IN_MONTH, MONTHS
 
@@ -107,7 +107,7 @@ class Scenarios:
         return str(year) if self.year.start == 1 else f"{year - 1}/{year % 100:02}"
 
 
-def monthly_means(record: Record, options: Options, start: int = 1) -> Array:
+def monthly_means(record: FlowRecord, options: Options, start: int = 1) -> Array:
     """January to December, over the chosen years of the record."""
     table = _water_years(record, options, start)
     if table.isna().all().any():
@@ -120,7 +120,11 @@ def monthly_means(record: Record, options: Options, start: int = 1) -> Array:
 
 
 def make_scenarios(
-    record: Record, year: WaterYear, options: Options, draws: Sequence[int] = (), names: Sequence[str] = ()
+    record: FlowRecord,
+    year: WaterYear,
+    options: Options,
+    draws: Sequence[int] = (),
+    names: Sequence[str] = (),
 ) -> Scenarios:
     """`draws` (indices of periods) and `names` are the study's own. The options outrank them."""
     monthly_m3s = monthly_means(record, options, year.start)
@@ -196,7 +200,7 @@ def _mean_over(flows: Array, year: WaterYear, periods: range) -> Array:
     return np.asarray(np.average(flows[:, periods], axis=1, weights=year.hours[periods]))
 
 
-def _water_years(record: Record, options: Options, start: int) -> pd.DataFrame:
+def _water_years(record: FlowRecord, options: Options, start: int) -> pd.DataFrame:
     """A row a water year, its months in order from `start`."""
     table = record.by_month()
     table = table.reindex(range(table.index[0], table.index[-1] + 2))

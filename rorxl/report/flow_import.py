@@ -20,7 +20,7 @@ from rorxl.report.elements import (
     Value,
     format_for,
 )
-from rorxl.series.flow_record import Record
+from rorxl.series.flow_record import FlowRecord
 from rorxl.study import inputs
 from rorxl.study.fields import SHEETS
 from rorxl.study.names import counted
@@ -33,7 +33,7 @@ _MOST_CHARTED_DRAWS = 3
 _FLOW = "Mean flow (m3/s)"
 
 
-def reading_parts(record: Record, source: str) -> list[Part]:
+def reading_parts(record: FlowRecord, source: str) -> list[Part]:
     """What was read, in words that let the user see a misreading."""
     steps = "daily" if record.step == "day" else "monthly"
     column = f', column "{record.column}"' if record.column else ""

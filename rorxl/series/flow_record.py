@@ -18,7 +18,7 @@ class Gap:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class FlowRecord:
     """`flows_m3s` has every step from the first date to the last; a month is dated by its first day."""
 
     flows_m3s: "pd.Series[float]"

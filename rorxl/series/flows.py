@@ -8,7 +8,7 @@ import pandas as pd
 
 from rorxl.errors import InputError
 from rorxl.series.dated_table import DatedTable
-from rorxl.series.flow_record import LEAST_SHARE_OF_DAYS, Record
+from rorxl.series.flow_record import LEAST_SHARE_OF_DAYS, FlowRecord
 from rorxl.series.flow_units import (
     COMMON_UNITS,
     FlowUnit,
@@ -44,14 +44,14 @@ class NoRecord(InputError):
         )
 
 
-def read_record(table: Table, options: Options) -> Record:
+def read_record(table: Table, options: Options) -> FlowRecord:
     found = find_table(table, options)
     if found is None:
         raise NoRecord
     return read_flows(found, options)
 
 
-def read_flows(table: DatedTable, options: Options, quantity: Quantity = FLOW) -> Record:
+def read_flows(table: DatedTable, options: Options, quantity: Quantity = FLOW) -> FlowRecord:
     series = read_series(table, quantity, getattr(options, quantity.option), options)
     steps, marked = series.steps, _marked_unit(series)
     what = other_than_flow(series.heading)
@@ -78,7 +78,7 @@ def read_flows(table: DatedTable, options: Options, quantity: Quantity = FLOW) -
         notes[:0] = notes_on_release(series.table, series.heading)
     if doubt:
         notes.insert(0, f"{doubt} It was read as mean flows.")
-    return Record(
+    return FlowRecord(
         flows,
         "month" if steps.step == "month" else "day",
         series.layout,

@@ -8,8 +8,9 @@ from rorxl.study.names import squash
 from rorxl.study.schema import LARGEST, Field, Sheet, fields_in_format
 from rorxl.system.calendar import MONTHS
 from rorxl.system.components import PRODUCTS, Kind
+from rorxl.system.dated import MOST_PRICE_HOURS, MOST_RECORD_DAYS
 from rorxl.system.licence import RangeOver
-from rorxl.system.measures import M3_PER_WATER_UNIT, M3S_PER_FLOW_UNIT
+from rorxl.system.measures import LARGEST_FLOW_M3S, M3_PER_WATER_UNIT, M3S_PER_FLOW_UNIT
 
 FORMAT_VERSION = 2
 VOLUME, WATER_USE = "water units", "water units per GWh"
@@ -42,6 +43,10 @@ def _flow(name: str, hint: str, unit: str = "m3/s") -> Field:
 
 def _level(name: str, hint: str, blank: str, since: int = 1) -> Field:
     return Field(name, "number", hint, "m", blank=blank, low=-500, high=9000, since=since)
+
+
+def _recorded(name: str, hint: str, unit: str = "", low: float = 0.0, high: float = LARGEST) -> Field:
+    return Field(name, "number", hint, unit, blank="a gap", low=low, high=high, site="SITE")
 
 
 def _yes_no(name: str, hint: str) -> Field:
@@ -302,6 +307,23 @@ _PLANS = Sheet("Plans", "Decisions that you make yourself in a case. The solver 
     Field("Value", "number", "How many new units, or the opening volume.", required=True),
 ))
 
+_RECORD = Sheet("Record", "The river by date, for the replay. An import fills it.", (
+    Field("Date", "date", "The day, or the first of the month.", key=True, required=True),
+    _recorded("Inflow", "The site's own, apart from what comes from the sites above.", "m3/s",
+              -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S),
+    _recorded("Release", "All that really went down the river.", "m3/s", high=LARGEST_FLOW_M3S),
+    _recorded("Spill", "The part of Release that passed no unit.", "m3/s", high=LARGEST_FLOW_M3S),
+    replace(_recorded("Volume", "What the lake held at the step's end."), measure=VOLUME),
+    _recorded("Generation", "Made in the step.", "GWh", -LARGEST),
+), since=2, notes="Give each site its own columns, with its name after the colon. "
+                  "If every date is the first of a month the record is monthly, and otherwise daily. "
+                  f"It may span {MOST_RECORD_DAYS:,} days. A blank or an absent row is a gap, never zero.")
+
+_PRICES = Sheet("Prices", "The market's price in each hour, for the replay. An import fills it.", (
+    Field("Time", "date", "When the hour begins, in local standard time.", key=True, required=True),
+    Field("Price", "number", "It may be negative.", "per MWh", blank="a gap", low=-LARGEST),
+), since=2, notes=f"It may span {MOST_PRICE_HOURS:,} hours. A blank or an absent row is a gap, never zero.")
+
 _DATA = (_SETTINGS, _PERIODS, _BLOCKS, _OUTLOOKS, _WEATHER, _RESERVOIRS, _INFLOWS, _CURVES, _LOSSES, _UNITS,
          _CAPACITY_FACTORS, _FUELS, _MARKETS, _EXCEPTIONS, _CASES, _RULES, _PLANS)
 _SHEET = Field("Sheet", "choice", "The sheet that holds the cell.",
@@ -334,7 +356,7 @@ _SWEEPS = Sheet("Sweeps", "What-if runs that vary one input, or two.", (
 ), notes="Each value goes into the case and into the one it is compared with, after their Changes.")
 # fmt: on
 
-SHEETS = {sheet.name: sheet for sheet in (*_DATA, _CHANGES, _SWEEPS)}
+SHEETS = {sheet.name: sheet for sheet in (*_DATA, _CHANGES, _SWEEPS, _RECORD, _PRICES)}
 SETTING = {field.header: field for field in SETTINGS}
 # A case or a sweep cannot vary these: they say how to read the rest, or only label it.
 FIXED_SETTINGS = ("Format version", "Study name", "Study note", "Currency", "Water unit", "Flow unit")

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from rorxl.study.dated_sheets import DatedSheet
 from rorxl.study.fields import FORMAT_VERSION, SETTING, SETTINGS, SHEETS
 from rorxl.study.names import number_text, split_list, to_15_digits
 from rorxl.study.schema import Field, Value, find_field
@@ -98,6 +99,7 @@ class Inputs:
 
     tables: Mapping[str, tuple[Row, ...]] = field(default_factory=dict)
     unread: frozenset[str] = frozenset()  # sheets already reported as unreadable
+    dated: Mapping[str, DatedSheet] = field(default_factory=dict)  # Record and Prices, if they have values
 
     def __getitem__(self, sheet: str) -> tuple[Row, ...]:
         return self.tables.get(sheet, ())
@@ -115,7 +117,10 @@ class Inputs:
 
     def with_rows(self, sheet: str, rows: Iterable[Row]) -> "Inputs":
         tables = {**self.tables, sheet: tuple(rows)}
-        return Inputs({name: table for name, table in tables.items() if table}, self.unread)
+        return replace(self, tables={name: table for name, table in tables.items() if table})
+
+    def with_dated(self, sheet: DatedSheet) -> "Inputs":
+        return replace(self, dated={**self.dated, sheet.name: sheet})
 
     def setting(self, name: str) -> Row:
         """A setting's row, whose `Value` falls back on the default."""
@@ -128,7 +133,7 @@ class Inputs:
 
     def fingerprint(self) -> str:
         """Follows the values: not layout, row order, a default spelt out or the kind of file."""
-        content = {}
+        content = {name: [sheet.digest] for name, sheet in self.dated.items()}
         for sheet, rows in self.tables.items():
             stated = [
                 {name: value for name, value in row.values.items() if value != row.field(name).default}

@@ -11,7 +11,7 @@ Scalar = float | str
 Value = Scalar | tuple[Scalar, ...]
 
 # "names" is a list in one cell. "value" and "values" take the type of the cell that their row points to.
-FieldType = Literal["name", "names", "text", "choice", "number", "share", "whole", "value", "values"]
+FieldType = Literal["name", "names", "text", "choice", "number", "share", "whole", "value", "values", "date"]
 LARGEST = 1e12
 
 
@@ -35,13 +35,19 @@ class Field:
     refers: tuple[str, str] | None = None  # the sheet and column that define the name
     since: int = 1  # the first format that has it
     required_until: int = 0  # the last format in which it may not be blank
+    site: str = ""  # of a column that stands once for each site
 
     def in_format(self, version: int) -> "Field":
         return replace(self, required=True, blank="") if version <= self.required_until else self
 
     @property
     def header(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        name = f"{self.name}: {self.site}" if self.site else self.name
+        return f"{name} ({self.unit})" if self.unit else name
+
+    @property
+    def per_site(self) -> bool:
+        return bool(self.site)
 
     @property
     def numeric(self) -> bool:
@@ -90,6 +96,11 @@ class Sheet:
     required: bool = False
     notes: str = ""
     since: int = 1
+
+    @property
+    def dated(self) -> bool:
+        """A long sheet with a row for each time. It is held as columns of numbers, and has no `Row`."""
+        return self.fields[0].type == "date"
 
     def in_format(self, version: int) -> "Sheet":
         return replace(self, fields=fields_in_format(self.fields, version))

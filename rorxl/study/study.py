@@ -5,10 +5,12 @@ from dataclasses import asdict, dataclass, field
 
 from rorxl.errors import Finding, InputError
 from rorxl.study.cases import changes_by_case, problem_of, with_default_cases
+from rorxl.study.checks.dated import check_dated
 from rorxl.study.checks.placeholders import without_placeholders
 from rorxl.study.checks.sequence import SYSTEM_SHEETS, check_system
 from rorxl.study.checks.tree_numbers import check_case
 from rorxl.study.checks.values import check_values
+from rorxl.study.dated_sheets import prices_of, record_of
 from rorxl.study.edits import Edit, apply
 from rorxl.study.fields import CASE
 from rorxl.study.inputs import Inputs
@@ -16,6 +18,7 @@ from rorxl.study.names import fold, listed, quoted, suggestion
 from rorxl.study.review import Review
 from rorxl.study.sweeps import Sweep, sweeps_of
 from rorxl.system.components import System
+from rorxl.system.dated import Prices, Record
 from rorxl.system.problem import Case, Problem
 from rorxl.tree.shape import tree_size
 
@@ -32,6 +35,8 @@ class Study:
     changes: Mapping[str, tuple[Edit, ...]] = field(default_factory=dict, repr=False)  # by case
     flow_unit: str = "m3/s"  # of result sheets
     left_out: tuple[Finding, ...] = field(default=(), repr=False)  # the warnings that could move the answer
+    record: Record | None = field(default=None, repr=False, compare=False)
+    prices: Prices | None = field(default=None, repr=False, compare=False)
 
     def case(self, name: str) -> Case:
         for case in self.cases:
@@ -69,6 +74,7 @@ def build_study(inputs: Inputs, name: str = "Study", review: Review | None = Non
     """`name` serves if the inputs give none. `review` holds what the reader found. Raises InputError."""
     review = review or Review()
     base, system = check_system(with_default_cases(inputs), review)
+    check_dated(inputs, review)
     changes = changes_by_case(base, review)
     sweeps = sweeps_of(base, review)
     sharing: dict[tuple[Edit, ...], list[str]] = {}
@@ -89,6 +95,8 @@ def build_study(inputs: Inputs, name: str = "Study", review: Review | None = Non
         changes=changes,
         flow_unit=base.setting("Flow unit").text("Value"),
         left_out=tuple(review.left_out),
+        record=record_of(inputs.dated.get("Record")),
+        prices=prices_of(inputs.dated.get("Prices")),
     )
 
 

@@ -7,7 +7,7 @@ from typing import IO
 from zipfile import ZipFile
 
 from rorxl.errors import Finding, InputError
-from rorxl.excel.reading.raw_cells import Grid
+from rorxl.excel.reading.raw_cells import ANY_SHEET, Grid, Size
 from rorxl.excel.reading.text_files import read_csv
 
 MOST_FILE_BYTES = 250_000_000
@@ -15,11 +15,17 @@ _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _SAVE_AS = "Open it, and save it as an Excel Workbook (.xlsx)."
 
 
-def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
+def read_grids(
+    path: Path, wanted: Callable[[str], bool], limit_of: Callable[[str], Size] = lambda _: ANY_SHEET
+) -> list[Grid]:
     """The wanted sheets of a workbook, or the wanted files of a folder."""
+
+    def grid_for(name: str) -> Grid | None:
+        return Grid(name, limit=limit_of(name)) if wanted(name) else None
+
     try:
         if path.is_dir():
-            return _read_folder(path, wanted)
+            return _read_folder(path, grid_for)
         if not path.is_file():
             raise InputError(f"{path} does not exist, or is not a file. Check the name and the folder.")
         if path.stat().st_size > MOST_FILE_BYTES:
@@ -28,7 +34,7 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
                 "Copy the input sheets to a new workbook."
             )
         with path.open("rb") as file:
-            return _read_file(path, file, wanted)
+            return _read_file(path, file, grid_for)
     except OSError as error:
         raise InputError(
             f"{error.filename or path} cannot be read ({error.strerror or error}). "
@@ -36,7 +42,7 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
         ) from None
 
 
-def _read_file(path: Path, file: IO[bytes], wanted: Callable[[str], bool]) -> list[Grid]:
+def _read_file(path: Path, file: IO[bytes], grid_for: Callable[[str], Grid | None]) -> list[Grid]:
     from defusedxml import DefusedXmlException
 
     from rorxl.excel.reading.xlsx import read_workbook
@@ -46,7 +52,7 @@ def _read_file(path: Path, file: IO[bytes], wanted: Callable[[str], bool]) -> li
     try:
         if problem := _other_zip(file):
             raise InputError(f"{path} {problem}")
-        return read_workbook(file, wanted)
+        return read_workbook(file, grid_for)
     except InputError:
         raise
     except DefusedXmlException:
@@ -92,15 +98,17 @@ def _other_zip(file: IO[bytes]) -> str:
     return ""
 
 
-def _read_folder(folder: Path, wanted: Callable[[str], bool]) -> list[Grid]:
+def _read_folder(folder: Path, grid_for: Callable[[str], Grid | None]) -> list[Grid]:
     files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in _TEXT_SUFFIXES]
     if not files:
         raise InputError(f"The folder {folder} has no CSV files. Give a workbook, or a folder of CSV sheets.")
     grids, faults = [], list[Finding]()
     for file in files:
-        if not file.name.startswith((".", "~$")) and wanted(file.stem) and file.is_file():
+        if not file.name.startswith((".", "~$")) and file.is_file() and (grid := grid_for(file.stem)):
             try:
-                grids.append(read_csv(file))
+                with grid.filling():
+                    read_csv(file, grid)
+                grids.append(grid)
             except InputError as error:
                 faults += error.faults
     if faults:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from rorxl.excel.reading.dated_sheets import dated_header_row
 from rorxl.excel.reading.find_table import Table, header_row
 from rorxl.excel.reading.header_units import split_header
 from rorxl.excel.reading.raw_cells import Grid
@@ -38,7 +39,7 @@ def warn_of_later_sheets(grids: Iterable[Grid], version: int, review: Review) ->
     for grid in grids:
         sheet = find_sheet(grid.name)
         if sheet and sheet.since > version:
-            row, count = header_row(grid, sheet)
+            row, count = (dated_header_row if sheet.dated else header_row)(grid, sheet)
             if count >= 2 and max(grid.rows) > row:
                 cell = grid.address(row, min(grid.rows[row]))
                 review.warn_left_out(needs_later_format(f"The sheet {quoted(grid.name)}"), [cell])

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from rorxl.errors import Finding, InputError
 from rorxl.spreadsheet import DAY_ZERO, column_letters, quoted_sheet
 from rorxl.study.fields import find_sheet
 from rorxl.study.names import as_seen
+from rorxl.system.dated import MOST_PRICE_HOURS, MOST_RECORD_DAYS
 
 
 class Size(NamedTuple):
@@ -18,9 +20,12 @@ class Size(NamedTuple):
 
     rows: int
     cells: int
+    glance: bool = False  # the sheet is the user's own: read this much if it can be read, and refuse nothing
 
 
-_INPUT_SHEET, _ANY_SHEET = Size(50_000, 500_000), Size(1_048_576, 6_000_000)
+_INPUT_SHEET, ANY_SHEET = Size(50_000, 500_000), Size(1_048_576, 6_000_000)
+_LONG_SHEETS = {"Record": MOST_RECORD_DAYS, "Prices": MOST_PRICE_HOURS}
+GLANCE = Size(200, 50_000, glance=True)
 
 
 @dataclass(frozen=True)
@@ -61,9 +66,11 @@ class Grid:
     widths: dict[int, int] = field(default_factory=dict)  # the fields on each line of a CSV file
     size: int = 0
     garbled: bool = False  # its text seems to be in a code page that we do not read
+    limit: Size = ANY_SHEET
 
-    def __post_init__(self) -> None:
-        self.limit = size_limit(self.name)
+    def filling(self) -> AbstractContextManager[None]:
+        """In a glance, whatever stops the reading leaves what was read so far."""
+        return suppress(Exception) if self.limit.glance else nullcontext()
 
     def put(self, row: int, column: int, value: object) -> None:
         cell = raw(value)
@@ -88,12 +95,21 @@ class Grid:
         return f"{sheet}!{column_letters(column - 1)}{row}"
 
 
-def size_limit(sheet_name: str) -> Size:
-    """Record and Prices are long, as is a sheet to import them from."""
-    return _INPUT_SHEET if find_sheet(sheet_name) else _ANY_SHEET
+def size_limit(sheet_name: str, version: int) -> Size:
+    """Of a sheet in a study of this format."""
+    sheet = find_sheet(sheet_name, version)
+    if sheet is None:
+        return GLANCE
+    most = _LONG_SHEETS.get(sheet.name)
+    return Size(most + 100, ANY_SHEET.cells) if most else _INPUT_SHEET
 
 
-def too_large(limit: Size = _INPUT_SHEET) -> str:
+def days_lost_in_1900(early_serials: set[float]) -> int:
+    """Excel counts a 29 February in 1900, so its earlier dates are a day behind. Other programs do not."""
+    return int(not early_serials.isdisjoint({1, 32}) and 60 not in early_serials and min(early_serials) >= 1)
+
+
+def too_large(limit: Size) -> str:
     return (
         f"This sheet is too large: it may fill {limit.rows:,} rows and {limit.cells:,} cells. "
         "Move other data to a sheet of its own."
@@ -129,13 +145,15 @@ def grid_from_rows(
     first_row: int = 1,
     first_column: int = 1,
     merged: Iterable[Area] = (),
+    limit: Size = ANY_SHEET,
 ) -> Grid:
     """From a block of values, such as a used range. Give error values as their text."""
-    grid = Grid(name)
-    for row, values in enumerate(rows, first_row):
-        for column, value in enumerate(values, first_column):
-            if value is not None:
-                grid.put(row, column, value)
+    grid = Grid(name, limit=limit)
+    with grid.filling():
+        for row, values in enumerate(rows, first_row):
+            for column, value in enumerate(values, first_column):
+                if value is not None:
+                    grid.put(row, column, value)
     for area in merged:
         grid.merge(area)
     return grid

@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from rorxl.errors import Finding, InputError
 from rorxl.excel.reading.files import read_grids
-from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated
+from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated, days_lost_in_1900
 from rorxl.excel.reading.text_files import MOST_CSV_BYTES, WORKBOOK_MARKS, decode
 from rorxl.series.dated_table import DatedTable
-from rorxl.series.flow_record import Record
+from rorxl.series.flow_record import FlowRecord
 from rorxl.series.flows import NoRecord, read_flows
 from rorxl.series.numbers import is_number
 from rorxl.series.options import Options, Question
 from rorxl.series.prices import PriceSeries, read_prices
 from rorxl.series.reader import find_table, pool
 from rorxl.series.source_cells import Table, Value, sample, table_of_cells, table_of_text
+from rorxl.spreadsheet import DAY_ZERO
 from rorxl.study.names import counted, fold, listed, quoted
 
 Source = Path | Grid
@@ -25,7 +26,7 @@ _MOST_COLUMNS = 500
 _NO_PRICES = "No prices were found. They need a date and a time beside them, or a day's hours across a row."
 
 
-def load_record(source: Source, options: Options) -> tuple[Record, str]:
+def load_record(source: Source, options: Options) -> tuple[FlowRecord, str]:
     """The record, and what to call its source."""
     table, name = load_table(source, options)
     return read_flows(table, options), name
@@ -121,8 +122,12 @@ def _content(path: Path) -> bytes | None:
 
 
 def _table_of(grid: Grid) -> Table:
+    dates = (cell for cells in grid.rows.values() for cell in cells.values() if isinstance(cell, Dated))
+    early = {cell.serial for cell in dates if cell.serial < 61 and not cell.offset_days}
+    # Up to 1, a date's number is a time of day, unless the dates reach back to 1900.
+    lost = days_lost_in_1900(early) if any(not 0 <= serial <= 1 for serial in early) else None
     rows = (
-        (number, [_value(cells.get(column, "")) for column in range(1, min(max(cells), _MOST_COLUMNS) + 1)])
+        (number, [_value(cells.get(at, ""), lost) for at in range(1, min(max(cells), _MOST_COLUMNS) + 1)])
         for number, cells in sorted(grid.rows.items())
     )
     return table_of_cells(rows, grid.address(1, 1).removesuffix("!A1"))
@@ -135,9 +140,12 @@ def moment_of(cell: Dated) -> datetime | None:
     return None
 
 
-def _value(cell: Raw) -> Value:
+def _value(cell: Raw, days_lost: int | None) -> Value:
     if isinstance(cell, str | float):
         return cell
-    if isinstance(cell, Dated) and 0 <= cell.serial <= 1:
-        return "{:02}:{:02}".format(*divmod(round(1440 * cell.serial), 60))
+    if isinstance(cell, Dated) and -100_000 < cell.serial < 61:
+        if days_lost is not None and not cell.offset_days:
+            return (DAY_ZERO + timedelta(cell.serial + days_lost)).isoformat(" ").removesuffix(" 00:00:00")
+        if 0 <= cell.serial <= 1:
+            return "{:02}:{:02}".format(*divmod(round(1440 * cell.serial), 60))
     return "a formula that was never calculated" if isinstance(cell, Uncalculated) else str(cell)

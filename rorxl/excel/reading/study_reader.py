@@ -4,16 +4,18 @@ import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from rorxl.errors import Finding, InputError
 from rorxl.excel.reading.cell_values import CellError, Spelling, decimal_mark, parse, parse_number
+from rorxl.excel.reading.dated_sheets import Setup, dated_header_row, read_dated_sheet
 from rorxl.excel.reading.files import read_grids
 from rorxl.excel.reading.find_table import Table, alike, drop_notes, find_table, header_row
 from rorxl.excel.reading.left_out import warn_of_later_sheets
 from rorxl.excel.reading.parse_rows import RowReader
-from rorxl.excel.reading.raw_cells import Grid, Raw
-from rorxl.study.fields import FORMAT_VERSION, SETTING, SHEETS, find_sheet, sheets_of
+from rorxl.excel.reading.raw_cells import Grid, Raw, size_limit
+from rorxl.study.fields import FORMAT_VERSION, RESERVOIR, SETTING, SHEETS, find_sheet, sheets_of
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, number_text, quoted, squash
 from rorxl.study.review import Review
@@ -33,7 +35,8 @@ def read_study(path: str | os.PathLike[str]) -> Study:
     Raises InputError, which lists every fault with its cell.
     """
     source = Path(path)
-    grids = read_grids(source, wanted)
+    version = format_of(read_grids(source, _is_settings, partial(size_limit, version=1)))
+    grids = read_grids(source, wanted, partial(size_limit, version=version))
     return study_from_grids(grids, source.resolve().name if source.is_dir() else source.stem)
 
 
@@ -45,7 +48,7 @@ def study_from_grids(grids: Iterable[Grid], name: str = "Study") -> Study:
 def read_inputs(grids: Iterable[Grid]) -> Inputs:
     """Only parses, so the study may be unfinished. Raises InputError for cells that cannot be read."""
     review = Review()
-    inputs = _parse(grids, review)
+    inputs = _parse(grids, review, is_finished=False)
     review.finish()
     return inputs
 
@@ -55,6 +58,10 @@ def wanted(sheet_name: str) -> bool:
     return find_sheet(sheet_name) is not None or bool(_resembled(sheet_name, FORMAT_VERSION))
 
 
+def _is_settings(sheet_name: str) -> bool:
+    return squash(sheet_name) == "settings"
+
+
 def _resembled(name: str, version: int) -> list[Sheet]:
     if squash(name) in RESULT_SHEETS:
         return []
@@ -62,24 +69,35 @@ def _resembled(name: str, version: int) -> list[Sheet]:
     return [sheet for sheet in sheets_of(version).values() if alike(bare, sheet.name)]
 
 
-def _parse(grids: Iterable[Grid], review: Review) -> Inputs:
+def _parse(grids: Iterable[Grid], review: Review, is_finished: bool = True) -> Inputs:
     grids = list(grids)
-    version = _version(grids)
-    tables, unread = _tables(grids, version, review)
+    version = format_of(grids)
+    tables, unread = _tables(grids, version, review, is_finished)
     warn_of_later_sheets(grids, version, review)
     for table in tables.values():
         drop_notes(table, _mentioned(table.sheet, tables.values()), review)
     settings = _raw_settings(tables.get("Settings"))
-    spellings = _spellings(tables, str(settings.get("currency", ("USD",))[0]))
+    currency = str(settings.get("currency", ("USD",))[0])
+    spellings = _spellings(tables, currency)
     water_unit = ""
     with suppress(CellError, KeyError):  # reported with the rest of Settings
         water_unit = str(parse(settings["waterunit"][0], SETTING["Water unit"], Spelling()))
     reader = RowReader(spellings, water_unit, version, review)
     rows = {name: tuple(reader.rows(tables[name])) for name in SHEETS if name in tables}
-    return Inputs({name: table for name, table in rows.items() if table}, frozenset(unread))
+    inputs = Inputs({name: table for name, table in rows.items() if table}, frozenset(unread))
+    setup = Setup(
+        inputs.names(*RESERVOIR), water_unit, spellings.get("Reservoirs") or Spelling(currency=currency)
+    )
+    for grid in grids:
+        sheet = find_sheet(grid.name, version)
+        if sheet and sheet.dated and (dated := read_dated_sheet(grid, sheet, setup, review)):
+            inputs = inputs.with_dated(dated)
+    return inputs
 
 
-def _tables(grids: list[Grid], version: int, review: Review) -> tuple[dict[str, Table], set[str]]:
+def _tables(
+    grids: list[Grid], version: int, review: Review, is_finished: bool
+) -> tuple[dict[str, Table], set[str]]:
     """The table of each input sheet, and the sheets that could not be read."""
     found: dict[str, Grid] = {}
     for grid in grids:
@@ -89,10 +107,19 @@ def _tables(grids: list[Grid], version: int, review: Review) -> tuple[dict[str, 
             review.add(sheet.name, message, [first.name, grid.name])
     for grid in (grid for grid in found.values() if grid.garbled):
         review.warn("Some letters in this file may be misread. Save it again as CSV UTF-8.", [grid.name])
-    read = {name: find_table(grid, sheets_of(version)[name], review) for name, grid in found.items()}
+    read = {
+        name: find_table(grid, sheets_of(version)[name], review)
+        for name, grid in found.items()
+        if not SHEETS[name].dated
+    }
     tables = {name: table for name, table in read.items() if table is not None}
     unread = read.keys() - tables.keys()
     in_use = unread | {name for name, table in tables.items() if table.lines}
+    in_use |= {
+        name
+        for name, grid in found.items()
+        if SHEETS[name].dated and max(grid.rows, default=0) > dated_header_row(grid, SHEETS[name])[0]
+    }
     unread |= _misspelt([grid for grid in grids if not find_sheet(grid.name)], in_use, version, review)
     required = [sheet.name for sheet in SHEETS.values() if sheet.required]
     if not found and not unread:
@@ -100,7 +127,7 @@ def _tables(grids: list[Grid], version: int, review: Review) -> tuple[dict[str, 
             f"This is not a study: it has no sheet called {listed(required, last='or')}. "
             "To start one, run: rorxl new study.xlsx"
         )
-    for name in required:
+    for name in required if is_finished or version == 1 else ():
         if name not in tables and name not in unread:
             review.add(name, f"The study has no {name} sheet. Add one; a new workbook shows its columns.")
             unread.add(name)
@@ -112,8 +139,8 @@ def _misspelt(grids: list[Grid], in_use: set[str], version: int, review: Review)
     meant = set()
     for grid in grids:
         for sheet in _resembled(grid.name, version):
-            row, count = header_row(grid, sheet)
-            if sheet.name not in in_use and count >= min(2, len(sheet.keys)):
+            row, count = (dated_header_row if sheet.dated else header_row)(grid, sheet)
+            if sheet.name not in in_use and count >= min(2, len(sheet.keys) + sheet.dated):
                 message = f"There is no input sheet {quoted(grid.name)}. Did you mean {quoted(sheet.name)}? "
                 message += "If the sheet is your own, give it a less similar name."
                 review.add(sheet.name, message, [grid.address(row, min(grid.rows[row]))])
@@ -147,10 +174,10 @@ def _raw_settings(table: Table | None) -> dict[str, tuple[Raw, str]]:
     }
 
 
-def _version(grids: list[Grid]) -> int:
+def format_of(grids: Iterable[Grid]) -> int:
     """The workbook's format. A newer one is refused alone, since its other faults would mislead."""
     sheet = SHEETS["Settings"]
-    tables = (find_table(grid, sheet, Review()) for grid in grids if find_sheet(grid.name) == sheet)
+    tables = (find_table(grid, sheet, Review()) for grid in grids if _is_settings(grid.name))
     try:
         cell, address = _raw_settings(next(tables, None))["formatversion"]
         version = parse_number(cell, Spelling())

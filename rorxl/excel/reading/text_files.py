@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rorxl.errors import Finding, InputError
-from rorxl.excel.reading.raw_cells import Grid
+from rorxl.excel.reading.raw_cells import ANY_SHEET, Grid, too_large
 from rorxl.study.fields import SHEETS
 from rorxl.study.names import squash
 
 MOST_CSV_BYTES = 100_000_000
+_GLANCE_BYTES = 100_000
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and .xls files begin
 _HEADERS = {squash(field.header) for sheet in SHEETS.values() for field in sheet.fields}
 
@@ -35,19 +36,23 @@ def decode(content: bytes) -> str:
         return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
 
 
-def read_csv(file: Path) -> Grid:
+def read_csv(file: Path, grid: Grid) -> None:
     def fault(message: str) -> InputError:
         return InputError([Finding(message, (file.name,))])
 
-    if file.stat().st_size > MOST_CSV_BYTES:
+    if file.stat().st_size > MOST_CSV_BYTES and not grid.limit.glance:
         raise fault(f"This file is too large: the limit is {MOST_CSV_BYTES // 10**6} MB.")
-    content = file.read_bytes()
+    with file.open("rb") as stream:
+        content = stream.read(_GLANCE_BYTES if grid.limit.glance else -1)
     if content.startswith(WORKBOOK_MARKS):
         raise fault("This is a workbook under a CSV file's name. In Excel, save the sheet as CSV UTF-8.")
     # An unclosed quotation mark would swallow the rest of the file, and this last line with it.
     text = decode(content).rstrip("\x1a\0") + "\n\x1a"
+    # Filling a long sheet only to refuse it would take seconds.
+    if grid.limit.cells == ANY_SHEET.cells and len(re.findall(r"[0-9].*", text)) > grid.limit.rows:
+        raise fault(too_large(grid.limit))
     try:
-        grid, fields, line = Grid(file.stem, separator=_separator(text)), list[str](), 0
+        grid.separator, fields, line = _separator(text), list[str](), 0
         for line, fields in enumerate(_records(text, grid.separator), 1):
             if any(fields):
                 grid.widths[line] = len(fields)
@@ -58,7 +63,6 @@ def read_csv(file: Path) -> Grid:
     grid.garbled = _garbled(content, text)
     if fields != ["\x1a"]:
         raise fault(f"A quotation mark in row {line} is never closed. Close it, or remove it.")
-    return grid
 
 
 def _garbled(content: bytes, text: str) -> bool:

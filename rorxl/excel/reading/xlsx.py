@@ -53,7 +53,8 @@ class _Archive(ZipFile):
         return super().open(name, *args, **options)
 
 
-def read_workbook(file: IO[bytes], wanted: Callable[[str], bool]) -> list[Grid]:
+def read_workbook(file: IO[bytes], grid_for: Callable[[str], Grid | None] = Grid) -> list[Grid]:
+    """`grid_for` gives an empty grid for each sheet that is wanted."""
     with _Archive(file) as archive, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about features that openpyxl would drop on saving
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
@@ -62,7 +63,11 @@ def read_workbook(file: IO[bytes], wanted: Callable[[str], bool]) -> list[Grid]:
                 "Copy the input sheets to a new workbook."
             )
         book = _Book(file, archive)
-        return [book.grid(name, part) for name, part in book.sheets() if wanted(name)]
+        grids = [(grid, part) for name, part in book.sheets() if (grid := grid_for(name))]
+        for grid, part in grids:
+            with grid.filling():
+                book.fill(grid, part)
+        return [grid for grid, _ in grids]
 
 
 class _Book:
@@ -87,12 +92,11 @@ class _Book:
             if link.Type.endswith("/worksheet"):
                 yield sheet.name, link.target
 
-    def grid(self, name: str, part: str) -> Grid:
-        grid = Grid(name)
+    def fill(self, grid: Grid, part: str) -> None:
         with ZipFile.open(self.archive, part) as stream:
             xml = _without_empty_rows(stream, grid)
         parser: Any = WorkSheetParser(io.BytesIO(), self.reader.shared_strings, data_only=True)
-        if len(xml) > _LONG_SHEET_BYTES:
+        if len(xml) > _LONG_SHEET_BYTES and not grid.limit.glance:
             xml = self._put_long(grid, xml, parser)
         for _, element in iterparse(io.BytesIO(xml), forbid_dtd=True):
             if element.tag == _ROW:
@@ -104,7 +108,6 @@ class _Book:
             elif element.tag == _MERGE:
                 left, top, right, bottom = (edge or 1 for edge in range_boundaries(element.attrib["ref"]))
                 grid.merge((top, left, bottom, right))
-        return grid
 
     def _put_long(self, grid: Grid, xml: bytes, parser: Any) -> bytes:
         """Far quicker than an XML parser, on cells spelt as usual. Returns the XML that is left to parse."""
@@ -169,7 +172,7 @@ def _date_styles(archive: ZipFile) -> set[int]:
 
 def _without_empty_rows(stream: IO[bytes], grid: Grid) -> bytes:
     """A sheet formatted to its last row has millions of empty cells, which would take minutes to parse."""
-    kept, rest = bytearray(), b""
+    kept, rest, rows_seen = bytearray(), b"", 0
     most = _BYTES_A_CELL * grid.limit.cells
     while block := stream.read(1 << 16):
         cut = block.rfind(_ROW_START)
@@ -180,8 +183,11 @@ def _without_empty_rows(stream: IO[bytes], grid: Grid) -> bytes:
             rows, rest = rest + block[:cut], block[cut:]
             if not rows.startswith(_ROW_START) or any(mark in rows for mark in _CONTENT):
                 kept += rows
-        if len(kept) > most:
+        if len(kept) > most or (rows_seen := rows_seen + block.count(b"</c></row>")) > grid.limit.rows:
             break
-    if len(kept) > most or kept.count(b"</v>") + kept.count(b"</is>") > grid.limit.cells:
+    cells = kept.count(b"</v>") + kept.count(b"</is>")
+    if (
+        len(kept) > most or cells > grid.limit.cells or rows_seen > grid.limit.rows
+    ) and not grid.limit.glance:
         raise InputError([Finding(too_large(grid.limit), (grid.name,))])
     return bytes(kept + rest)

@@ -9,6 +9,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from rorxl.excel.writing.dated_sheets import is_long, with_columns, write_dated_rows
 from rorxl.report import styles
 from rorxl.study.edits import target_field
 from rorxl.study.fields import SETTINGS, SHEETS, VOLUME, settings_of, sheets_of
@@ -20,6 +21,7 @@ from rorxl.study.schema import LARGEST, Field, Scalar, Sheet, Value
 _HINT_ROW, _UNIT_ROW, HEADER_ROW, _FIRST_ROW = 2, 3, 4, 5  # counted from 0
 _SPARE_ROWS = 1000  # that drop-downs and totals reach past the data
 _SPARE_TOTALS = 60
+_LAST_ROW = 1_048_575
 _RULED = {"bottom": 1, "bottom_color": styles.RULE}
 _BOXED = {"text_wrap": True, "left": 1, "right": 1, "left_color": "#FFFFFF", "right_color": "#FFFFFF"}
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -59,6 +61,10 @@ class Looks:
         # As text, or Excel would turn a name such as 1-2 into a date.
         if field.type in ("name", "names", "text", "choice", "values"):
             return self("cell", num_format="@", align="left", **more)
+        if field.type == "date":
+            return self(
+                "cell", num_format="yyyy-mm-dd" + " hh:mm" * (field.name == "Time"), align="left", **more
+            )
         return self("cell", num_format="0.0###%" if field.type == "share" else "General", **more)
 
 
@@ -72,13 +78,15 @@ def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False
     sheets = [
         sheet
         for sheet in sheets_of(inputs.version).values()
-        if empty_too or sheet.required or inputs[sheet.name]
+        if empty_too or sheet.required or inputs[sheet.name] or sheet.name in inputs.dated
     ]
     for sheet in sheets:
+        usual, workbook.constant_memory = workbook.constant_memory, is_long(inputs.dated.get(sheet.name))
         page = workbook.add_worksheet(sheet.name)
+        workbook.constant_memory = usual
         page.set_tab_color(styles.BLUE)
-        page.write_string(0, 0, sheet.name, looks("title"))
         page.set_row(0, 24)
+        page.write_string(0, 0, sheet.name, looks("title"))
         page.freeze_panes(_FIRST_ROW, 1)
         page.set_selection(_FIRST_ROW, 0, _FIRST_ROW, 0)
         page.set_paper(9)  # A4
@@ -86,6 +94,8 @@ def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False
         page.repeat_rows(HEADER_ROW)
         if sheet.name == "Settings":
             _write_settings(page, inputs, looks)
+        elif sheet.dated:
+            _write_dated(page, with_columns(sheet, inputs), inputs, looks)
         else:
             _write_table(page, sheet, inputs, looks, [written.name for written in sheets])
             _write_totals(page, sheet, inputs[sheet.name], looks, _SPARE_TOTALS if empty_too else 0)
@@ -127,26 +137,38 @@ def _width(field: Field, rows: Sequence[Row]) -> int:
 
 def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written: Collection[str]) -> None:
     rows = inputs[sheet.name]
-    widths = [_width(field, rows) for field in sheet.fields]
-    for column, (field, width) in enumerate(zip(sheet.fields, widths, strict=True)):
-        align = "right" if field.numeric or field.type == "value" else "left"
-        gap = {"indent": 1} if align == "left" and column and sheet.fields[column - 1].numeric else {}
-        page.set_column(column, column, width, looks.of(field, **gap))
-        page.write_string(_HINT_ROW, column, _hint(field), looks("hint"))
-        _write_unit(
-            page, column, field, inputs, looks("hint", italic=True, bold=True, valign="bottom", align=align)
-        )
-        page.write_string(
-            HEADER_ROW,
-            column,
-            field.header,
-            looks("header" if field.required else "optional", align=align, **gap),
-        )
+    _write_head(page, sheet, inputs, looks, [_width(field, rows) for field in sheet.fields])
+    for column, field in enumerate(sheet.fields):
         if rule := _validation(field, sheet.name, written):
             page.data_validation(_FIRST_ROW, column, _FIRST_ROW + len(rows) + _SPARE_ROWS, column, rule)
         for at, row in enumerate(rows, _FIRST_ROW):
             if field.name in row.values:
-                _write_value(page, at, column, row.values[field.name], looks.of(_typed_as(field, row), **gap))
+                look = looks.of(_typed_as(field, row), **_gap(sheet, column))
+                _write_value(page, at, column, row.values[field.name], look)
+
+
+def _write_dated(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks) -> None:
+    _write_head(
+        page, sheet, inputs, looks, [max(22, min(40, len(field.header) + 2)) for field in sheet.fields]
+    )
+    for column, field in enumerate(sheet.fields[1:], 1):
+        page.data_validation(_FIRST_ROW, column, _LAST_ROW, column, _validation(field, sheet.name, ()))
+    if dated := inputs.dated.get(sheet.name):
+        write_dated_rows(page, _FIRST_ROW, dated, list(map(looks.of, sheet.fields)))
+
+
+def _is_right(field: Field) -> bool:
+    return field.numeric or field.type == "value"
+
+
+def _gap(sheet: Sheet, column: int) -> dict[str, int]:
+    """Keeps text off the numbers to its left."""
+    follows_numbers = column and sheet.fields[column - 1].numeric
+    return {"indent": 1} if follows_numbers and not _is_right(sheet.fields[column]) else {}
+
+
+def _write_head(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, widths: list[int]) -> None:
+    """From the top down, as a long sheet needs."""
 
     def lines(texts: Iterable[str], letters_per_unit: float) -> int:
         pairs = zip(texts, widths, strict=True)
@@ -154,11 +176,21 @@ def _write_table(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, written:
 
     about = f"{sheet.purpose} {sheet.notes}".strip()
     across = sum(total <= 130 for total in itertools.accumulate(widths))
-    page.merge_range(1, 0, 1, across - 1, about, looks("purpose"))
     page.set_row(1, 14 * len(textwrap.wrap(about, sum(widths[:across]))) + 6)
     page.set_row(_HINT_ROW, 12 * lines(map(_hint, sheet.fields), 1.15) + 3)
     page.set_row(_UNIT_ROW, 12 * lines((field.measure for field in sheet.fields), 1.1) + 2)
     page.set_row(HEADER_ROW, 15 * lines((field.header for field in sheet.fields), 1.05) + 4)
+    page.merge_range(1, 0, 1, across - 1, about, looks("purpose"))
+    aligned = [(at, field, "right" if _is_right(field) else "left") for at, field in enumerate(sheet.fields)]
+    for column, field, _ in aligned:
+        page.set_column(column, column, widths[column], looks.of(field, **_gap(sheet, column)))
+        page.write_string(_HINT_ROW, column, _hint(field), looks("hint"))
+    for column, field, align in aligned:
+        look = looks("hint", italic=True, bold=True, valign="bottom", align=align)
+        _write_unit(page, column, field, inputs, look)
+    for column, field, align in aligned:
+        look = looks("header" if field.required else "optional", align=align, **_gap(sheet, column))
+        page.write_string(HEADER_ROW, column, field.header, look)
     page.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
     if sum(widths) > 110:
         page.set_landscape()

@@ -3,13 +3,14 @@
 import io
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
 import xlsxwriter
 
 from rorxl.excel.macro import fixed_cells
+from rorxl.excel.reading.dated_sheets import dated_header_row
 from rorxl.excel.reading.find_table import header_row
 from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated
 from rorxl.excel.reading.series_files import moment_of
@@ -17,11 +18,12 @@ from rorxl.excel.reading.xlsx import read_workbook
 from rorxl.excel.writing.input_sheets import HEADER_ROW, write_input_sheets
 from rorxl.excel.writing.study_workbook import write_start_sheet
 from rorxl.spreadsheet import LONGEST_SHEET_NAME
-from rorxl.study.fields import find_sheet
+from rorxl.study.fields import FORMAT_VERSION, find_sheet
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted
 from rorxl.study.schema import Sheet
 
+_MOST_LISTED = 200  # cells
 _BUTTON_ROWS = range(4, 9)  # of the Start sheet
 
 
@@ -30,6 +32,7 @@ class UserSheets:
     sheets: tuple[Grid, ...] = ()
     # Notes and extra columns on the input sheets: the cell, its row's name, its column's header, its value.
     cells: tuple[tuple[str, str, str, str | float], ...] = ()
+    version: int = 1  # of the workbook that they came from
 
     def notes(self, cells_sheet: str) -> list[str]:
         notes = []
@@ -45,7 +48,10 @@ class UserSheets:
         ]
         if blank:
             notes.append(f"Formulas that were never calculated have no value to copy: {listed(blank)}.")
-        if taken := [quoted(grid.name) for grid in self.sheets if find_sheet(grid.name)]:
+        taken = [quoted(grid.name) for grid in self.sheets if find_sheet(grid.name)]
+        if taken and self.version == FORMAT_VERSION:
+            notes.append(f"{listed(taken)} held columns of your own, so it is also kept whole, as (old 1).")
+        elif taken:
             notes.append(
                 f"The new format has its own {listed(taken)}, so the names of yours end in (old 1), and they "
                 "are not read. If they are meant for rorxl, set Format version to 2 in the original first."
@@ -65,8 +71,15 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
     for grid in grids:
         sheet = find_sheet(grid.name, inputs.version)
         ours = template.get(sheet.name if sheet else grid.name, set())
-        values = [cell for row in grid.rows.values() for cell in row.values()]
-        if sheet:
+        values = [] if sheet else [cell for row in grid.rows.values() for cell in row.values()]
+        if sheet and sheet.dated:
+            own = _beside_dated(grid, sheet, inputs, ours)
+            # A column of the user's own is of use only beside its dates.
+            if len(own) > _MOST_LISTED:
+                sheets.append(grid)
+            else:
+                cells += [(grid.address(row, column), "", "", _plain(cell)) for row, column, cell in own]
+        elif sheet:
             cells += _beside_inputs(grid, sheet, inputs, ours)
         elif sum(cell in ours for cell in values) > len(values) / 2:
             cells += [
@@ -76,7 +89,7 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
             ]
         elif values and not _serves_buttons(grid, grids):
             sheets.append(grid)
-    return UserSheets(tuple(sheets), tuple(cells))
+    return UserSheets(tuple(sheets), tuple(cells), inputs.version)
 
 
 def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
@@ -121,8 +134,8 @@ def _template_cells(inputs: Inputs) -> dict[str, set[Raw]]:
         with xlsxwriter.Workbook(file, {"in_memory": True, "strings_to_formulas": False}) as workbook:
             write_start_sheet(workbook, inputs, buttons=buttons)
             if not buttons:
-                write_input_sheets(workbook, inputs, empty_too=True)
-        for grid in read_workbook(file, lambda _: True):
+                write_input_sheets(workbook, replace(inputs, dated={}), empty_too=True)
+        for grid in read_workbook(file):
             found.setdefault(grid.name, set()).update(cell for *_, cell in _cells(grid))
     return found
 
@@ -148,6 +161,23 @@ def _beside_inputs(
             name = next(filter(None, labels), "")
             found.append((grid.address(row, column), name, str(header) if row > top else "", _plain(cell)))
     return found
+
+
+def _beside_dated(grid: Grid, sheet: Sheet, inputs: Inputs, ours: set[Raw]) -> list[tuple[int, int, Raw]]:
+    dated, top = inputs.dated.get(sheet.name), dated_header_row(grid, sheet)[0]
+    headers = {dated.cell(key) for key in dated.headers} if dated else set()
+    read = {column for column in grid.rows.get(top, {}) if grid.address(top, column) in headers}
+    rows = {top, *dated.rows.tolist()} if dated and dated.rows is not None else set()
+    in_template = grid.rows.get(1, {}).get(1) == sheet.name and top == HEADER_ROW + 1
+    filled = {column for row, cells in grid.rows.items() if row > top for column in cells}
+    return [
+        (row, column, cell)
+        for row, cells in sorted(grid.rows.items())
+        for column, cell in cells.items()
+        if not (row in rows and column in read)
+        and cell not in ours
+        and not (in_template and row == top and column not in filled)
+    ]
 
 
 def _is_hint(row: int, top: int, header: Raw, sheet: Sheet) -> bool:

@@ -16,7 +16,9 @@ from rorxl.study.review import Review
 from rorxl.study.rules import check_rules
 from rorxl.system.components import System
 
-SYSTEM_SHEETS = tuple(name for name in SHEETS if name not in (*CASE_SHEETS, "Changes", "Sweeps"))
+SYSTEM_SHEETS = tuple(
+    name for name in SHEETS if name not in (*CASE_SHEETS, "Changes", "Sweeps", "Record", "Prices")
+)
 
 
 def check_system(given: Inputs, review: Review) -> tuple[Inputs, System]:
