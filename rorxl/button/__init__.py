@@ -1,8 +1,13 @@
 """What the buttons call. Every macro workbook ever made holds these names: never change them."""
 
+from rorxl.button.safe_xlwings import cancel_clean_up
+
+# The macro has imported xlwings already, and what follows may fail.
+cancel_clean_up()
+
 
 def _click(action: str, *arguments: str) -> None:
-    # Late, so that importing this package does not load xlwings.
+    # Late, so that importing this package stays quick.
     from rorxl.button.session import click
 
     click(action, *arguments)

@@ -1,145 +1,104 @@
 """What each button does. One that returns text has it shown in a box."""
 
 from collections.abc import Callable
-from functools import wraps
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
+from functools import partial, wraps
+from typing import TYPE_CHECKING, Concatenate, ParamSpec
 
-from rorxl.button import freshness, problems, results_cache
-from rorxl.button.folders import beside
-from rorxl.button.reading import Reader
-from rorxl.button.result_sheets import ResultSheets
-from rorxl.button.session import show_status, writing
-from rorxl.button.workbook import entry, sheets_by_name, show
+from rorxl.analysis.solving import nothing_solved
+from rorxl.button import results_cache
+from rorxl.button.clicks import SOLVE, FileClick, Report, begin
+from rorxl.button.open_book import OpenBook
 from rorxl.errors import InputError
-from rorxl.excel.macro import fixed_cells as places
-from rorxl.excel.reading.raw_cells import Grid
-from rorxl.excel.reading.study_reader import study_from_grids, wanted
-from rorxl.report.elements import Sheet
+from rorxl.excel.macro import fixed_cells
 from rorxl.report.questions import QUESTIONS
-from rorxl.study.names import counted
-from rorxl.study.study import Study
 
 if TYPE_CHECKING:
     from rorxl.analysis.results import Results
 
 Arguments = ParamSpec("Arguments")
-_SOLVE = "solve"
-
-
-class _Click:
-    """The open workbook, read as a valid study. Raises InputError if it is not one."""
-
-    def __init__(self, book: Any, register: ResultSheets) -> None:
-        self.book, self.register = book, register
-        show_status(book, "reading the inputs")
-        book.app.calculate()  # in manual mode, formulas may be behind
-        passed_over = {*places.OWN_SHEETS, *register.tabs}
-        sheets = {name: sheet for name, sheet in sheets_by_name(book).items() if name not in passed_over}
-        with writing(book):
-            reader = Reader(book)
-            blocks = [reader.read(sheet) for name, sheet in sheets.items() if wanted(name)]
-            grids = [block.grid() for block in blocks] + [Grid(name) for name in sheets if not wanted(name)]
-            self.study: Study = study_from_grids(grids, Path(book.name).stem)
-            self.fingerprint = self.study.inputs.fingerprint()
-            freshness.watch(book, blocks, self.fingerprint)
-
-    def progress(self, done: int, total: int, news: str) -> None:
-        show_status(self.book, f"solved {done} of {total}" + (f". {news}" if news else ""))
-
-    def put_warnings(self) -> Any:
-        warnings = self.study.warnings
-        size = self.study.size()
-        cases, scenarios = (counted(size[f"{word}s"], word) for word in ("case", "scenario"))
-        lead = f"The inputs have no faults and {counted(len(warnings), 'warning')}: {cases}, {scenarios}."
-        return problems.put_problems(self.register, lead, (), warnings)
-
-    def put_report(self, button: str, sheets: list[Sheet]) -> None:
-        with writing(self.book):
-            if self.register.has(problems.BUTTON):
-                self.put_warnings()
-            placed = self.register.put(button, sheets, self.fingerprint)
-            if button == _SOLVE:
-                freshness.mark_solved(self.book, self.fingerprint)
-        show(placed[0])
-
-    def solve(self) -> "Results":
-        from rorxl.analysis.results import solve_study
-        from rorxl.report.results_sheets import report_sheets
-
-        results = solve_study(self.study, progress=self.progress)
-        results_cache.keep(self.fingerprint, _SOLVE, results)
-        self.put_report(_SOLVE, list(report_sheets(results)))
-        return results
+_NOTHING_FINISHED = "You stopped it before any solve had finished. The workbook keeps what it had."
 
 
 def _on_valid_inputs(
-    action: Callable[Concatenate[_Click, Arguments], str | None],
-) -> Callable[Concatenate[Any, Arguments], str | None]:
+    action: Callable[Concatenate[FileClick, Arguments], str | None],
+) -> Callable[Concatenate[OpenBook, Arguments], str | None]:
     @wraps(action)
-    def run(book: Any, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> str | None:
-        register = ResultSheets(book)
-        try:
-            click = _Click(book, register)
-        except InputError as error:
-            _report_faults(book, register, error)
-            return None
-        return action(click, *arguments, **keywords)
+    def run(book: OpenBook, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> str | None:
+        click = begin(book)
+        return None if click is None else action(click, *arguments, **keywords)
 
     return run
 
 
-def _report_faults(book: Any, register: ResultSheets, error: InputError) -> None:
-    lead = f"The inputs have {counted(len(error.faults), 'fault')}, so nothing can be solved."
-    if register.has(_SOLVE):
-        lead += " The earlier results are still there, marked as out of date."
-    with writing(book):
-        # A fault can lie outside the watched cells, such as in a new sheet's name.
-        if freshness.current(book):
-            freshness.forget(book)
-        sheet = problems.put_problems(register, lead, error.faults, error.warnings)
-    show(sheet)
+@_on_valid_inputs
+def check(click: FileClick) -> str | None:
+    return click.show_warnings()
+
+
+def _solved(click: FileClick) -> "Results":
+    from rorxl.analysis.results import solve_study
+
+    with click.solving() as progress:
+        results = solve_study(click.study, progress=progress)
+    if not results.partial:
+        results_cache.keep(click.fingerprint, SOLVE, results)
+    elif nothing_solved(outcome.solution for outcome in results.outcomes):
+        raise InputError(_NOTHING_FINISHED)
+    return results
+
+
+def _report(click: FileClick, results: "Results") -> Report:
+    """Its file also holds the workbook's answers to further questions, if they are for the same inputs."""
+    from rorxl.excel.writing.results_workbook import write_results
+    from rorxl.report.results_sheets import report_sheets
+
+    asked = [key for key in QUESTIONS if click.shows(key) and not results.partial]
+    answers = [sheet for key in asked for sheet in results_cache.recall(click.fingerprint, key) or ()]
+    write = partial(write_results, results, extra_sheets=answers)
+    return Report(SOLVE, list(report_sheets(results)), write, results.partial)
 
 
 @_on_valid_inputs
-def check(click: _Click) -> None:
-    with writing(click.book):
-        sheet = click.put_warnings()
-    show(sheet)
+def solve(click: FileClick) -> str | None:
+    return click.show(_report(click, _solved(click)))
 
 
 @_on_valid_inputs
-def solve(click: _Click) -> None:
-    click.solve()
+def ask(click: FileClick, key: str) -> str | None:
+    from rorxl.analysis.questions.asked_case import AskedCase
+    from rorxl.excel.writing.results_workbook import partial_name, write_report
+    from rorxl.report.questions.answer import answer_so_far
 
-
-@_on_valid_inputs
-def ask(click: _Click, key: str) -> None:
     if key not in QUESTIONS:
         raise InputError("This workbook was made by a newer rorxl. Install that version to use this button.")
-    case = entry(click.book, places.CASE_NAME) or None
-    sheets = list(QUESTIONS[key].sheets(click.study, case, progress=click.progress))
-    results_cache.keep(click.fingerprint, key, sheets)
-    click.put_report(key, sheets)
+    case = click.entry(fixed_cells.CASE_NAME) or None
+    with click.solving() as progress:
+        asked = AskedCase(click.study, case, progress=progress)
+        answer = answer_so_far(QUESTIONS[key].answer, asked)
+    sheets = list(answer.sheets)
+    if not answer.partial:
+        results_cache.keep(click.fingerprint, key, sheets)
+        return click.show(Report(key, sheets, partial(write_report, sheets)))
+    if nothing_solved(asked.solved.values()):
+        raise InputError(_NOTHING_FINISHED)
+    return click.show(Report(key, sheets, lambda path: write_report(sheets, partial_name(path)), True))
 
 
 @_on_valid_inputs
-def save_results(click: _Click) -> str:
+def save_results(click: FileClick) -> str | None:
     """The file always matches the inputs as they stand: if they have changed, they are solved first."""
-    from rorxl.excel.writing.results_workbook import write_results
-
-    on_show = freshness.solved(click.book) == click.fingerprint
-    earlier = results_cache.recall(click.fingerprint, _SOLVE) if on_show else None
+    on_show = click.shows(SOLVE) and click.book.recall(fixed_cells.SOLVED) == click.fingerprint
+    results = results_cache.recall(click.fingerprint, SOLVE) if on_show else None
     # Another workbook with the same values may have left these, under its own name.
-    results = earlier if earlier and earlier.study.name == click.study.name else click.solve()
-    asked = [key for key in QUESTIONS if click.register.has(key)]
-    answers = [sheet for key in asked for sheet in results_cache.recall(click.fingerprint, key) or ()]
-    show_status(click.book, "saving")
-    saved = write_results(results, beside(click.book, "results", ".xlsx"), answers)
+    if results and results.study.name == click.study.name:
+        report = _report(click, results)
+    elif saved_instead := click.show(report := _report(click, _solved(click))):
+        return saved_instead
+    saved = click.save(report)
     return saved.diverted or f"The results are saved as\n{saved.path}"
 
 
-def import_record(book: Any) -> str | None:
+def import_record(book: OpenBook) -> str | None:
     from rorxl.button.import_flows import import_into_copy
 
     return import_into_copy(book)

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from rorxl.button import ranges
-from rorxl.button.session import optional
-from rorxl.report import styles
+from rorxl.button import com, ranges, windows_charts
+from rorxl.button.log import optional
 from rorxl.report.layout import PlacedChart
 from rorxl.report.plots import Plot, Trace
 
@@ -21,35 +20,48 @@ def remove_charts(sheet: Any) -> None:
 
 
 def add_chart(sheet: Any, placed: PlacedChart, number: int) -> None:
-    plot = placed.plot
-    traces = list(plot.traces)
-    # An unseen series on top only carries labels, which xlwings cannot set.
-    while traces[-1].colour is None:
-        traces.pop()
-    source = placed.source._replace(last_column=placed.source.first_column + len(traces))
+    """A chart that cannot be finished is removed: half of one could mislead."""
     chart = sheet.charts.add(
         left=0,
-        top=sheet.range((placed.row + 1, 1)).top + 2,
+        top=ranges.cell(sheet, placed.row, 0).top + 2,
         width=placed.width_points,
         height=placed.height_points,
-        chart_type=plot.chart_type,
-        source=ranges.cells(sheet, source),
-        plot_by="columns",
-        name=f"{_PREFIX}{number}",
         style=None,
     )
-    with optional():
-        for index, (series, trace) in enumerate(zip(chart.series, traces, strict=True)):
-            series.set(**_look(plot, trace, index))
-    with optional():
-        chart.title = None  # it stands in the cell above
-        # xlwings cannot leave one series out of a legend.
-        if (len(traces) > 1 or plot.chart.kind == "stacked") and all(trace.in_legend for trace in traces):
-            chart.legend.position = "top"
-        else:
-            chart.legend.visible = False
-    with optional():
-        _set_axes(chart, plot)
+    try:
+        chart.name = f"{_PREFIX}{number}"
+        _plot(sheet, chart, placed)
+    except Exception:
+        with optional():
+            chart.delete()
+        raise
+
+
+def _plot(sheet: Any, chart: Any, placed: PlacedChart) -> None:
+    plot, traces, windows = placed.plot, list(placed.plot.traces), com.on_windows(sheet)
+    if windows:
+        windows_charts.add_series(sheet, chart, placed)
+    else:
+        # An unseen series on top only carries labels, which xlwings cannot set.
+        while traces[-1].colour is None:
+            traces.pop()
+        source = placed.source._replace(last_column=placed.source.first_column + len(traces))
+        chart.set_source_data(ranges.cells(sheet, source), plot_by="columns")
+    chart.chart_type = plot.chart_type
+    for index, (series, trace) in enumerate(zip(chart.series, traces, strict=True)):
+        series.set(**_look(plot, trace, index, windows))
+    chart.title = None  # it stands in the cell above
+    # xlwings cannot leave one series out of a legend.
+    if plot.has_legend and (windows or all(trace.in_legend for trace in traces)):
+        chart.legend.position = "top"
+    else:
+        chart.legend.visible = False
+    floor = {"minimum_scale": 0} if plot.starts_at_zero else {}
+    chart.value_axis.set(title=windows_charts.as_text(plot.chart.value_title) or None, **floor)
+    downwards = {"reverse_order": True, "crosses": "maximum"} if plot.lies_down else {}
+    chart.category_axis.set(title=windows_charts.as_text(plot.chart.category_title) or None, **downwards)
+    if windows:
+        windows_charts.finish(chart, plot)
 
 
 def blend(first: str, second: str, share: float) -> tuple[int, ...]:
@@ -58,29 +70,18 @@ def blend(first: str, second: str, share: float) -> tuple[int, ...]:
     return tuple(round(start + share * (end - start)) for start, end in ends)
 
 
-def _look(plot: Plot, trace: Trace, index: int) -> dict[str, object]:
+def _look(plot: Plot, trace: Trace, index: int, windows: bool) -> dict[str, object]:
     colour = trace.colour or _WHITE  # xlwings cannot take a fill away
     if not plot.is_line:
         # Nor can it move the axis labels off bars that go below zero. They can be read on paler ones.
-        return {"fill_color": blend(colour, _WHITE, 0.45 if plot.dips_below_zero else 0.0)}
-    marker: dict[str, object] = {
-        "marker_style": styles.MARKERS[index % len(styles.MARKERS)],
-        # xlwings cannot widen a line, so large markers keep a broad one in sight.
-        "marker_size": 14 if trace.series.broad else 10 if trace.series.markers_only else 6,
-        "marker_foreground_color": colour,
-        "marker_background_color": colour,
-    }
-    if trace.series.markers_only:
-        # Only a scatter series can go without its line.
-        return marker | ({"chart_type": "xy_scatter"} if plot.chart.kind == "scatter" else {})
-    crowded = len(trace.series.values) > styles.MOST_MARKERS and not trace.series.broad
-    return {"line_color": colour} | ({"marker_style": "none"} if crowded else marker)
-
-
-def _set_axes(chart: Any, plot: Plot) -> None:
-    values: dict[str, object] = {"title": plot.chart.value_title or None}
-    if not plot.is_line and not plot.dips_below_zero:
-        values["minimum_scale"] = 0  # Excel would cut off the foot of bars that are nearly equal
-    chart.value_axis.set(**values)
-    downwards = {"reverse_order": True, "crosses": "maximum"} if plot.lies_down else {}
-    chart.category_axis.set(title=plot.chart.category_title or None, **downwards)
+        return {"fill_color": blend(colour, _WHITE, 0.45 if plot.dips_below_zero and not windows else 0.0)}
+    # Nor can it widen a line, so large markers keep a broad one in sight.
+    marker = ("circle", 14) if trace.series.broad and not windows else plot.marker(index)
+    look: dict[str, object] = {"marker_style": "none"}
+    if marker:
+        look = {"marker_style": marker[0], "marker_size": marker[1]}
+        look |= {"marker_foreground_color": colour, "marker_background_color": colour}
+    if not trace.series.markers_only:
+        return look | {"line_color": colour}
+    # Through xlwings, only a scatter series can go without its line.
+    return look | ({"chart_type": "xy_scatter"} if plot.chart.kind == "scatter" else {})

@@ -3,8 +3,8 @@
 import itertools
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from rorxl import install
 from rorxl.excel.writing.save import documents_folder
@@ -16,23 +16,27 @@ def own_folder() -> Path:
     return install.expand(home) / "buttons"
 
 
-def folder_of(book: Any) -> Path:
-    """The workbook's folder, or Documents for one that is only online or was never saved."""
-    try:
-        location = str(book.fullname)
-    except Exception:  # xlwings fails in several ways to map a OneDrive address to a local folder
-        location = ""
-    path = Path(location)
-    if "://" not in location and path.is_absolute() and path.parent.is_dir():
-        return path.parent
-    return documents_folder()
+@dataclass(frozen=True)
+class Location:
+    """A workbook's name, and its full name as Excel gives it: a path, a web address, or the name again."""
 
+    name: str
+    full_name: str
 
-def beside(book: Any, word: str, suffix: str) -> Path:
-    """For `study.xlsm`, a name that is free in its folder: `study <word><suffix>`, or that with a number."""
-    name = str(book.name)
-    stem = Path(name).stem if Path(name).suffix.lower().startswith(".xl") else name
-    folder = folder_of(book)
-    numbers = itertools.chain([""], (f" ({number})" for number in itertools.count(2)))
-    paths = (folder / f"{stem} {word}{number}{suffix}" for number in numbers)
-    return next(path for path in paths if not os.path.lexists(path))
+    @property
+    def file(self) -> Path | None:
+        """None for a workbook that is only online, or was never saved."""
+        path = Path(self.full_name)
+        return path if "://" not in self.full_name and path.is_absolute() and os.path.lexists(path) else None
+
+    @property
+    def folder(self) -> Path:
+        return self.file.parent if self.file else documents_folder()
+
+    def beside(self, word: str, suffix: str) -> Path:
+        """For `study.xlsm`, a free name in its folder: `study <word><suffix>`, or that with a number."""
+        name, folder = Path(self.name), self.folder
+        stem = name.stem if name.suffix.lower().startswith(".xl") else self.name
+        numbers = itertools.chain([""], (f" ({number})" for number in itertools.count(2)))
+        paths = (folder / f"{stem} {word}{number}{suffix}" for number in numbers)
+        return next(path for path in paths if not os.path.lexists(path))

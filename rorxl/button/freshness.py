@@ -2,46 +2,60 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.utility import xl_range_abs
 
 from rorxl.button import ranges
-from rorxl.button.reading import LAST_COLUMN, Block, ErrorValue
-from rorxl.button.workbook import hidden_sheet
-from rorxl.excel.macro import fixed_cells as places
+from rorxl.button.open_book import OpenBook
+from rorxl.button.reading import LAST_COLUMN, LONG_ROWS, Block, ErrorValue
+from rorxl.excel.macro.fixed_cells import CHANGES_COLUMN, CURRENT, SEEN, STATE
 from rorxl.excel.reading.raw_cells import Dated
 from rorxl.report.layout import Area
-from rorxl.spreadsheet import quoted_sheet
-from rorxl.study.fields import find_sheet
+from rorxl.spreadsheet import column_letters, quoted_sheet
 from rorxl.study.names import squash
 from rorxl.study.schema import Sheet
 
+UNWATCHED = "Excel cannot watch these inputs, so this sheet will not say when it is out of date."
 _OUT_OF_DATE = "OUT OF DATE: the inputs have changed since this sheet was made."
 _SPARE_COLUMNS = 50  # in which a new header is noticed
-_CHANGES = Area(0, places.CHANGES_COLUMN, 999, places.CHANGES_COLUMN)
+_HEAD_ROWS = 50  # of a long sheet, which are copied like a short one
+_MOST_LETTERS = 32  # of a long sheet's text, that count towards a checksum
+_CHANGES = Area(0, CHANGES_COLUMN, 999, CHANGES_COLUMN)
 
 
-def watch(book: Any, blocks: Sequence[Block], fingerprint: str) -> None:
-    """Keep a copy of the input cells, and count live how many differ from it."""
-    state, seen = hidden_sheet(book, places.STATE), hidden_sheet(book, places.SEEN)
+def watch(book: OpenBook, inputs: Sequence[tuple[Block, Sheet]], fingerprint: str) -> bool:
+    """Count live how many input cells differ from now. Gives whether that works.
+
+    Short sheets are compared with a copy, and long ones by checksums that Excel works out.
+    """
     forget(book)
-    seen.clear()
-    ranges.cells(state, _CHANGES).clear()
-    top, formulas = 0, []
-    for block in blocks:
-        if (sheet := find_sheet(block.name)) is None:
-            continue
+    copies: list[Sequence[object]] = []
+    changes, checksums = [], list[str]()
+    for block, sheet in inputs:
+        name = quoted_sheet(block.grid.name)
         for area, room in _watched(block, sheet):
-            rows = block.values[area.first_row : area.last_row + 1]
+            changes.append(f"=COUNTA({name}!{room})-COUNTA({name}!{xl_range_abs(*area)})")
+            if area.last_row - area.first_row >= LONG_ROWS:
+                checksums += _checksums(name, area._replace(first_row=_HEAD_ROWS), block.values)
+                area = area._replace(last_row=_HEAD_ROWS - 1)
             columns = slice(area.first_column, area.last_column + 1)
-            ranges.write(seen, top, 0, ([_comparable(value) for value in row[columns]] for row in rows))
-            formulas += _differences(block.name, area, room, top)
-            top += len(rows)
-    for row, formula in enumerate(formulas, 1):
-        state.range((row, places.CHANGES_COLUMN + 1)).formula_array = formula
+            rows = [row[columns] for row in block.values[area.first_row : area.last_row + 1]]
+            changes += _differences(f"{name}!{xl_range_abs(*area)}", rows, len(copies))
+            copies += ([_comparable(value) for value in row] for row in rows)
+    if checksums:
+        sums = book.evaluate([f"={checksum}" for checksum in checksums])
+        for checksum, value in zip(checksums, sums, strict=True):
+            copies.append([value])
+            changes.append(f"=1-({checksum}={quoted_sheet(SEEN)}!$A${len(copies)})")
+    seen = book.hidden_sheet(SEEN)
+    seen.clear()
+    ranges.write(seen, 0, 0, copies)
+    ranges.cells(book.state, _CHANGES).clear()
+    ranges.write_formulas(book.state, 0, CHANGES_COLUMN, changes)
     unchanged = f"IFERROR(SUM({xl_range_abs(*_CHANGES)}),1)=0"
-    state.range(places.CURRENT).formula = f'=IF({unchanged},"{fingerprint}","")'
+    ranges.set_formula(book.state.range(CURRENT), f'=IF({unchanged},"{fingerprint}","")')
+    book.app.calculate()
+    return book.recall(CURRENT) == fingerprint
 
 
 def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
@@ -56,9 +70,9 @@ def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
             for column, cell in enumerate(row)
             if isinstance(cell, str) and squash(cell).startswith(names)
         ]
-        for row in block.values
+        for row in block.values[:LONG_ROWS]
     ]
-    far_right = xl_col_to_name(min(block.area.last_column + _SPARE_COLUMNS, LAST_COLUMN - 1))
+    far_right = column_letters(min(block.area.last_column + _SPARE_COLUMNS, LAST_COLUMN - 1))
     if not any(headers):
         yield block.area, f"$A:${far_right}"
         return
@@ -68,47 +82,46 @@ def _watched(block: Block, sheet: Sheet) -> Iterator[tuple[Area, str]]:
     for _, run in groupby(enumerate(columns), lambda pair: pair[1] - pair[0]):
         adjacent = [column for _, column in run]
         left, right = adjacent[0], adjacent[-1]
-        room = f"${xl_col_to_name(left)}:${xl_col_to_name(right)}"
+        room = f"${column_letters(left)}:${column_letters(right)}"
         yield block.area._replace(first_column=left, last_column=right), room
 
 
-def _differences(sheet_name: str, area: Area, room: str, copy_top: int) -> list[str]:
-    """Formulas that count the cells that differ from their copy, and the cells filled beyond it."""
-    sheet = quoted_sheet(sheet_name)
-    watched = f"{sheet}!{xl_range_abs(*area)}"
-    moved = Area(copy_top, 0, copy_top + area.last_row - area.first_row, area.last_column - area.first_column)
-    copy = f"{quoted_sheet(places.SEEN)}!{xl_range_abs(*moved)}"
-    return [
-        f'=SUM(1-EXACT(IFERROR({watched}&"","#"),{copy}&""))',
-        f"=COUNTA({sheet}!{room})-COUNTA({watched})",
-    ]
+def _differences(watched: str, rows: Sequence[Sequence[object]], copy_top: int) -> list[str]:
+    """Formulas that are 0 while the cells match their copy. SUMPRODUCT needs no array formula."""
+    copy = f"{quoted_sheet(SEEN)}!{xl_range_abs(copy_top, 0, copy_top + len(rows) - 1, len(rows[0]) - 1)}"
+    errors = sum(isinstance(value, ErrorValue) for row in rows for value in row)
+    same = f'EXACT({watched}&"",{copy}&"")'
+    if not errors:
+        return [f"=SUMPRODUCT(1-{same})"]
+    # An error never equals its copy, so those that stand now are allowed for.
+    tests = (f"1/{same}", watched)
+    return [f"=ABS(SUMPRODUCT(1*ISERROR({test}))-{errors})" for test in tests]
+
+
+def _checksums(sheet_name: str, area: Area, values: Sequence[Sequence[object]]) -> Iterator[str]:
+    """For each column. Every row has a weight of its own, so a value that only moves is noticed too."""
+    for column in range(area.first_column, area.last_column + 1):
+        cells = f"{sheet_name}!{xl_range_abs(area.first_row, column, area.last_row, column)}"
+        yield f"SUMPRODUCT({cells},SQRT(ROW({cells})))"
+        yield f"SUMPRODUCT((ISNUMBER({cells})+2*ISTEXT({cells}))*SQRT(ROW({cells})))"
+        rows = range(area.first_row, area.last_row + 1)
+        if texts := {row: text for row in rows if isinstance(text := values[row][column], str)}:
+            cells = f"{sheet_name}!{xl_range_abs(min(texts), column, max(texts), column)}"
+            width = min(max(map(len, texts.values())) + 1, _MOST_LETTERS)
+            each = "{" + ",".join(str(place) for place in range(1, width + 1)) + "}"
+            letters = f'CODE(MID({cells}&REPT(" ",{width}),{each},1))'
+            yield f"SUMPRODUCT({letters}*SQRT(ROW({cells}))*SQRT({each}))"
 
 
 def _comparable(value: object) -> object:
-    return "#" if isinstance(value, ErrorValue) else value.serial if isinstance(value, Dated) else value
+    return value.serial if isinstance(value, Dated) else value
 
 
-def forget(book: Any) -> None:
+def forget(book: OpenBook) -> None:
     """Mark every result as out of date until a click finds the same inputs again."""
-    hidden_sheet(book, places.STATE).range(places.CURRENT).clear()
-
-
-def current(book: Any) -> str | None:
-    """The fingerprint of the watched inputs, unless one of their cells has changed."""
-    value: str | None = hidden_sheet(book, places.STATE).range(places.CURRENT).value
-    return value
-
-
-def solved(book: Any) -> str | None:
-    """The fingerprint of the inputs behind the results of Solve."""
-    value: str | None = hidden_sheet(book, places.STATE).range(places.SOLVED).value
-    return value
-
-
-def mark_solved(book: Any, fingerprint: str) -> None:
-    hidden_sheet(book, places.STATE).range(places.SOLVED).value = ranges.literal(fingerprint)
+    book.state.range(CURRENT).clear()
 
 
 def live_notice(fingerprint: str) -> str:
     """A formula that is blank while the inputs are those that a sheet was made from."""
-    return f'=IF({quoted_sheet(places.STATE)}!{places.CURRENT}="{fingerprint}","","{_OUT_OF_DATE}")'
+    return f'=IF({quoted_sheet(STATE)}!{CURRENT}="{fingerprint}","","{_OUT_OF_DATE}")'

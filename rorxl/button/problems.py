@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rorxl.button import ranges
+from rorxl.button.log import optional
 from rorxl.button.result_sheets import ResultSheets
 from rorxl.errors import Finding
 from rorxl.report import styles
@@ -20,7 +21,7 @@ _ADDRESS = re.compile(r"(.+)!(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)")
 
 
 def put_problems(
-    register: ResultSheets, lead: str, faults: Sequence[Finding], warnings: Sequence[Finding]
+    result_sheets: ResultSheets, lead: str, faults: Sequence[Finding], warnings: Sequence[Finding]
 ) -> Any:
     rows = [
         (cell, "", "") if index else (cell, kind, finding.message)
@@ -36,13 +37,12 @@ def put_problems(
     if rows:
         parts.append(Table(_COLUMNS, rows))
     described = Sheet("Problems", "Problems", parts)
-    (sheet,) = register.put(BUTTON, [described])
+    (sheet,) = result_sheets.put(BUTTON, [described])
     if rows:
-        tabs = register.book.sheet_names
-        first = lay_out(described).printed_rows - len(rows) + 1
-        links = sheet.range((first, 1), (first + len(rows) - 1, 1))
-        links.formula = [[_link(cell, tabs)] for cell, _, _ in rows]
-        links.font.set(color=styles.BLUE)
+        links = [_link(cell, result_sheets.book.tabs) for cell, _, _ in rows]
+        with optional():  # the cells are named already
+            first = lay_out(described).printed_rows - len(rows)
+            ranges.write_formulas(sheet, first, 0, links).font.set(color=styles.BLUE)
     return sheet
 
 

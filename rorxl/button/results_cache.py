@@ -4,7 +4,7 @@ import pickle
 from typing import Any
 
 from rorxl.button.folders import own_folder
-from rorxl.button.session import optional
+from rorxl.button.log import optional
 
 _MOST_FILES = 24
 

@@ -1,12 +1,12 @@
 """Checks of all that lies between a button and Python. They only look: Excel is never started."""
 
-import importlib
 import subprocess
 import sys
 from importlib.metadata import requires, version
 from pathlib import Path
 
 from rorxl import install
+from rorxl.button.safe_xlwings import load_xlwings
 from rorxl.doctor.verdict import REINSTALL, Verdict
 
 _NO_EXCEL_HERE = Verdict("skipped", "Excel runs on Windows and macOS only. The command line needs none.")
@@ -42,7 +42,7 @@ def _registry(key: str, name: str) -> str | None:
 
 
 def xlwings() -> Verdict:
-    module = importlib.import_module("xlwings")
+    module = load_xlwings()
     found = module.__version__
     wanted = next(need for need in requires("rorxl") or () if need.startswith("xlwings"))
     if wanted != f"xlwings=={found}":

@@ -7,12 +7,18 @@ from itertools import cycle
 from rorxl.report import styles
 from rorxl.report.elements import Chart, Series, shown
 
+BAR_GAP = 50  # as a percentage of a bar's width
+
 
 @dataclass(frozen=True)
 class Trace:
     series: Series
     colour: str | None  # None: an unseen series that only holds others up
     in_legend: bool = True
+
+    @property
+    def line_points(self) -> int:
+        return 7 if self.series.broad else 2
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,33 @@ class Plot:
     @property
     def dips_below_zero(self) -> bool:
         return any((value or 0) < 0 for trace in self.traces for value in trace.series.values)
+
+    @property
+    def starts_at_zero(self) -> bool:
+        """Excel would cut off the foot of bars that are nearly equal."""
+        return not self.is_line and not self.dips_below_zero
+
+    @property
+    def has_legend(self) -> bool:
+        return sum(trace.in_legend for trace in self.traces) > 1 or self.chart.kind == "stacked"
+
+    @property
+    def bars_share_a_line(self) -> bool:
+        """A tornado's do if the two of every row point apart, so that neither hides the other."""
+        rows = zip(*(trace.series.values for trace in self.traces), strict=True)
+        return self.chart.kind == "tornado" and all((low or 0.0) * (high or 0.0) <= 0 for low, high in rows)
+
+    def is_labelled(self, trace: Trace) -> bool:
+        return bool(trace.series.point_labels) or (self.chart.show_values and self.chart.kind != "waterfall")
+
+    def marker(self, index: int) -> tuple[str, int] | None:
+        """The shape and size of a line's markers."""
+        series = self.traces[index].series
+        count = len(series.values)
+        crowded = count > styles.MOST_MARKERS or (len(set(series.values)) == 1 and count > 12)
+        if series.broad or (crowded and not series.markers_only):
+            return None
+        return styles.MARKERS[index % len(styles.MARKERS)], 10 if series.markers_only else 6
 
 
 def plot_of(chart: Chart) -> Plot:

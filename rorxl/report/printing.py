@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from rorxl.report.layout import POINTS_PER_CHARACTER, ROW_HEIGHT, Page
 
+A4 = 9  # Excel's number for it
+MARGINS_INCHES = {"left": 0.5, "right": 0.5, "top": 0.6, "bottom": 0.7}
 _A4_INSIDE_MARGINS = 523, 748  # points
 
 

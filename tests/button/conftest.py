@@ -20,16 +20,36 @@ def desktop(tmp_path_factory):
 
 
 @pytest.fixture
-def open_book(desktop, tmp_path, monkeypatch):
+def home(tmp_path, monkeypatch):
+    (tmp_path / "home" / "Documents").mkdir(parents=True)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setattr("rorxl.jobs.executor._cores", lambda: 1)  # the real clicks still solve in parallel
+
+
+@pytest.fixture
+def open_in_excel(home, tmp_path, monkeypatch):
+    """Opens a copy of a workbook in the stand-in for Excel on Windows, by default a German one."""
+    from tests.button.stand_in.user import User
+
+    def open_copy(source, name="Étude du barrage.xlsm", language="German"):
+        return User(shutil.copy(source, tmp_path / name), language, monkeypatch)
+
+    return open_copy
+
+
+@pytest.fixture
+def analyst(open_in_excel, tiny_workbook):
+    return open_in_excel(tiny_workbook)
+
+
+@pytest.fixture
+def open_book(desktop, home, tmp_path, monkeypatch):
     """Opens a copy of a workbook in LibreOffice, as the one that the buttons' Python finds."""
     import xlwings as xw
 
     from tests.button.office.user import User
 
-    (tmp_path / "home" / "Documents").mkdir(parents=True)
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.setattr(xw.Book, "_mock_caller", None, raising=False)
-    monkeypatch.setattr("rorxl.jobs.executor._cores", lambda: 1)  # the real clicks still solve in parallel
     users = []
 
     def open_copy(source, name="Étude du barrage.xlsm"):

@@ -5,9 +5,23 @@ rest comes from a plant at 50 a MWh. Storing uses all 160, so the plant makes 40
 Run of river spills 50, so the plant makes 90 GWh, for 4.5 million. The penalty is 2.5 million.
 """
 
+from pathlib import Path
+
+import openpyxl
+
 from rorxl.study.inputs import make_inputs
 
 LEAST_COST, RUN_OF_RIVER = "Free", "Natural"
+SWEEPS = [
+    ["Sweep", "Sheet", "Row", "Column", "Values"],
+    ["price", "Units", "plant", "Running cost", "50; 100"],
+]
+FROZEN = Path(__file__).with_name("format-1.xlsm")
+
+
+def penalty_in(results_file):
+    rows = openpyxl.load_workbook(results_file)["Summary"].values
+    return next(row[4] for row in rows if row[0] == RUN_OF_RIVER and row[4])
 
 
 def tiny_inputs():
@@ -34,3 +48,10 @@ def tiny_inputs():
             ],
         }
     )
+
+
+def every_question_inputs():
+    """A study that allows every question. One that needs more than this gets it here."""
+    from tests.analysis.questions.studies import TURBINE_COST, dam
+
+    return dam(Sweeps=[TURBINE_COST | {"From": 200, "To": 2000, "Steps": 2}]).inputs

@@ -8,10 +8,9 @@ import pytest
 from rorxl.excel.reading.study_reader import read_study
 from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.shipped import shipped
-from tests.button.studies import RUN_OF_RIVER
+from tests.button.studies import FROZEN, RUN_OF_RIVER
 
 pytestmark = pytest.mark.office
-FROZEN = Path(__file__).with_name("format-1.xlsm")
 
 
 def reference_costs():

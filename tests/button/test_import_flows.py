@@ -29,46 +29,44 @@ def test_every_option_has_a_cell():
     assert {answer.option for answer in ANSWERS} <= {field.name for field in fields(Options)}
 
 
-@pytest.mark.office
-def test_a_pasted_record_and_its_questions(user):
-    user.add_sheet("Notes", [["keep me"]])
-    user.paste(
+def test_a_pasted_record_and_its_questions(analyst):
+    analyst.add_sheet("Notes", [["keep me"]])
+    analyst.paste(
         "Pasted record", [["Date", "Upper", "Lower"], *([f"{y}-{m:02}", 1, volume(y, m)] for y, m in MONTHS)]
     )
-    inflows = user.rows("Inflows")
+    inflows = analyst.rows("Inflows")
     for option, answer in (("column", "Lower"), ("unit", "million m3")):
-        assert "press the button again" in user.run("import_record")
-        cell = user.named(f"rorxl_import_{option}")
-        assert user.document.CurrentSelection.AbsoluteName == cell.AbsoluteName
-        assert answer in user.text("rorxl.state")  # in the cell's drop-down
-        cell.String = answer
-    user.named("rorxl_import_draw").String = "yearly"
-    assert "must be year or season" in user.run("import_record")
-    user.named("rorxl_import_draw").String = "Year"
-    user.named("rorxl_import_year_start").String = "January"
+        assert "press the button again" in analyst.press("Import flow record")
+        cell = analyst.named(f"rorxl_import_{option}")
+        assert (analyst.active, cell.sheet.selection) == ("Import", cell.area)
+        assert answer in analyst.text("rorxl.state")  # in the cell's drop-down
+        cell.Value = answer
+    analyst.named("rorxl_import_draw").Value = "yearly"
+    assert "must be year or season" in analyst.press("Import flow record")
+    analyst.named("rorxl_import_draw").Value = "Year"
+    analyst.named("rorxl_import_year_start").Value = "January"
 
-    message = user.run("import_record")
+    message = analyst.press("Import flow record")
     assert yearly_inflow(message) == A_YEAR
-    assert user.app.books._opened == [user.path.with_name("Étude du barrage with flows.xlsm")]
-    assert user.rows("Inflows") == inflows
+    assert analyst.opened == [analyst.path.with_name("Étude du barrage with flows.xlsm")]
+    assert analyst.rows("Inflows") == inflows
 
-    user.sheet("Pasted record").getCellByPosition(2, 1).Value = 1
-    assert "given for another record" in user.run("import_record")
-    assert len(user.app.books._opened) == 1
-    user.app._reply = "yes"
-    assert "with flows (2).xlsm" in user.run("import_record")
+    analyst.sheet("Pasted record").Range("C2").Value = 1
+    assert "given for another record" in analyst.press("Import flow record")
+    assert len(analyst.opened) == 1
+    analyst.says_yes = True
+    assert "with flows (2).xlsm" in analyst.press("Import flow record")
 
 
-@pytest.mark.office
-def test_a_chosen_file(user, open_book):
-    user.named("rorxl_record").String = "gauge é.csv"
-    assert 'no sheet and no file called "gauge é.csv"' in user.run("import_record")
+def test_a_chosen_file(analyst, open_in_excel):
+    analyst.named("rorxl_record").Value = "gauge é.csv"
+    assert 'no sheet and no file called "gauge é.csv"' in analyst.press("Import flow record")
     lines = ["Date,Flow (million m3)", *(f"{y}-{m:02},{volume(y, m)}" for y, m in MONTHS)]
-    user.path.with_name("gauge é.csv").write_text("\n".join(lines))
-    for option, answer in (("draw", "year"), ("year_start", "1")):
-        user.named(f"rorxl_import_{option}").String = answer
-    message = user.run("import_record")
+    analyst.path.with_name("gauge é.csv").write_text("\n".join(lines))
+    for option, answer in (("draw", "year"), ("year_start", "'1")):
+        analyst.named(f"rorxl_import_{option}").Value = answer
+    message = analyst.press("Import flow record")
     assert yearly_inflow(message) == A_YEAR
 
-    copy = open_book(Path(message.splitlines()[1]), "copy.xlsm")
+    copy = open_in_excel(Path(message.splitlines()[1]), "copy.xlsm")
     copy.solve()

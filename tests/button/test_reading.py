@@ -1,17 +1,17 @@
-"""The open workbook gives the parser what the same workbook gives it from a file."""
+"""Read through formulas, as on macOS, the open workbook gives the parser what its file does."""
 
 import pytest
 
-from rorxl.button.reading import Reader
+from rorxl.button.open_book import OpenBook
+from rorxl.button.reading import read_input_sheets, read_sheet
 from rorxl.errors import InputError
-from rorxl.excel.reading.study_reader import read_study, study_from_grids, wanted
+from rorxl.excel.reading.study_reader import read_study, study_from_grids
 
 pytestmark = pytest.mark.office
 
 
 def study_of(user):
-    reader = Reader(user.book)
-    return study_from_grids(reader.read(sheet).grid() for sheet in user.book.sheets if wanted(sheet.name))
+    return study_from_grids(read_input_sheets(OpenBook(), user.tabs)[0])
 
 
 def test_formats_text_and_formulas_lose_no_digit(user, tmp_path):
@@ -69,9 +69,9 @@ def test_a_sheet_formatted_to_the_last_row_is_read_to_its_last_value_even_if_hid
     sheet.getCellRangeByName("G1234").Value = 7
     sheet.getCellRangeByName("G1234").Rows.IsVisible = False
     assert user.book.sheets["Long"].used_range.shape[0] == 1_048_576
-    block = Reader(user.book).read(user.book.sheets["Long"])
-    assert (block.area, block.grid().rows) == ((0, 0, 1233, 6), {1: {1: "top"}, 1234: {7: 7.0}})
+    block = read_sheet(OpenBook(), "Long")
+    assert (block.area, block.grid.rows) == ((0, 0, 1233, 6), {1: {1: "top"}, 1234: {7: 7.0}})
 
     sheet.getCellRangeByName("Z900000").Value = 1
     with pytest.raises(InputError, match=r"Long!Z900000: .* too large"):
-        Reader(user.book).read(user.book.sheets["Long"])
+        read_sheet(OpenBook(), "Long")

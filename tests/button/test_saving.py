@@ -1,61 +1,45 @@
 """Save results as a file, and the further questions."""
 
 from pathlib import Path
-from types import SimpleNamespace
 
 import openpyxl
 import pytest
-import xlwings as xw
 
 from rorxl.analysis import results
-from rorxl.button.folders import beside
+from rorxl.button.folders import Location
 from rorxl.excel.reading.study_reader import read_study
-from rorxl.report.layout import lay_out
-from rorxl.report.questions import QUESTIONS
-from tests.button.studies import LEAST_COST, RUN_OF_RIVER
+from tests.button.studies import LEAST_COST, RUN_OF_RIVER, SWEEPS, penalty_in
 
 
-def saved_by(user):
-    message = user.run("save_results")
-    assert message.startswith("The results are saved"), user.log
+def saved_by(analyst):
+    message = analyst.press("Save results as a file")
+    assert message.startswith("The results are saved"), analyst.log
     return Path(message.splitlines()[-1])
 
 
-def penalty_in(path):
-    return next(
-        row[4] for row in openpyxl.load_workbook(path)["Summary"].values if row[0] == RUN_OF_RIVER and row[4]
-    )
-
-
-@pytest.mark.office
-def test_saving_solves_only_if_the_inputs_have_changed_and_keeps_earlier_files(user, monkeypatch):
-    user.solve()
-    user.run("ask", "why")
-    why = user.active
+def test_saving_solves_only_if_the_inputs_have_changed_and_keeps_earlier_files(analyst, monkeypatch):
+    analyst.solve()
+    analyst.press("Why?")
+    why = analyst.active
     with monkeypatch.context() as patch:
         patch.delattr(results, "solve_study")
-        first = saved_by(user)
-    assert first == user.path.with_name("Étude du barrage results.xlsx")
+        first = saved_by(analyst)
+    assert first == analyst.path.with_name("Étude du barrage results.xlsx")
     assert why in openpyxl.load_workbook(first).sheetnames
 
-    user.cell("Units", "plant", "Running cost").Value = 100
-    second = saved_by(user)
+    analyst.cell("Units", "plant", "Running cost").Value = 100
+    second = saved_by(analyst)
     assert (penalty_in(first), penalty_in(second)) == pytest.approx((2.5, 5))
-    assert user.penalty(RUN_OF_RIVER) == pytest.approx(5)
+    assert analyst.penalty(RUN_OF_RIVER) == pytest.approx(5)
     assert read_study(second).inputs["Units"][0].number("Running cost") == 100
     assert why not in openpyxl.load_workbook(second).sheetnames
-    assert user.notice(why).startswith("OUT OF DATE")
+    assert analyst.notice(why).startswith("OUT OF DATE")
 
 
-@pytest.mark.office
-def test_a_workbook_on_onedrive_is_solved_and_saved_to_documents(user, monkeypatch):
-    def no_local_copy(_):
-        raise xw.XlwingsError("Couldn't find your local OneDrive file")
-
-    monkeypatch.setattr(type(user.book.impl), "name", "Dam.xlsm")
-    monkeypatch.setattr(type(user.book.impl), "fullname", property(no_local_copy))
-    assert saved_by(user) == Path.home() / "Documents" / "Dam results.xlsx"
-    assert user.penalty(RUN_OF_RIVER) == pytest.approx(2.5)
+def test_a_workbook_on_onedrive_is_solved_and_saved_to_documents(analyst):
+    analyst.book.name, analyst.book.full_name = "Dam.xlsm", "https://d.docs.live.net/1/Dam.xlsm"
+    assert saved_by(analyst) == Path.home() / "Documents" / "Dam results.xlsx"
+    assert analyst.penalty(RUN_OF_RIVER) == pytest.approx(2.5)
 
 
 @pytest.mark.parametrize(
@@ -68,39 +52,28 @@ def test_a_workbook_on_onedrive_is_solved_and_saved_to_documents(user, monkeypat
 def test_a_workbook_with_no_folder_saves_to_documents(tmp_path, monkeypatch, fullname, name, expected):
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     (tmp_path / "Documents").mkdir()
-    book = SimpleNamespace(fullname=fullname, name=name)
-    assert beside(book, "results", ".xlsx") == tmp_path / "Documents" / expected
+    assert Location(name, fullname).beside("results", ".xlsx") == tmp_path / "Documents" / expected
 
 
-@pytest.mark.office
-def test_every_question_gives_the_sheets_of_the_command_line(user):
-    assert "Sweeps" in user.run("ask", "sweeps")
-    headers = ["Sweep", "Sheet", "Row", "Column", "Values"]
-    user.document.Sheets.removeByName("Sweeps")
-    user.add_sheet("Sweeps", [headers, ["price", "Units", "plant", "Running cost", "50; 100"]])
-    study = read_study(user.save_copy(user.path.with_suffix(".xlsx")))
-    for key, question in QUESTIONS.items():
-        assert user.run("ask", key) == "", user.log
-        expected = question.sheets(study)[0]
-        assert (user.active, user.title(user.active)) == (expected.name, expected.title)
-        assert user.sheet(user.active).Charts.Count == len(lay_out(expected).charts)
-
-    user.cell("Sweeps", "price", "Sweep").String = "cost"
-    user.run("ask", "sweeps")
-    assert "made nothing for this sheet" in user.text("What if price")
-    assert user.sheet("What if price").Charts.Count == 0
+def test_a_sheet_that_a_question_no_longer_makes_is_emptied(analyst):
+    assert "Sweeps" in analyst.press("What if?")
+    analyst.add_sheet("Sweeps", SWEEPS)
+    assert analyst.press("What if?") == ""
+    assert len(analyst.sheet("What if price").charts) == 1
+    analyst.cell("Sweeps", "price", "Sweep").Value = "cost"
+    analyst.press("What if?")
+    assert "made nothing for this sheet" in analyst.text("What if price")
+    assert analyst.sheet("What if price").charts == []
 
 
-@pytest.mark.office
-def test_the_case_is_picked_on_the_ask_sheet(user):
-    row = user.cell("Cases", RUN_OF_RIVER, "Case").CellAddress.Row
-    sheet = user.sheet("Cases")
-    sheet.copyRange(sheet.getCellByPosition(0, row + 1).CellAddress, sheet.Rows.getByIndex(row).RangeAddress)
-    sheet.getCellByPosition(0, row + 1).String = "Second"
-    user.named("rorxl_case").String = "Secnd"
-    assert 'Did you mean "Second"?' in user.run("ask", "why")
-    user.named("rorxl_case").String = "Second"
-    user.run("ask", "why")
-    assert "Second" in user.text(user.active)
-    assert LEAST_COST in user.text(user.active)
-    assert "newer rorxl" in user.run("ask", "not yet invented")
+def test_the_case_is_picked_on_the_ask_sheet(analyst):
+    cases, row = analyst.sheet("Cases"), analyst.cell("Cases", RUN_OF_RIVER, "Case").Row
+    for column, value in enumerate(["Second", *analyst.rows("Cases")[row - 1][1:]], 1):
+        cases.put((row + 1, column), value)
+    analyst.named("rorxl_case").Value = "Secnd"
+    assert 'Did you mean "Second"?' in analyst.press("Why?")
+    analyst.named("rorxl_case").Value = "Second"
+    analyst.press("Why?")
+    assert "Second" in analyst.text(analyst.active)
+    assert LEAST_COST in analyst.text(analyst.active)
+    assert "newer rorxl" in analyst.run("import rorxl.button; rorxl.button.ask('not yet invented')")

@@ -34,7 +34,7 @@ CALLS = set().union(*(members(path, True) for path in Path(__file__).with_name("
 @pytest.mark.parametrize("engine", ["_xlwindows.py", "_xlmac.py"])
 def test_both_real_engines_have_every_call(engine):
     real = members(Path(xw.__file__).with_name(engine))
-    assert "Range.formula_array" in CALLS
+    assert "Range.formula" in CALLS
     assert "Sheet.freeze_panes" not in real
     assert CALLS - real == set()
 
@@ -42,11 +42,3 @@ def test_both_real_engines_have_every_call(engine):
 def test_the_page_lists_every_call_for_this_version():
     assert CALLS - set(re.findall(r"`(\w+\.\w+)`", PAGE)) == set()
     assert f"xlwings {xw.__version__}" in PAGE
-
-
-def test_the_buttons_keep_to_the_portable_api():
-    for path in (ROOT / "rorxl" / "button").glob("*.py"):
-        used = {
-            node.attr for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Attribute)
-        }
-        assert not used & {"api", "impl", "xl"}, path.name

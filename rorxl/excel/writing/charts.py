@@ -5,7 +5,7 @@ from typing import Any
 from rorxl.report import styles
 from rorxl.report.elements import WHOLE
 from rorxl.report.layout import PlacedChart
-from rorxl.report.plots import Plot, Trace
+from rorxl.report.plots import BAR_GAP, Plot, Trace
 
 _TYPES = {
     "column_clustered": {"type": "column"},
@@ -34,8 +34,7 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     hidden = [index for index, trace in enumerate(plot.traces) if not trace.in_legend]
     # LibreOffice counts the legend of lying bars backwards. Their only unseen series has a blank name.
     legend = {"position": "top", "font": _FONT, "delete_series": [] if plot.lies_down else hidden}
-    needed = len(plot.traces) - len(hidden) > 1 or plot.chart.kind == "stacked"
-    chart.set_legend(legend if needed else {"none": True})
+    chart.set_legend(legend if plot.has_legend else {"none": True})
     chart.set_title({"none": True})
     chart.set_chartarea({"border": {"none": True}})
     width, height = (round(side * _PIXELS_PER_POINT) for side in (placed.width_points, placed.height_points))
@@ -43,33 +42,16 @@ def add_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     worksheet.insert_chart(placed.row, 0, chart, {"description": plot.chart.title, "y_offset": 2})
 
 
-def _opposed(plot: Plot) -> bool:
-    """Whether the two bars of every row point apart, so that neither would hide the other on one line."""
-    rows = zip(*(trace.series.values for trace in plot.traces), strict=True)
-    return all((low or 0.0) * (high or 0.0) <= 0 for low, high in rows)
-
-
 def _look(plot: Plot, trace: Trace, index: int) -> dict[str, Any]:
     fill = {"color": trace.colour} if trace.colour else {"none": True}
     if not plot.is_line:
-        overlap = {"overlap": 100} if plot.chart.kind == "tornado" and _opposed(plot) else {}
-        return {"fill": fill, "border": {"none": True}, "gap": 50} | overlap
-    if trace.series.broad:
-        return {"line": fill | {"width": 7}, "marker": {"type": "none"}}
-    alone = trace.series.markers_only
-    marker = {
-        "type": styles.MARKERS[index % len(styles.MARKERS)],
-        "size": 10 if alone else 6,
-        "fill": fill,
-        "border": fill,
-    }
-    count = len(trace.series.values)
-    level = len(set(trace.series.values)) == 1 and count > 12
-    plain = not alone and (count > styles.MOST_MARKERS or level)
-    return {
-        "line": {"none": True} if alone else fill | {"width": 2},
-        "marker": {"type": "none"} if plain else marker,
-    }
+        overlap = {"overlap": 100} if plot.bars_share_a_line else {}
+        return {"fill": fill, "border": {"none": True}, "gap": BAR_GAP} | overlap
+    marker: dict[str, Any] = {"type": "none"}
+    if shape_and_size := plot.marker(index):
+        marker = {"type": shape_and_size[0], "size": shape_and_size[1], "fill": fill, "border": fill}
+    line = {"none": True} if trace.series.markers_only else fill | {"width": trace.line_points}
+    return {"line": line, "marker": marker}
 
 
 def _as_literal(text: str) -> str:
@@ -92,9 +74,7 @@ def _labels(plot: Plot, trace: Trace) -> dict[str, Any]:
             {"value": _as_literal(text), "font": labels["font"]} if text else {"delete": True}
             for text in trace.series.point_labels
         ]
-    elif not plot.chart.show_values or plot.chart.kind == "waterfall":
-        return {}
-    return {"data_labels": labels}
+    return {"data_labels": labels} if plot.is_labelled(trace) else {}
 
 
 def _tick_format(plot: Plot) -> str:
@@ -116,8 +96,8 @@ def _set_axes(chart: Any, plot: Plot) -> None:
     categories |= {"line": {"color": "#999999"}, "major_gridlines": {"visible": False}}
     values = axis(described.value_title, _tick_format(plot))
     values |= {"line": {"none": True}, "major_gridlines": {"visible": True, "line": {"color": styles.RULE}}}
-    if not plot.is_line and not plot.dips_below_zero:
-        values["min"] = 0  # Excel would cut off the foot of bars that are nearly equal
+    if plot.starts_at_zero:
+        values["min"] = 0
     if plot.lies_down:
         # Unless the angle is stated, LibreOffice drops every other label as soon as one wraps.
         categories["num_font"] = _FONT | {"rotation": 0}

@@ -143,11 +143,12 @@ class Range(base_classes.Range):
 
     @formula.setter
     def formula(self, value):
-        self.raw_value = value
-
-    def _set_array(self, formula):
-        assert len(formula) <= 255, "Excel refuses a longer array formula"
-        self.api.setArrayFormula(to_office(formula))
+        if isinstance(value, list) or self.shape == (1, 1):
+            self.raw_value = value
+            return
+        self(1, 1).raw_value = value
+        for direction in ("TO_BOTTOM", "TO_RIGHT"):
+            self.api.fillAuto(enum("com.sun.star.sheet.FillDirection", direction), 1)
 
     def _set_format(self, code):
         formats = self.sheet.book.api.NumberFormats
@@ -159,7 +160,6 @@ class Range(base_classes.Range):
         code = self.sheet.book.api.NumberFormats.getByKey(self.api.NumberFormat).FormatString
         return code.translate(self.sheet.book.app._swapped_marks)
 
-    formula_array = property(fset=_set_array)
     number_format = property(_get_format, _set_format)
     column_width = passed_to("Width", lambda n: int(n * CHARACTER + 130), lambda cells: cells.Columns)
     row_height = passed_to("Height", lambda n: int(n * POINT), lambda cells: cells.Rows)

@@ -23,28 +23,32 @@ class Charts(base_classes.Charts):
     def __contains__(self, name):
         return self._sheet.api.Charts.hasByName(f"{name}@{self._sheet.name}")
 
-    def add(self, left, top, width, height, chart_type, source, plot_by, name, anchor, style):
-        assert plot_by == "columns"
+    def add(self, left, top, width, height, **unused):
         frame = struct("com.sun.star.awt.Rectangle", *(int(n * POINT) for n in (left, top, width, height)))
-        # Unlike Excel, LibreOffice wants a name that no other sheet uses.
-        stored = f"{name}@{self._sheet.name}"
-        self._sheet.api.Charts.addNewByName(stored, frame, (source.api.RangeAddress,), True, True)
-        chart = Chart(self._sheet, stored)
-        chart._plot(chart_type, source)
-        return chart
+        return Chart(self._sheet, None, frame)
 
 
 class Chart(base_classes.Chart):
-    def __init__(self, sheet, stored):
-        self._sheet, self._stored = sheet, stored
+    def __init__(self, sheet, stored, place=None):
+        self._sheet, self._stored, self._place = sheet, stored, place
         self._create = sheet.book.app.services.createInstance
 
     api = property(lambda self: self._sheet.api.Charts.getByName(self._stored).EmbeddedObject)
-    name = property(lambda self: self._stored.partition("@")[0])
+    name = property(
+        lambda self: self._stored.partition("@")[0],
+        # Unlike Excel, LibreOffice wants a name that no other sheet uses.
+        lambda self, name: setattr(self, "_stored", f"{name}@{self._sheet.name}"),
+    )
+    chart_type = property(fset=lambda self, chart_type: self._plot(chart_type, self._source))
     legend = property(lambda self: ChartLegend(self.api))
     category_axis = property(lambda self: ChartAxis(self, 0))
     value_axis = property(lambda self: ChartAxis(self, 1))
     _frame = property(lambda self: self.api.FirstDiagram.CoordinateSystems[0])
+
+    def set_source_data(self, source, plot_by):
+        assert plot_by == "columns"
+        self._source = source
+        self._sheet.api.Charts.addNewByName(self._stored, self._place, (source.api.RangeAddress,), True, True)
 
     def _sequence(self, cells, role, label=None):
         labelled = self._create(CHART2 + "data.LabeledDataSequence")
