@@ -6,7 +6,6 @@ from pytest import approx
 from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.excel.reading.study_reader import wanted
 from rorxl.excel.writing.results_workbook import write_report
-from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Chart
 from rorxl.report.questions import QUESTIONS
 from tests.analysis.questions.studies import (
@@ -33,7 +32,7 @@ def figures(facts, names):
 
 @pytest.mark.parametrize("key", QUESTIONS)
 def test_a_sheet_opens_with_a_sentence_and_has_one_chart(key):
-    (sheet,) = QUESTIONS[key].sheets(dam(Sweeps=SWEEPS), None, LocalExecutor(1), None)
+    (sheet,) = ask(key, dam(Sweeps=SWEEPS)).sheets
     assert sheet.parts[0].style == "lead"
     assert sheet.parts[0].text.endswith(".")
     assert sum(isinstance(part, Chart) for part in sheet.parts) == 1
