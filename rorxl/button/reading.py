@@ -14,8 +14,8 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 from rorxl.button import com, ranges
 from rorxl.button.open_book import OpenBook
 from rorxl.errors import Finding, InputError
-from rorxl.excel.reading.raw_cells import Dated, Grid, grid_from_rows
-from rorxl.excel.reading.study_reader import _version, wanted
+from rorxl.excel.reading.raw_cells import ANY_SHEET, GLANCE, Dated, Grid, Size, grid_from_rows, size_limit
+from rorxl.excel.reading.study_reader import format_of, wanted
 from rorxl.report.layout import Area
 from rorxl.spreadsheet import DAY_ZERO, column_letters, quoted_sheet
 from rorxl.study.fields import find_sheet
@@ -25,7 +25,7 @@ LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 LONG_ROWS = 2_000  # a sheet with more is never handled cell by cell
 _CELLS_AT_ONCE = 100_000
 _MOST_CELLS = 5_000_000
-_TOP = Area(0, 0, 199, 99)
+_TOP = Area(0, 0, GLANCE.rows - 1, 99)  # of the user's own sheet, to see whether it seems meant for us
 _PROBES = 32
 _DAYS_TO_1904 = 1462
 _ERROR_BASE = -2146826288  # COM gives an error as this integer, plus its own number
@@ -52,23 +52,21 @@ class Block:
 
 def read_input_sheets(book: OpenBook, tabs: Sequence[str]) -> tuple[list[Grid], list[tuple[Block, Sheet]]]:
     """What the parser needs of these sheets, and those of them that are inputs in this workbook's format."""
-    blocks = {tab: read_sheet(book, tab) for tab in tabs if find_sheet(tab, 1)}
-    version = _version([block.grid for block in blocks.values()])
-    for tab in tabs:
-        if tab not in blocks and wanted(tab):
-            # The user's own sheet may be of any size. Its top shows whether it seems meant for us.
-            blocks[tab] = read_sheet(book, tab, top_only=not find_sheet(tab, version))
+    blocks = {tab: read_sheet(book, tab, size_limit(tab, 1)) for tab in tabs if find_sheet(tab, 1)}
+    version = format_of([block.grid for block in blocks.values()])
+    later = [tab for tab in tabs if tab not in blocks and wanted(tab)]
+    blocks |= {tab: read_sheet(book, tab, size_limit(tab, version)) for tab in later}
     inputs = [(block, sheet) for tab, block in blocks.items() if (sheet := find_sheet(tab, version))]
     return [blocks[tab].grid if tab in blocks else Grid(tab) for tab in tabs], inputs
 
 
-def read_sheet(book: OpenBook, tab: str, *, is_record: bool = False, top_only: bool = False) -> Block:
+def read_sheet(book: OpenBook, tab: str, limit: Size = ANY_SHEET, *, is_record: bool = False) -> Block:
     """Call it while `book.writing()`. In a pasted record, merged cells mean nothing."""
     values: list[list[object]] = []
 
     def rows() -> Iterator[list[object]]:
         """A piece at a time, so that a sheet that is too large is refused before the rest is read."""
-        area = _TOP if top_only else _filled_area(book, tab)
+        area = _TOP if limit.glance else _filled_area(book, tab)
         step = max(1, _CELLS_AT_ONCE // (area.last_column + 1))
         for top in range(0, area.last_row + 1, step):
             piece = area._replace(first_row=top, last_row=min(top + step - 1, area.last_row))
@@ -76,10 +74,10 @@ def read_sheet(book: OpenBook, tab: str, *, is_record: bool = False, top_only: b
                 values.append(row)
                 yield [str(value) if type(value) is ErrorValue else value for value in row]
 
-    grid = grid_from_rows(tab, rows())
+    grid = grid_from_rows(tab, rows(), limit=limit)
     while len(values) > 1 and all(value is None for value in values[-1]):
         values.pop()
-    if not is_record and not top_only:
+    if not is_record and not limit.glance:
         for merged in _merged_down(book.sheet(tab), values):
             grid.merge(merged)
     return Block(values, grid)

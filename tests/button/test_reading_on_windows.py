@@ -89,7 +89,7 @@ def test_an_oversized_sheet_is_refused_before_it_is_all_read(analyst, book, monk
     sheet = analyst.add_sheet("Units")
     sheet.cells = {(row, 1): 1.0 for row in range(1, 300_000)}
     with pytest.raises(InputError, match="too large"):
-        read_sheet(book, "Units")
+        study_of(book)
     assert sheet.cells_read <= 2 * 60_000
 
 
