@@ -9,7 +9,7 @@ from rorxl.analysis.energy import curtailed_gwh, generation_of, traded_gwh
 from rorxl.analysis.expected import by_season, tidy
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.result_tables import co2_kt
-from rorxl.analysis.river import lake_range
+from rorxl.analysis.river import evaporation, lake_range
 from rorxl.solver.solution import Operation, Solution
 from rorxl.system.components import System
 from rorxl.tree.tree import Array, Tree
@@ -109,6 +109,15 @@ def _hydro(solution: Solution, operation: Operation, systems: Sequence[System]) 
         yield from _seasonal(tree, "Hydro", f"{name} spill", water, tree.by_node(operation.spill[name]))
         if name in tunnelled:
             yield from _seasonal(tree, "Hydro", f"{name} tunnel", water, tree.by_node(operation.tunnel[name]))
+    for site in system.sites_downstream:
+        if site.bypass_outlet_m3s:
+            yield from _seasonal(
+                tree, "Hydro", f"{site.name} bypass", water, tree.by_node(operation.bypass[site.name])
+            )
+        if tree.losses[site.name].evaporation_per_km2.any():
+            yield from _seasonal(
+                tree, "Hydro", f"{site.name} evaporation", water, evaporation(solution, site)
+            )
     for lake in system.lakes:
         lowest, highest = lake_range(solution, lake.name)
         yield Item("Hydro", f"{lake.name} opening volume", water), tidy(operation.opening_volume[lake.name])

@@ -1,5 +1,6 @@
-"""What sets two problems apart, besides the flow rule and how they are solved."""
+"""What sets two problems apart, besides their rules and how they are solved."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
@@ -40,8 +41,11 @@ _COLUMNS = {
     "wheeling_allowed": "Wheeling",
     "hydro_credit_by_water": "Hydro reserve credit",
     "co2_price_per_tonne": "CO2 price",
+    "first_month": "Year starts",
+    "curve_factor": "Efficiency",
+    "travel_hours": "Travel time",
 }
-_SHEETS_OF_THEIR_OWN = {"curve": "Curves", "blocks": "Blocks"}
+_SHEETS_OF_THEIR_OWN = dict.fromkeys(("curve", "levels_m", "areas_km2"), "Curves") | {"blocks": "Blocks"}
 _HOW_IT_IS_SOLVED = ("solver", "gap", "time_limit_s")
 _MOST_ROWS_NAMED = 4
 
@@ -65,6 +69,8 @@ def differences(problem: Problem, base: Problem) -> tuple[str, ...]:
             for one in (problem, base)
         )
         found += _columns(sheet, rows, base_rows)
+    if Counter(problem.system.losses) != Counter(base.system.losses):
+        found.append("the rows of Losses")
     return tuple(found)
 
 
@@ -73,7 +79,9 @@ def _column(attribute: str) -> str:
 
 
 def _changed(row: Any, base: Any) -> list[str]:
-    return [field.name for field in fields(row) if getattr(row, field.name) != getattr(base, field.name)]
+    """The bypass outlet follows the rules, so it is no difference besides them."""
+    names = (field.name for field in fields(row) if field.name != "bypass_outlet_m3s")
+    return [name for name in names if getattr(row, name) != getattr(base, name)]
 
 
 def _settings(settings: Settings, base: Settings) -> list[str]:

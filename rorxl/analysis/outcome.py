@@ -1,6 +1,6 @@
 """A solved case, and what it costs over the case that it is compared with."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from rorxl.analysis.differences import differences
 from rorxl.analysis.expected import tidy, yearly
@@ -19,15 +19,22 @@ class Penalty:
     value: float  # between the best plans found
     low: float | None
     high: float | None
-    percent: float | None  # 8.2, not 0.082; None where the base costs nothing or less
+    percent: float | None  # 8.2, not 0.082; of cost, or of revenue at a dam that only sells
     per_mwh: float | None  # of expected demand
     optimal: bool  # both solves closed their gaps
 
     @property
+    def precise(self) -> bool:
+        """Whether it is known to within a thousandth, as it may be although a solve was stopped."""
+        return (
+            self.low is not None and self.high is not None and self.high - self.low < 1e-3 * abs(self.value)
+        )
+
+    @property
     def certain(self) -> bool:
-        """Whether the figure can stand alone: the gaps are closed, and together smaller than it."""
+        """Whether it is shown as a figure: it is precise, or the gaps are closed and smaller than it."""
         if not self.optimal or self.low is None or self.high is None:
-            return False
+            return self.precise
         return abs(self.value) > self.high - self.low or self.low == self.high
 
 
@@ -38,7 +45,8 @@ def _floor(solution: Solution) -> float | None:
 
 
 def _only_adds_a_rule(problem: Problem, base: Problem) -> bool:
-    return replace(problem, rule=FlowRule()) == base
+    keeps = base.rule in (FlowRule(), problem.rule) and set(base.clauses) <= set(problem.clauses)
+    return keeps and problem.unruled() == base.unruled()
 
 
 def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
@@ -58,11 +66,12 @@ def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
         least = min(value, 0.0)  # a rule never saves money; the range still holds the plans found
         low = least if low is None else max(low, least)
     demand_gwh = yearly(solution.tree, solution.tree.demand_gwh)
+    whole = -base.cost if base.problem.system.only_sells else base.cost
     return Penalty(
         value,
         low,
         high,
-        percent=100 * value / base.cost if tidy(base.cost) > 0 else None,
+        percent=100 * value / whole if tidy(whole) > 0 else None,
         per_mwh=1e3 * value / demand_gwh if demand_gwh > 0 else None,
         optimal=optimal,
     )

@@ -4,13 +4,14 @@ Each function gives one case's rows. Values are expected ones. Water is in the s
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
 
 import numpy as np
 
 from rorxl.analysis.energy import curtailed_gwh, has_co2, installed_mw, supply_gwh, traded_gwh
 from rorxl.analysis.expected import by_block, by_period, by_season, sum_by, tidy
 from rorxl.analysis.outcome import Outcome, cost_by_part
-from rorxl.analysis.river import alteration, flow_m3s, lake_range
+from rorxl.analysis.river import alteration, evaporation, flow_m3s, lake_range, losses_down_to
 from rorxl.solver.audit.costs import burn_tbtu, co2_tonnes
 from rorxl.solver.solution import Operation, Solution
 from rorxl.tree.shape import Node
@@ -172,8 +173,15 @@ def water(solution: Solution, operation: Operation) -> Iterator[Record]:
             "release": tree.by_node(operation.release[name]),
             "spill": tree.by_node(operation.spill[name]),
             "tunnel": tree.by_node(operation.tunnel[name]),
-            "end_volume": operation.end_volume[name],
         }
+        if any(one.bypass_outlet_m3s for one in system.reservoirs):
+            by_node["bypass"] = tree.by_node(operation.bypass[name])
+        if system.losses:
+            by_node |= {
+                "evaporation": evaporation(solution, site),
+                "withdrawal": tree.losses[name].withdrawal,
+            }
+        by_node["end_volume"] = operation.end_volume[name]
         volumes = {key: by_period(tree, values) for key, values in by_node.items()}
         natural = by_period(tree, tree.natural_flow[name])
         for period in system.periods:
@@ -189,7 +197,7 @@ def water(solution: Solution, operation: Operation) -> Iterator[Record]:
 
 def river(solution: Solution, operation: Operation) -> Iterator[Record]:
     for site, measured in alteration(solution).items():
-        yield {"site": site, "aapfd": measured.aapfd, "moved_share": measured.moved_share}
+        yield {"site": site, **asdict(measured)}
 
 
 def _period_and_weather(node: Node) -> tuple[str, str | None]:
@@ -205,6 +213,7 @@ def flows(solution: Solution, operation: Operation) -> Iterator[Record]:
     for site in system.sites_downstream:
         natural = sum_by(tree, tree.natural_flow[site.name], _period_and_weather)
         release = sum_by(tree, tree.by_node(operation.release[site.name]), _period_and_weather)
+        lost = sum_by(tree, losses_down_to(solution, site), _period_and_weather)
         for key, probability in chance.items():
             natural_m3s = flow_m3s(natural[key], hours[key], water_unit)
             yield {
@@ -213,6 +222,7 @@ def flows(solution: Solution, operation: Operation) -> Iterator[Record]:
                 "weather": key[1],
                 "probability": probability,
                 "natural_m3s": natural_m3s,
+                **({"lost_m3s": flow_m3s(lost[key], hours[key], water_unit)} if system.losses else {}),
                 "release_m3s": flow_m3s(release[key], hours[key], water_unit),
                 "alteration": tidy(release[key] / natural[key] - 1) if natural_m3s > 0 else None,
             }

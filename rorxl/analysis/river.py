@@ -4,18 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rorxl.analysis.expected import tidy
+from rorxl.analysis.expected import tidy, yearly
 from rorxl.solver.solution import Solution
+from rorxl.system.components import Reservoir
 from rorxl.system.measures import volume_per_hour
 from rorxl.tree.tree import Array, Tree
 
 
 @dataclass(frozen=True)
 class Alteration:
-    """Both are 0 for a natural river, and are measured over whole periods."""
+    """Each is 0 for a natural river. The shares are of the year's natural flow."""
 
-    aapfd: float  # amended annual proportional flow deviation, averaged over scenarios
-    moved_share: float  # of the year's water, released in another period than it arrived
+    aapfd: float  # amended annual proportional flow deviation, over whole periods, averaged over scenarios
+    moved_share: float  # released in another period than it arrived
+    moved_in_day_share: float = 0.0  # moved between the load blocks of a period
+    peaking: float = 0.0  # how far the day's highest block runs above the day's mean, over the year
+    lost_share: float = 0.0  # evaporated or withdrawn, here and above
+
+    @property
+    def moved_in_all(self) -> float:
+        return self.moved_share + self.moved_in_day_share
 
 
 def alteration(solution: Solution) -> dict[str, Alteration]:
@@ -23,15 +31,58 @@ def alteration(solution: Solution) -> dict[str, Alteration]:
     if solution.operation is None:
         return {}
     tree, measured = solution.tree, {}
+    block_share = tree.slot_hours / tree.node_hours[tree.slot_node]
     for site in solution.problem.system.sites_downstream:
-        natural = tree.natural_flow[site.name]
-        release = tree.by_node(solution.operation.release[site.name])
-        natural_volume = float(tree.node_probability @ natural)
+        natural, by_slot = tree.natural_flow[site.name], solution.operation.release[site.name]
+        release, natural_volume = tree.by_node(by_slot), float(tree.node_probability @ natural)
         if tidy(natural_volume) > 0:
-            # Each drop that is moved is missing from one period and extra in another.
-            moved = tree.expected(np.abs(release - natural)) / 2 / natural_volume
-            measured[site.name] = Alteration(tidy(_aapfd(tree, natural, release)), tidy(moved))
+            # Each drop that is moved is missing at one time and extra at another. A lost one is not.
+            lost = (natural - release)[:, tree.paths].sum(axis=2) @ tree.node_probability[tree.paths[:, -1]]
+            moved = (tree.expected(np.abs(release - natural)) - tree.outlook_probability @ np.abs(lost)) / 2
+            in_day = yearly(tree, np.abs(by_slot - release[:, tree.slot_node] * block_share)) / 2
+            at_peak = np.maximum.reduceat(
+                by_slot / block_share, [node.slots.start for node in tree.nodes], axis=1
+            )
+            measured[site.name] = Alteration(
+                aapfd=tidy(_aapfd(tree, natural, release)),
+                moved_share=tidy(moved / natural_volume),
+                moved_in_day_share=tidy(in_day / natural_volume),
+                peaking=tidy(tree.expected(at_peak - release) / (tree.expected(release) or 1.0)),
+                lost_share=tidy(tree.expected(losses_down_to(solution, site)) / natural_volume),
+            )
     return measured
+
+
+def evaporation(solution: Solution, site: Reservoir) -> Array:
+    """By outlook and node, as the plan counts it."""
+    assert solution.operation is not None
+    tree, operation, losses = solution.tree, solution.operation, solution.tree.losses[site.name]
+    return (
+        losses.total(operation.start_volume(tree, site.name), operation.end_volume[site.name])
+        - losses.withdrawal
+    )
+
+
+def losses_down_to(solution: Solution, site: Reservoir) -> Array:
+    """By outlook and node: what is lost at a site and above it."""
+    own = evaporation(solution, site) + solution.tree.losses[site.name].withdrawal
+    return own + sum(losses_down_to(solution, up) for up in solution.problem.system.upstream_of(site))
+
+
+def evaporation_error(solution: Solution, lake: Reservoir) -> float:
+    """The share by which the plan's evaporation exceeds that from the true area at the same volumes."""
+    assert solution.operation is not None
+    tree, operation, depth = (
+        solution.tree,
+        solution.operation,
+        solution.tree.losses[lake.name].evaporation_per_km2,
+    )
+    if not depth.any():
+        return 0.0
+    true = depth * lake.area_km2_at(
+        (operation.start_volume(tree, lake.name) + operation.end_volume[lake.name]) / 2
+    )
+    return tree.expected(evaporation(solution, lake) - true) / (tree.expected(np.abs(true)) or 1.0)
 
 
 def most_altered(solution: Solution, among: frozenset[str] = frozenset()) -> str | None:

@@ -93,6 +93,12 @@ def _water(system: System, tree: Tree, operation: Operation, tunnelled: set[str]
         columns[f"spill: {name}"] = tree.by_node(operation.spill[name])
         if name in tunnelled:
             columns[f"tunnel: {name}"] = tree.by_node(operation.tunnel[name])
+        if site.bypass_outlet_m3s:
+            columns[f"bypass: {name}"] = tree.by_node(operation.bypass[name])
+        if any(row.reservoir == name for row in system.losses):
+            columns[f"lost: {name}"] = tree.losses[name].total(
+                operation.start_volume(tree, name), operation.end_volume[name]
+            )
         if site.stores:
             columns[f"end_volume: {name}"] = operation.end_volume[name]
     return columns

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from rorxl.analysis.energy import supply_gwh
-from rorxl.analysis.expected import yearly
+from rorxl.analysis.expected import tidy, yearly
+from rorxl.analysis.hydro_value import hydro_loss
 from rorxl.solver.solution import Solution
 from rorxl.system.components import Unit
 
@@ -28,6 +29,8 @@ class Strategy:
     fill_and_spill: tuple[Outlet, ...]  # lakes that are raised to open at spill level, and spill
     spill: tuple[Outlet, ...]  # lakes that spill without that: gated, full already, or risen in the year
     tunnel: tuple[Outlet, ...]
+    bypass: tuple[Outlet, ...]
+    mostly_timing: bool  # less than half of the extra cost is hydro energy that is never made
     supply_gwh: dict[str, float]  # change by source; sales count as positive
 
 
@@ -55,13 +58,27 @@ def strategy_of(solution: Solution, base: Solution | None = None) -> Strategy | 
             (filled if raised else others).append(Outlet(lake.name, spilt))
         if tunnelled - tunnelled_before > least:
             tunnel.append(Outlet(lake.name, tunnelled))
+    bypassed, loss = _bypassed(solution), hydro_loss(solution, base) if base else None
+    extra_cost = tidy((solution.cost or 0.0) - (base.cost or 0.0)) if base else 0.0
     return Strategy(
         {unit: count for unit, count in builds.items() if count},
         tuple(filled),
         tuple(others),
         tuple(tunnel),
+        tuple(
+            Outlet(site, volume)
+            for site, volume in bypassed.items()
+            if volume > _bypassed(base).get(site, 0.0) + 1e-6 * volume
+        ),
+        bool(loss and loss.value is not None and extra_cost > 0 and loss.value < extra_cost / 2),
         _supply_changes(solution, base) if base and before else {},
     )
+
+
+def _bypassed(solution: Solution | None) -> dict[str, float]:
+    if solution is None or solution.operation is None:
+        return {}
+    return {site: yearly(solution.tree, water) for site, water in solution.operation.bypass.items()}
 
 
 def _outflows(solution: Solution | None, lake: str) -> tuple[float, float]:
@@ -87,7 +104,9 @@ def expected_supply(solution: Solution) -> dict[str, float]:
 
 def _supply_changes(solution: Solution, base: Solution) -> dict[str, float]:
     after, before = expected_supply(solution), expected_supply(base)
-    least = _ENERGY_WORTH_NAMING * sum(after.values())
+    least = _ENERGY_WORTH_NAMING * (
+        sum(after.values()) if not solution.problem.system.only_sells else -after["Sales"]
+    )
     changes = {source: abs(after[source]) - abs(before[source]) for source in after}
     # A little unmet demand matters far more than a little of anything else.
     return {

@@ -115,7 +115,7 @@ def _entry(job: _Job, results: Results) -> Entry:
         study.name,
         study.currency,
         study.note,
-        compared=tuple(compared(outcome, study.currency) for outcome in results.outcomes if outcome.base),
+        compared=tuple(compared(outcome, study) for outcome in results.outcomes if outcome.base),
         messages=(*(trouble.text for trouble in troubles), *(f"Warning: {one}" for one in study.warnings)),
     )
     return replace(entry, status="failed") if all(solution.failed for solution in solutions) else entry

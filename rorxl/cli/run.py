@@ -135,14 +135,15 @@ def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
         "results_file": None if path is None else str(path),
         "partial": results.partial,
         "warnings": [str(warning) for warning in study.warnings],
-        "cases": [_case_as_json(outcome) for outcome in results.outcomes],
+        "cases": [_case_as_json(outcome, results) for outcome in results.outcomes],
     }
 
 
-def _case_as_json(outcome: "Outcome") -> dict[str, object]:
+def _case_as_json(outcome: "Outcome", results: "Results") -> dict[str, object]:
     from rorxl.analysis import result_tables
     from rorxl.analysis.river import alteration
-    from rorxl.report.words import strategy
+    from rorxl.report.cautions import cautions_on
+    from rorxl.report.coping import strategy
 
     solution, operation = outcome.solution, outcome.solution.operation
     figures = result_tables.summary(outcome)
@@ -159,4 +160,5 @@ def _case_as_json(outcome: "Outcome") -> dict[str, object]:
         "solver": solution.solver,
         "explanation": solution.explanation,
         "notes": solution.notes,
+        "cautions": [caution.text for caution in cautions_on(outcome, results.study, results.outcomes)],
     }

@@ -7,6 +7,7 @@ from rorxl.analysis.result_tables import Record
 from rorxl.analysis.results import Results
 from rorxl.report.elements import PERCENT, Column, Row, Table, Value, format_for
 from rorxl.report.words import millions
+from rorxl.system.measures import M3S_PER_FLOW_UNIT
 
 _BY_SIZE = ""
 
@@ -16,34 +17,39 @@ _FIELDS: dict[str, tuple[str, str]] = {
     "alteration": ("Alteration (%)", "+0%;-0%;0%"),
     "bought": ("Bought (GWh or MW)", _BY_SIZE),
     "bought_gwh": ("Bought (GWh)", _BY_SIZE),
+    "bypass": ("Bypass ({water})", _BY_SIZE),
     "capacity": ("Capacity ({water})", _BY_SIZE),
     "co2_kt": ("CO2 (thousand tonnes)", _BY_SIZE),
     "cost": ("Cost ({money} a year)", _BY_SIZE),
     "curtailed_gwh": ("Curtailed (GWh)", _BY_SIZE),
     "demand_gwh": ("Demand (GWh)", _BY_SIZE),
     "end_volume": ("End volume ({water})", _BY_SIZE),
+    "evaporation": ("Evaporation ({water})", _BY_SIZE),
     "generation_gwh": ("Generation (GWh)", _BY_SIZE),
     "highest_volume": ("Highest volume ({water})", _BY_SIZE),
     "hours": ("Hours", "#,##0"),
     "inflow": ("Inflow ({water})", _BY_SIZE),
     "investment": ("Investment ({money})", _BY_SIZE),
+    "lost": ("Losses ({water})", _BY_SIZE),
+    "lost_m3s": ("Losses here and above ({flow})", _BY_SIZE),
     "lowest_volume": ("Lowest volume ({water})", _BY_SIZE),
     "mean_mw": ("(MW)", _BY_SIZE),
     "measure": ("Measured in", "General"),
     "moved_share": ("Water moved (%)", PERCENT),
     "natural": ("Natural flow ({water})", _BY_SIZE),
-    "natural_m3s": ("Natural flow (m3/s)", _BY_SIZE),
+    "natural_m3s": ("Natural flow ({flow})", _BY_SIZE),
     "new_mw": ("New capacity (MW)", _BY_SIZE),
     "opening_volume": ("Opening volume ({water})", _BY_SIZE),
     "period_cost": ("Cost ({money})", _BY_SIZE),
     "probability": ("Probability", "0.00%"),
     "release": ("Release ({water})", _BY_SIZE),
-    "release_m3s": ("Release (m3/s)", _BY_SIZE),
+    "release_m3s": ("Release ({flow})", _BY_SIZE),
     "sold": ("Sold (GWh or MW)", _BY_SIZE),
     "sold_gwh": ("Sold (GWh)", _BY_SIZE),
     "spill": ("Spill ({water})", _BY_SIZE),
     "tunnel": ("Tunnel ({water})", _BY_SIZE),
     "unmet_gwh": ("Unmet demand (GWh)", _BY_SIZE),
+    "withdrawal": ("Withdrawal ({water})", _BY_SIZE),
 }
 
 
@@ -62,21 +68,33 @@ class Measures:
 
     money: str
     water: str
+    flow: str = "m3/s"
 
     @classmethod
     def of(cls, results: Results) -> "Measures":
-        return cls(millions(results.study.currency), results.outcomes[0].system.settings.water_unit)
+        settings = results.outcomes[0].system.settings
+        return cls(millions(results.study.currency), settings.water_unit, settings.flow_unit)
+
+    def shown(self, record: Record) -> Record:
+        """With its flows in the study's unit."""
+        return {
+            field: value / M3S_PER_FLOW_UNIT[self.flow]
+            if field.partition(": ")[0].endswith("_m3s") and isinstance(value, float)
+            else value
+            for field, value in record.items()
+        }
 
     def column(self, field: str, size: float) -> Column:
         key, _, name = field.partition(": ")
         header, number_format = _FIELDS.get(key, (key.replace("_", " ").capitalize(), "General"))
-        header = header.format(money=self.money, water=self.water)
+        header = header.format(money=self.money, water=self.water, flow=self.flow)
         if name:
             name = name.capitalize() if key in ("bought_gwh", "sold_gwh") else name
             header = f"{name} {header[0].lower()}{header[1:]}"
         return Column(header, number_format or format_for(size))
 
     def table(self, records: Sequence[Record], title: str = "", *, filterable: bool = False) -> Table:
+        records = list(map(self.shown, records))
         fields = list(dict.fromkeys(field for record in records for field in record)) or ["case"]
         columns = [self.column(field, largest(record.get(field) for record in records)) for field in fields]
         rows = [[record.get(field) for field in fields] for record in records]

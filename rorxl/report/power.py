@@ -11,6 +11,7 @@ from rorxl.analysis.differences import open_markets
 from rorxl.analysis.result_tables import Record, records
 from rorxl.analysis.results import Results
 from rorxl.analysis.strategy import expected_supply
+from rorxl.report import words
 from rorxl.report.elements import PERCENT, Chart, Part, Series, Sheet, Text, Value, format_for, shown
 from rorxl.report.headers import Measures, SideBySide, largest, money_format, totals
 from rorxl.report.summary import share_of
@@ -59,13 +60,23 @@ def _add_verdicts(side: SideBySide, results: Results) -> None:
     outcomes, money = results.outcomes, Measures.of(results).money
     costs, penalties = {one.name: one.solution.cost for one in outcomes}, _penalties(results)
     side.add("Flow rule", {one.name: one.case.problem.rule.kind for one in outcomes})
+    if licensed := {
+        one.name: len({line.name for line in lines})
+        for one in outcomes
+        if (lines := one.case.problem.clauses)
+    }:
+        side.add("Clauses on Rules", licensed, "0")
     side.add("Markets", {one.name: open_markets(one.case.problem) for one in outcomes})
     side.add("Status", {one.name: one.solution.status for one in outcomes})
-    side.add(f"Cost ({money} a year)", costs, money_format(costs.values()), total=True)
+    noun, sells = words.penalty_noun(results.study), outcomes[0].system.only_sells
+    signed = {name: -cost if sells and cost else cost for name, cost in costs.items()}
+    side.add(
+        f"{'Revenue' if sells else 'Cost'} ({money} a year)", signed, money_format(costs.values()), total=True
+    )
     side.add("Compared with", {one.name: one.case.compare_with for one in outcomes})
-    side.add(f"Penalty ({money} a year)", penalties, money_format(penalties.values()), total=True)
+    side.add(f"{noun} ({money} a year)", penalties, money_format(penalties.values()), total=True)
     certain = {one.name: penalty for one in outcomes if (penalty := one.penalty) and penalty.certain}
-    side.add("Penalty (%)", {name: share_of(penalty) for name, penalty in certain.items()}, PERCENT)
+    side.add(f"{noun} (%)", {name: share_of(penalty) for name, penalty in certain.items()}, PERCENT)
     if mixed := {one.name: "yes" for one in outcomes if one.differences}:
         side.add("Differs in more than the flow rule", mixed)
 

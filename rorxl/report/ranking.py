@@ -6,25 +6,25 @@ from pathlib import Path
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.ranking import Compared, Entry, Ranking, rank, restored
-from rorxl.report import words
+from rorxl.report import coping, words
 from rorxl.report.elements import HUNDREDTHS, PERCENT, Chart, Column, Part, Series, Sheet, Table, Text, Value
-from rorxl.report.questions.phrases import format_of, fraction, remark
+from rorxl.report.questions.phrases import caveats, format_of, fraction, remark
+from rorxl.study.study import Study
 
 _MOST_BARS = 30
 
 
-def compared(outcome: Outcome, currency: str) -> Compared:
+def compared(outcome: Outcome, study: Study) -> Compared:
     solution, base, other = outcome.solution, outcome.base, outcome.case.compare_with
     assert base is not None and other is not None
     pair = Pair(solution, base)
-    said = " ".join(
-        filter(None, (remark(pair, outcome.name, other, currency), words.caveat(outcome, (), currency)))
-    )
-    names = (outcome.name, other, words.rule_words(solution.problem.rule), pair.status)
+    cautions = (text.text for text in caveats(outcome, study))
+    said = " ".join(filter(None, (remark(pair, outcome.name, other, study.currency), *cautions)))
+    names = (outcome.name, other, words.licence_words(solution.problem), pair.status)
     if pair.penalty is None or pair.found is None:
         return Compared(*names, remark=said)
     figures = (pair.penalty, pair.percent, pair.found.per_mwh)
-    return Compared(*names, *figures, words.strategy(solution, base), restored(solution, base), said)
+    return Compared(*names, *figures, coping.strategy(solution, base), restored(solution, base), said)
 
 
 def ranking_sheets(entries: Sequence[Entry]) -> list[Sheet]:

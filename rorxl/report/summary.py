@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from rorxl.analysis import result_tables
+from rorxl.analysis.hydro_value import hydro_loss
 from rorxl.analysis.outcome import Outcome, Penalty
 from rorxl.analysis.results import Results
-from rorxl.report import words
+from rorxl.report import coping, words
+from rorxl.report.cautions import MOST_BESIDE_AN_ANSWER, OF_THE_STUDY, Caution, as_texts, cautions_on
 from rorxl.report.elements import (
     PERCENT,
     Chart,
@@ -31,10 +33,15 @@ def summary_sheet(results: Results) -> Sheet:
     parts += _alerts(results)
     parts += _cost_chart(results)
     parts.append(_case_table(results))
+    parts += _table_note(results)
+    said = _cautions(results, _stories(results)[0])
+    if rest := said[MOST_BESIDE_AN_ANSWER:]:
+        parts += [Text("Lesser cautions on the first answer", "heading"), *as_texts(rest)]
     parts += remarks(results)
     for outcome in (one for one in _stories(results)[1:] if one.solution.operation):
         against = f" against {outcome.case.compare_with}" if outcome.base else ""
-        parts += [Text(outcome.name + against, "heading"), *_story(results, outcome, "body")]
+        own = [caution for caution in _cautions(results, outcome) if caution not in said]
+        parts += [Text(outcome.name + against, "heading"), *_story(results, outcome, own, "body")]
     if lakes := result_tables.records(results.outcomes, result_tables.lakes):
         parts += [
             Measures.of(results).table(lakes, "Each lake's opening volume, and its range over all scenarios"),
@@ -55,21 +62,26 @@ def brief(results: Results) -> list[Part]:
 
 def headline(results: Results) -> list[Part]:
     first = _stories(results)[0]
-    parts = _story(results, first, "lead")
+    parts = _story(results, first, _cautions(results, first)[:MOST_BESIDE_AN_ANSWER], "lead")
     if first.base and first.penalty:
-        money = words.where_it_goes(first.solution, first.base, results.study.currency)
-        river = words.what_the_river_gets(first.solution, first.base, str(first.case.compare_with))
+        money = coping.where_it_goes(first.solution, first.base, results.study.currency)
+        river = coping.what_the_river_gets(first.solution, first.base, str(first.case.compare_with))
         parts += [Text(sentence) for sentence in (money if first.penalty.certain else "", river) if sentence]
     return parts
 
 
 def cautions(results: Results) -> list[Part]:
-    """What is uncertain or mixed in the penalties other than the headline's."""
-    parts: list[Part] = []
-    for outcome in _stories(results)[1:]:
-        if outcome.penalty and not outcome.penalty.certain:
+    """What the headline leaves unsaid: its lesser cautions, and those on the other penalties."""
+    first, *others = _stories(results)
+    said = _cautions(results, first)
+    parts: list[Part] = [*as_texts(said[MOST_BESIDE_AN_ANSWER:])]
+    for outcome in others:
+        if outcome.penalty and not (outcome.penalty.certain and outcome.penalty.optimal):
             parts.append(Text(words.verdict(outcome, results.study.currency), "warning"))
-        parts += _caveat(results, outcome)
+        own = [caution for caution in _cautions(results, outcome) if caution not in said]
+        said += own
+        named = (one.text if outcome.name in one.text else f"{outcome.name}: {one.text}" for one in own)
+        parts += [Text(text, "warning") for text in named]
     return [Text("Cautions", "heading"), *parts] if parts else []
 
 
@@ -83,18 +95,19 @@ def _stories(results: Results) -> list[Outcome]:
     return [outcome for outcome in results.outcomes if outcome.base] or list(results.outcomes)
 
 
-def _caveat(results: Results, outcome: Outcome) -> list[Part]:
-    caveat = words.caveat(outcome, results.outcomes, results.study.currency) if outcome.penalty else None
-    return [Text(caveat, "warning")] if caveat else []
+def _cautions(results: Results, outcome: Outcome) -> list[Caution]:
+    return cautions_on(outcome, results.study, results.outcomes)
 
 
-def _story(results: Results, outcome: Outcome, style: Literal["lead", "body"]) -> list[Part]:
+def _story(
+    results: Results, outcome: Outcome, beside: list[Caution], style: Literal["lead", "body"]
+) -> list[Part]:
     parts: list[Part] = [Text(words.verdict(outcome, results.study.currency), style)]
-    parts += _caveat(results, outcome)
-    if coping := words.coping(outcome.solution, outcome.base):
+    parts += as_texts(beside)
+    if how := coping.coping(outcome.solution, outcome.base):
         stopped = any(one and one.status == "stopped" for one in (outcome.solution, outcome.base))
         label = "Strategy so far, which a finished solve may change" if stopped else "Strategy"
-        parts.append(Text(f"{label}: {words.strategy(outcome.solution, outcome.base)}. {coping}"))
+        parts.append(Text(f"{label}: {coping.strategy(outcome.solution, outcome.base)}. {how}"))
     return parts
 
 
@@ -114,20 +127,25 @@ def _cost_chart(results: Results) -> list[Part]:
     costs = [outcome.solution.cost or 0.0 for outcome in solved]
     penalties = [_drawn_penalty(outcome) for outcome in solved]
     in_money = money_format(costs)
-    series = [Series("Cost", costs)]
-    if any(penalties):
+    sells = solved[0].system.only_sells
+    costs = [-cost if sells else cost for cost in costs]
+    series = [Series("Revenue" if sells else "Cost", costs)]
+    if any(penalties) and sells:
+        series.append(Series("Lost revenue", penalties))
+    elif any(penalties):
         before = [cost - (penalty or 0.0) for cost, penalty in zip(costs, penalties, strict=True)]
         series = [Series("Cost before the penalty", before), Series("Penalty", penalties)]
     chart = Chart(
         "stacked",
-        "Expected cost by case",
+        f"Expected {'revenue' if sells else 'cost'} by case",
         [one.name + ("" if one.solution.status == "optimal" else " (stopped)") for one in solved],
         series,
         f"{Measures.of(results).money} a year",
         number_format=in_money,
         horizontal=True,
         end_labels=[
-            shown(cost, in_money) + (f" (+{shown(penalty, in_money)})" if penalty else "")
+            shown(cost, in_money)
+            + (f"\N{NO-BREAK SPACE}({'-' if sells else '+'}{shown(penalty, in_money)})" if penalty else "")
             for cost, penalty in zip(costs, penalties, strict=True)
         ],
     )
@@ -140,14 +158,26 @@ def _drawn_penalty(outcome: Outcome) -> float | None:
     return penalty.value if penalty and penalty.certain and (penalty.percent or 0) > 0 else None
 
 
-def _remark(outcome: Outcome) -> str:
+def _remark(results: Results, outcome: Outcome) -> str:
     """What stands beside a penalty that cannot be taken as it is."""
     penalty, remarks = outcome.penalty, []
     if penalty and not penalty.certain:
         remarks.append("within the gap" if penalty.optimal else "a range")
-    if penalty and outcome.differences:
-        remarks.append("not the rule alone")
-    return "; ".join(remarks)
+    elif penalty and not penalty.optimal:
+        remarks.append("stopped, but within 0.1%")
+    # What holds for every case alike is said once, above.
+    own = (one.label for one in _cautions(results, outcome) if one.label not in OF_THE_STUDY)
+    return "; ".join([*remarks, *(own if penalty else ())][:MOST_BESIDE_AN_ANSWER])
+
+
+def _table_note(results: Results) -> list[Part]:
+    if results.outcomes[0].system.only_sells:
+        return [Text("Revenue is sales less running costs and the yearly cost of anything new.", "note")]
+    note = (
+        "A cost holds fuel, running costs, trade, unmet demand and anything new, but nothing for existing "
+        "plant. A percentage is of the compared case's cost."
+    )
+    return [Text(note, "note")] * any(outcome.penalty for outcome in results.outcomes)
 
 
 def _case_table(results: Results) -> Table:
@@ -159,28 +189,46 @@ def _case_table(results: Results) -> Table:
     in_money = money_format(end for one in penalties if one for end in (one.value, one.low, one.high))
     per_mwh = [penalty.per_mwh if penalty else None for penalty in firm]
     per = f"{results.study.currency} per MWh".strip()
+    noun, sells = words.penalty_noun(results.study), outcomes[0].system.only_sells
+    energy: tuple[Column, Sequence[Value]] = (
+        Column(f"Penalty ({per})", format_for(min(largest(per_mwh), 9) or 9)),
+        per_mwh,
+    )
+    if sells:
+        costs = [cost and -cost for cost in costs]
+        losses = [
+            one.base and sure and hydro_loss(one.solution, one.base)
+            for one, sure in zip(outcomes, firm, strict=True)
+        ]
+        energy = (
+            Column("Lost energy (MWh a year)", "#,##0"),
+            [1e3 * one.gwh if one else None for one in losses],
+        )
     columns: list[tuple[Column, Sequence[Value]]] = [
         (Column("Case"), [outcome.name for outcome in outcomes]),
         (Column("Compared with"), [outcome.case.compare_with for outcome in outcomes]),
         (Column("Status"), [outcome.solution.status for outcome in outcomes]),
-        (Column(f"Cost ({money} a year)", money_format(costs)), costs),
-        (Column(f"Penalty ({money} a year)", in_money), [one.value if one else None for one in firm]),
-        (Column("Penalty (%)", PERCENT), [share_of(penalty) for penalty in firm]),
-        (Column(f"Penalty ({per})", format_for(min(largest(per_mwh), 9) or 9)), per_mwh),
+        (Column(f"{'Revenue' if sells else 'Cost'} ({money} a year)", money_format(costs)), costs),
+        (Column(f"{noun} ({money} a year)", in_money), [one.value if one else None for one in firm]),
+        (
+            Column("Lost revenue (% of revenue)" if sells else "Penalty (%)", PERCENT),
+            [share_of(penalty) for penalty in firm],
+        ),
+        energy,
         (
             Column("Strategy"),
-            [words.strategy(one.solution, one.base) if one.base else None for one in outcomes],
+            [coping.strategy(one.solution, one.base) if one.base else None for one in outcomes],
         ),
-        (Column("Caution"), [_remark(outcome) for outcome in outcomes]),
+        (Column("Caution"), [_remark(results, outcome) for outcome in outcomes]),
     ]
     if any(loose):
         columns[7:7] = [
             (
-                Column(f"Penalty at least ({money} a year)", in_money),
+                Column(f"{noun} at least ({money} a year)", in_money),
                 [one.low if one else None for one in loose],
             ),
             (
-                Column(f"Penalty at most ({money} a year)", in_money),
+                Column(f"{noun} at most ({money} a year)", in_money),
                 [one.high if one else None for one in loose],
             ),
         ]

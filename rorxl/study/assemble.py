@@ -61,10 +61,10 @@ def assemble(inputs: Inputs) -> System:
 
 
 def with_exceptions(system: System, exceptions: tuple[ExceptionRow, ...], inputs: Inputs) -> System:
-    """They may state a demand, and only a study with none sells without a line."""
-    system = replace(system, exceptions=exceptions)
-    no_line = all(unit.kind != "line" for unit in system.units)
-    return replace(system, on_grid=inputs.version > 1 and no_line and system.only_sells)
+    """They may state a demand. In format 1 a study with none is still a power system, and needs a line."""
+    demands = [row.value for row in exceptions if row.item == "demand"]
+    demands += [period.demand_gwh for period in system.periods]
+    return replace(system, exceptions=exceptions, only_sells=inputs.version > 1 and not any(demands))
 
 
 def _settings(inputs: Inputs) -> Settings:
@@ -87,6 +87,7 @@ def _settings(inputs: Inputs) -> Settings:
         gap=number("Optimality gap"),
         time_limit_s=number("Time limit"),
         first_month=months[0] if months else month_number(text("Year starts")) or 1,
+        flow_unit=text("Flow unit") or "m3/s",
     )
 
 

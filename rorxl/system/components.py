@@ -47,6 +47,7 @@ class Settings:
     gap: float = 1e-4
     time_limit_s: float = 600.0
     first_month: int = 1
+    flow_unit: str = "m3/s"  # of results
 
 
 @dataclass(frozen=True)
@@ -258,7 +259,7 @@ class System:
     capacity_factors: tuple[CapacityFactor, ...] = ()
     exceptions: tuple[ExceptionRow, ...] = ()
     losses: tuple[Loss, ...] = ()
-    on_grid: bool = False  # it trades with no line of its own
+    only_sells: bool = False  # it has no demand to serve, and its cost is its revenue with the sign turned
 
     @cached_property
     def period_spans(self) -> dict[str, Span]:
@@ -266,10 +267,9 @@ class System:
         return dict(zip(names, period_spans(names, hours, self.settings.first_month), strict=True))
 
     @property
-    def only_sells(self) -> bool:
-        """With no demand to serve, its cost is its revenue with the sign turned."""
-        stated = [row.value for row in self.exceptions if row.item == "demand"]
-        return not any([*stated, *(period.demand_gwh for period in self.periods)])
+    def on_grid(self) -> bool:
+        """Whether it trades with no line of its own."""
+        return self.only_sells and all(unit.kind != "line" for unit in self.units)
 
     @property
     def most_plant_mw(self) -> float:
@@ -287,6 +287,10 @@ class System:
     @property
     def seasons(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(period.season for period in self.periods))
+
+    @property
+    def has_blocks(self) -> bool:
+        return any(len(period.blocks) > 1 for period in self.periods)
 
     @property
     def lakes(self) -> tuple[Reservoir, ...]:

@@ -48,6 +48,13 @@ class Clause:
         change = min(self.ramp_up_m3s_per_hour, self.ramp_down_m3s_per_hour, self.range_m3s)
         return change < math.inf or not self.around_the_clock
 
+    @property
+    def limits_a_long_step(self) -> bool:
+        """Whether a step longer than an hour prices any of it."""
+        least = self.minimum_m3s or self.minimum_share or self.bypass_m3s or self.lowest_volume
+        most = min(self.maximum_m3s, self.highest_volume) < math.inf
+        return self.around_the_clock and bool(least or most or self.run_of_river or self.band is not None)
+
     def in_weather(self, state: str | None) -> bool:
         return not self.weather or state in self.weather
 

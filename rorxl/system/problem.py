@@ -1,7 +1,7 @@
 """One thing to solve. It has no name, so equal problems are equal values and are solved once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from rorxl.system.calendar import ALL_YEAR, When
@@ -72,6 +72,9 @@ class Problem:
     @property
     def is_ruled(self) -> bool:
         return self.rule.kind != "none" or bool(self.clauses)
+
+    def unruled(self) -> "Problem":
+        return replace(self, rule=FlowRule(), clauses=())
 
 
 @dataclass(frozen=True)

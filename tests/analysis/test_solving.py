@@ -85,7 +85,7 @@ def test_a_curve_keeps_its_finished_steps():
     assert whole.complete and not whole.partial
     assert cut.facts["steps"][:3] == whole.facts["steps"][:3]
     assert {(step["status"], step["penalty"]) for step in cut.facts["steps"][3:]} == {("stopped", None)}
-    assert texts(cut, "warning") == PARTIAL.text
+    assert texts(cut, "warning") == f"{PARTIAL.text} {texts(whole, 'warning')}"
 
 
 def test_a_long_sweep_finishes_whole_points_before_it_starts_others():

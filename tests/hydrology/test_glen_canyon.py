@@ -27,6 +27,7 @@ def test_each_stricter_rule_costs_more(solutions):
     for names in (
         ("Least cost", "At least 60% of natural", "Within 25% of natural", "Run of river"),
         ("Least cost", "Run of river with pondage", "Run of river"),
+        ("Least cost", "Licence"),
     ):
         assert all(
             solutions[looser].cost + 1 < solutions[stricter].bound for looser, stricter in pairwise(names)
@@ -40,6 +41,6 @@ def test_the_dam_makes_what_its_mean_flow_and_head_allow(solutions):
         [slot.node.probability for slot in solution.tree.slots],
     )
     made_gwh = (solution.operation.generation_gwh["Glen Canyon turbines"] * chances).sum()
-    # 399.4 m3/s through 140.2 m at 90%, all year.
-    most_gwh = 399.4 * 9806.65 * 140.2 * 0.9 * 8760 / 1e9
+    # 399.4 m3/s, less 3.33 mm a day from 386 km2 or more, through 140.2 m at 90%, all year.
+    most_gwh = (399.4 - 3.33 * 386 / 86.4) * 9806.65 * 140.2 * 0.9 * 8760 / 1e9
     assert 0.98 * most_gwh < made_gwh <= most_gwh

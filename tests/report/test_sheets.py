@@ -61,9 +61,11 @@ def with_last_case(results, **changes):
 
 def test_the_summary_opens_with_the_answer(results):
     assert [sheet.name for sheet in report_sheets(results)] == NAMES
-    lead, coping = text(results).splitlines()[:2]
+    lead, caution, coping = text(results).splitlines()[:3]
+    assert caution.startswith("Lake can hold 2.5 years of flow")
     assert (
-        lead == "Run of river costs 3.20 million EUR a year more than Least cost: 80.0%, or 8.00 EUR per MWh."
+        lead == "Run of river costs 3.20 million EUR a year more than Least cost: "
+        "80.0% of the latter's running and new-plant costs, or 8.00 EUR per MWh."
     )
     assert coping.startswith("Strategy: tunnel.")
     assert "passes 80.0 million m3 a year" in coping and "thermal generation up 80.0 GWh" in coping

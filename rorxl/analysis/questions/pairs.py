@@ -34,12 +34,12 @@ class Pair:
 
     @property
     def penalty(self) -> float | None:
-        """None unless both solves are optimal, so that no chart or ranking rests on an unproven figure."""
-        return self.found.value if self.found and self.found.optimal else None
+        """None unless it is optimal or precise, so that no chart or ranking rests on an unproven figure."""
+        return self.found.value if self.found and (self.found.optimal or self.found.precise) else None
 
     @property
     def percent(self) -> float | None:
-        return self.found.percent if self.found and self.found.optimal else None
+        return self.found.percent if self.found and self.penalty is not None else None
 
 
 def solve_pairs(problems: Sequence[tuple[Problem, Problem]], solve: Solve) -> list[Pair]:

@@ -51,6 +51,8 @@ def _build_cost(*kinds: str) -> tuple[_Columns, ...]:
 INPUTS: dict[str, tuple[_Columns, ...]] = {
     "Demand and peak": (_Columns("periods", ("demand_gwh", "peak_mw")), _excepted("demand", "peak")),
     "Inflows": (_Columns("inflows", ("volume",)),),
+    "Evaporation": (_Columns("losses", ("evaporation_mm_per_day",)),),
+    "Withdrawals": (_Columns("losses", ("withdrawal_m3s",)),),
     "Fuel prices": (
         _Columns("fuels", ("forward_price", "spot_buy_price", "spot_sell_price")),
         _excepted("forward", "spot"),

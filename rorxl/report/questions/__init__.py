@@ -6,11 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rorxl.analysis.questions.asked_case import AskedCase
-    from rorxl.analysis.solving import Progress
-    from rorxl.jobs.executor import Executor
-    from rorxl.report.elements import Sheet
     from rorxl.report.questions.answer import Answer
-    from rorxl.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -27,17 +23,6 @@ class Question:
         answer: Answer = module.answer(asked)
         return answer
 
-    def sheets(
-        self,
-        study: "Study",
-        case: str | None = None,
-        executor: "Executor | None" = None,
-        progress: "Progress | None" = None,
-    ) -> "tuple[Sheet, ...]":
-        from rorxl.analysis.questions.asked_case import AskedCase
-
-        return tuple(self.answer(AskedCase(study, case, executor, progress)).sheets)
-
 
 QUESTIONS = {
     question.key: question
@@ -52,5 +37,6 @@ QUESTIONS = {
         Question("margins", "At the margin", "The worth of one more unit of energy, water or capacity."),
         Question("plan", "Our own plan", "Your plan and the average year's, and the worth of foresight."),
         Question("curve", "The curve", "The penalty against how natural the river is."),
+        Question("clauses", "Each clause", "What each clause of a licence costs, alone and added last."),
     )
 }

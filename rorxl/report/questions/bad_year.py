@@ -37,7 +37,7 @@ def answer(asked: AskedCase) -> Answer:
     parts: list[Part] = [
         Text(lead, "lead"),
         *phrases.solve_warnings(named),
-        *phrases.caveats(outcome, study.currency),
+        *phrases.caveats(outcome, study),
     ]
     if any(one.status != "optimal" for _, one in planned):
         parts.append(

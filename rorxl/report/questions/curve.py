@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.curve import Curve, Step, curve
 from rorxl.analysis.questions.plans import has_plan
@@ -23,7 +24,7 @@ def answer(asked: AskedCase) -> Answer:
         Text(_lead(found, study.currency), "lead"),
         *phrases.solve_warnings([(f"With no flow rule, {case.name}", free.pair.base)]),
         *phrases.gaps(
-            [(f"Band {_label(step)}", step.pair) for step in banded if not step.pair.unfinished],
+            [(f"Band {_label(step)}", step.pair) for step in banded],
             "It",
             "The free case",
             study.currency,
@@ -36,10 +37,13 @@ def answer(asked: AskedCase) -> Answer:
         )
         parts.append(Text(fixed, "warning"))
     if banded:
+        tightest = Case(case.name, banded[-1].pair.solution.problem, "the free case")
+        parts += phrases.caveats(Outcome(tightest, banded[-1].pair.solution, free.pair.base), study)
         parts += [_chart(study, found), _table(study, found), *_notes(case, found)]
     steps = [
         {
             "band": step.band,
+            "run_of_river": step.run_of_river,
             **phrases.pair_facts(step.pair),
             "aapfd": step.alteration and step.alteration.aapfd,
             "moved_share": step.alteration and step.alteration.moved_share,
@@ -52,6 +56,8 @@ def answer(asked: AskedCase) -> Answer:
 
 
 def _label(step: Step) -> str:
+    if step.run_of_river:
+        return "run of river"
     return "free" if step.band is None else f"±{step.band * 100:,g}%" if step.band else "0%"
 
 
@@ -70,10 +76,14 @@ def _lead(found: Curve, currency: str) -> str:
         return "There is no curve, because too few of its steps could be solved to the optimum."
     (_, altered, _), (tightest, left, full_cost) = points[0], points[-1]
     if altered < 1e-6:
-        return (
-            f"With no flow rule, the river at {found.site} already keeps to its natural flow in every period."
-        )
+        lead = f"With no flow rule, the river at {found.site} keeps to its natural flow in every period."
+        in_day = points[0][0].alteration.moved_in_day_share if points[0][0].alteration else 0.0
+        if in_day > 1e-6 and full_cost > 0:
+            lead += f" Within the day it moves {in_day:.0%} of its water, and to stop that costs "
+            lead += f"{words.money(full_cost, currency)} a year."
+        return lead
     rule = "at natural flow" if tightest.band == 0 else f"within {_label(tightest)} of natural flow"
+    rule += " less the losses" * tightest.run_of_river
     rule += (scope := _scope(tightest)) + "," * ("," in scope)
     lead = (
         f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the "
@@ -118,6 +128,8 @@ def _spaced(labels: list[str], xs: list[float], ys: list[float]) -> list[str]:
 
 
 def _table(study: Study, found: Curve) -> Table:
+    has_blocks = found.steps[0].pair.base.problem.system.has_blocks
+
     def row(step: Step) -> list[Value]:
         measured = step.alteration
         return [
@@ -125,6 +137,7 @@ def _table(study: Study, found: Curve) -> Table:
             *phrases.penalty_cells(step.pair),
             measured.aapfd if measured else None,
             measured.moved_share if measured else None,
+            *[measured.moved_in_day_share if measured else None] * has_blocks,
         ]
 
     columns = [
@@ -132,6 +145,7 @@ def _table(study: Study, found: Curve) -> Table:
         *phrases.penalty_columns(study, phrases.format_of(step.pair.penalty for step in found.steps)),
         Column("Alteration (AAPFD)", HUNDREDTHS),
         Column("Water moved out of its period", PERCENT),
+        *[Column("Water moved within the day", PERCENT)] * has_blocks,
     ]
     solutions = [step.pair.solution for step in found.steps]
     return phrases.plan_table(columns, list(map(row, found.steps)), solutions, "Every step and its plan")
@@ -145,11 +159,11 @@ def _scope(step: Step) -> str:
 
 def _notes(case: Case, found: Curve) -> list[Text]:
     notes = [
-        f"Each step is {case.name} with a band around natural flow in place of its flow rule. The penalty is "
+        f"Each step is {case.name} with a band around natural flow in place of its rules. The penalty is "
         "over the same case with no rule. A band over 100% limits only the highest release. A box marks a "
         "change of plan. To study one step in full, give a case that Band on the Cases sheet.",
-        f"Alteration is measured at {found.site}, the site most altered under no rule, and over whole "
-        "periods: it does not see peaking within the day. Another way to operate may cost the same and "
+        f"Alteration is measured at {found.site}, the site most altered under no rule. AAPFD compares "
+        "whole periods, so it does not see peaking. Another way to operate may cost the same and "
         "alter the river more or less.",
     ]
     return [Text(note, "note") for note in notes]

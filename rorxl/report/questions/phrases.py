@@ -7,6 +7,7 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.questions.plan_switches import plan_of
 from rorxl.report import words
+from rorxl.report.cautions import MOST_BESIDE_AN_ANSWER, as_texts, cautions_on
 from rorxl.report.elements import PERCENT, TENTHS, Column, Part, Sheet, Table, Text, Value, format_for
 from rorxl.report.headers import largest
 from rorxl.solver.solution import Solution
@@ -15,6 +16,8 @@ from rorxl.study.study import Study
 
 def sheet(study: Study, name: str, title: str, parts: Iterable[Part]) -> Sheet:
     closing = [Text(study.note, "note")] if study.note else []
+    if study.cases[0].problem.system.only_sells:
+        closing.insert(0, Text(words.SELLING, "note"))
     return Sheet(name, f"{title}: {study.name}", [*parts, *closing])
 
 
@@ -96,9 +99,8 @@ def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:
     ]
 
 
-def caveats(outcome: Outcome, currency: str) -> list[Text]:
-    caveat = words.caveat(outcome, (), currency)
-    return [Text(caveat, "warning")] if caveat else []
+def caveats(outcome: Outcome, study: Study) -> list[Text]:
+    return as_texts(cautions_on(outcome, study)[:MOST_BESIDE_AN_ANSWER])
 
 
 def remark(pair: Pair, case: str, base: str, currency: str) -> str:
@@ -115,9 +117,13 @@ def remark(pair: Pair, case: str, base: str, currency: str) -> str:
 
 
 def gaps(labelled: Iterable[tuple[str, Pair]], case: str, base: str, currency: str) -> list[Text]:
-    """A warning for each point that has no proven penalty."""
+    """A warning for each point that is not optimal. A partial sheet's mark explains those not finished."""
     return at_most(
-        [f"{at}: {remark(pair, case, base, currency)}" for at, pair in labelled if pair.penalty is None]
+        [
+            f"{at}: {remark(pair, case, base, currency)}"
+            for at, pair in labelled
+            if pair.status != "optimal" and not pair.unfinished
+        ]
     )
 
 
@@ -127,7 +133,11 @@ def at_most(warnings: Sequence[str], most: int = 12) -> list[Text]:
 
 
 def penalty_columns(study: Study, number_format: str) -> list[Column]:
-    return [Column(f"Penalty ({yearly_money(study)})", number_format), Column("Penalty (%)", PERCENT)]
+    noun, base = words.penalty_noun(study), words.percent_base(study.cases[0].problem.system)
+    return [
+        Column(f"{noun} ({yearly_money(study)})", number_format),
+        Column(f"{noun} (% of {base})", PERCENT),
+    ]
 
 
 def penalty_cell(pair: Pair | None) -> Value:

@@ -180,7 +180,7 @@ def _notes(case: Case, found: PlanValues, planned: list[Case]) -> list[Text]:
         notes.append(f"To cost your own plan, fix new units or an opening volume for {case.name} on Plans.")
     if others := [other.name for other in planned if other is not case]:
         notes.append(f"Other cases with a plan of their own: {listed(others)}. Ask again with one of them.")
-    if case.problem.rule.weather:
+    if case.problem.rule.weather or any(clause.weather for clause in case.problem.clauses):
         notes.append(
             "The average year has no weather state, so a rule kept to some weather does not apply in it."
         )

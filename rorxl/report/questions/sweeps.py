@@ -10,7 +10,7 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
 from rorxl.analysis.questions.plan_switches import Plan, PlanSwitch, plan_of
 from rorxl.analysis.questions.sweeps import Change, Point, Swept, numbers_of, run_sweep, type_of, values_of
-from rorxl.report import words
+from rorxl.report import coping, words
 from rorxl.report.elements import Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
@@ -81,7 +81,7 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
     note = f"Each value goes into both {sweep.case} and {swept.base}, after their Changes. Each plans afresh."
     return [
         Text(_lead(swept, study.currency), "lead"),
-        *(warning for outcome in outcomes for warning in phrases.caveats(outcome, study.currency)),
+        *(warning for outcome in outcomes for warning in phrases.caveats(outcome, study)),
         *(_line(study, swept) if len(sweep.axes) == 1 else _heat_map(study, swept)),
         *phrases.at_most(missing),
         Text(note, "note"),
@@ -121,7 +121,7 @@ def _lead(swept: Swept, currency: str) -> str:
 def _strategies(change: Change) -> tuple[str, str]:
     base = change.point.pair.base if change.point.pair else None
     before, after = (
-        words.strategy(one, base) or "infeasible" for one in (change.switch.before, change.switch.after)
+        coping.strategy(one, base) or "infeasible" for one in (change.switch.before, change.switch.after)
     )
     return before, after
 

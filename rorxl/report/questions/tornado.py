@@ -30,7 +30,7 @@ def answer(asked: AskedCase) -> Answer:
         Text(lead if bars else f"{lead} So the inputs cannot be ranked.", "lead"),
         *phrases.solve_warnings([(case.name, central.solution), (base.name, central.base)]),
         *phrases.gaps(ends, case.name, base.name, study.currency),
-        *phrases.caveats(outcome, study.currency),
+        *phrases.caveats(outcome, study),
     ]
     if central.penalty is not None:
         parts += _figures(case.name, bars, central.penalty, phrases.yearly_money(study))

@@ -3,7 +3,7 @@
 from rorxl.analysis.outcome import Outcome, cost_by_part
 from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.questions.pairs import solve_pairs
-from rorxl.report import words
+from rorxl.report import coping, words
 from rorxl.report.elements import Chart, Column, Part, Row, Series, Table, Text
 from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
@@ -16,11 +16,11 @@ def answer(asked: AskedCase) -> Answer:
     outcome = Outcome(case, pair.solution, pair.base)
     before, after = cost_by_part(pair.base), cost_by_part(pair.solution)
     steps = {part: after[part] - before[part] for part in after if before}
-    causes = words.where_it_goes(pair.solution, pair.base, study.currency) if pair.penalty else ""
+    causes = coping.where_it_goes(pair.solution, pair.base, study.currency) if pair.penalty else ""
     parts: list[Part] = [
         Text(f"{words.verdict(outcome, study.currency)} {causes}".strip(), "lead"),
         *phrases.solve_warnings([(case.name, pair.solution), (base.name, pair.base)]),
-        *phrases.caveats(outcome, study.currency),
+        *phrases.caveats(outcome, study),
     ]
     if steps:
         if pair.penalty is None:
@@ -28,7 +28,7 @@ def answer(asked: AskedCase) -> Answer:
                 Text("These parts are those of the best plans found, which may not be the best.", "warning")
             )
         parts += _figures((base.name, case.name), before, after, phrases.yearly_money(study))
-        parts.append(Text(words.coping(pair.solution, pair.base)))
+        parts.append(Text(coping.coping(pair.solution, pair.base)))
         parts.append(Text("Each market is net of sales, so a rise can be more bought or less sold.", "note"))
     facts = {"case": case.name, "compare_with": base.name, **phrases.pair_facts(pair), "parts": steps or None}
     return Answer(

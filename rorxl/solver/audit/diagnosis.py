@@ -15,7 +15,7 @@ from rorxl.solver.search.readout import read_operation
 from rorxl.solver.search.recourse import Recourse
 from rorxl.study.names import listed
 from rorxl.system.components import Reservoir
-from rorxl.system.measures import volume_per_hour
+from rorxl.system.measures import M3S_PER_FLOW_UNIT, volume_per_hour
 from rorxl.system.problem import Problem
 from rorxl.tree.shape import Node
 
@@ -159,7 +159,8 @@ class _Words:
         rate = by_scenario[outlook, path] / (
             volume_per_hour(1, self.unit) * sum(n.period.hours for n in nodes)
         )
-        volume += f" ({amount(rate)} m3/s)"
+        flow_unit = self.system.settings.flow_unit
+        volume += f" ({amount(rate / M3S_PER_FLOW_UNIT[flow_unit])} {flow_unit})"
         if shortfall.kind == "below rule":
             return (
                 f"{site.name} cannot release as much as {rule} asks: it is {volume} "

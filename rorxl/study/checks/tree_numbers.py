@@ -189,5 +189,5 @@ def _check_reach(case: Row, problem: Problem, tree: Tree, review: Review) -> Non
             "and may cost as much as a rule for all year."
         )
         review.warn(message, cells)
-    if rule.daily_pondage and all(len(period.blocks) == 1 for period in system.periods):
+    if rule.daily_pondage and not system.has_blocks:
         review.warn("Daily pondage changes nothing without load Blocks.", [case.cell("Daily pondage")])

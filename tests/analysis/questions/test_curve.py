@@ -47,7 +47,7 @@ def test_the_last_step_is_run_of_river_and_the_builds_are_shown():
     (table,) = tables(answer)
     assert table.columns[-1].header == "new turbine (units built)"
     assert ([row[-1] for row in table.rows], table.marked) == ([0, 0, 1], {(2, 5)})
-    assert not texts(answer, "warning")
+    assert texts(answer, "warning").startswith("lake can hold 5.0 years")
 
 
 def test_a_fixed_plan_is_said_to_be_outside_the_penalty():

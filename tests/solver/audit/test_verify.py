@@ -7,8 +7,11 @@ import pytest
 
 from rorxl.solver import solve
 from rorxl.solver.audit.verify import broken_rules
+from rorxl.solver.solve import solve_problem
 from rorxl.system.components import Block, Fuel, Market
 from rorxl.system.problem import FlowRule
+from tests import seller
+from tests.model.test_licence import pond
 from tests.tiny import inflows, lake, line, period, problem, solved, thermal, turbine, weir
 
 BLOCKS = (Block("peak", 0.5, 0.8), Block("base", 0.5, 0.2))
@@ -138,3 +141,33 @@ def test_an_answer_that_fails_is_not_reported(monkeypatch):
     assert (solution.failed, solution.cost, solution.operation) == (True, None, None)
     assert "failed our own check" in solution.explanation[0]
     assert "energy balance (by 1)" in solution.explanation[0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "clause", "more"),
+    [
+        ("least release", {"Minimum flow": 12, "When": seller.FIRST_HALF}, {}),
+        ("least release", {"Run of river": "yes", "When": seller.FIRST_HALF}, {}),
+        ("most release", {"Maximum flow": 30}, {}),
+        ("bypass flow", {"Bypass flow": 1}, {}),
+        ("lowest or highest volume", {"Highest volume": 550 * seller.GWH}, {}),
+        (
+            "flow through the units",
+            {"Maximum flow": 10, "When": seller.FIRST_HALF},
+            {"prices": (50, 20), "turbine": {"Size": 50}},
+        ),
+        ("pond", {"Lowest volume": 5, "Highest volume": 5.036}, pond(capacity=10)),
+    ],
+)
+def test_an_answer_that_ignores_a_clause_is_caught(rule, clause, more):
+    free, licensed = (case.problem for case in seller.study(clause, **more).cases)
+    found = solve_problem(free)
+    assert any(
+        text.startswith(f"{rule} at Lake") for text in broken_rules(licensed, found.operation, found.cost)
+    )
+
+
+def test_an_answer_that_ignores_a_loss_is_caught():
+    found = seller.solution()
+    withdrawn = seller.study(Losses=[{"Reservoir": "Lake", "Withdrawal": 0.01}]).cases[1].problem
+    assert broken_rules(withdrawn, found.operation, found.cost)[0].startswith("water balance at Lake")

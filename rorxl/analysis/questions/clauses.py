@@ -1,0 +1,34 @@
+"""What each clause of a licence costs: alone, and added last."""
+
+from dataclasses import dataclass, replace
+
+from rorxl.analysis.questions.asked_case import Solve
+from rorxl.analysis.questions.pairs import Pair, solve_pairs
+from rorxl.system.licence import Clause
+from rorxl.system.problem import FlowRule, Problem
+
+
+@dataclass(frozen=True)
+class ClauseCost:
+    name: str
+    lines: tuple[Clause, ...]  # none for the case's Flow rule
+    alone: Pair  # against no rule at all
+    last: Pair  # the whole licence, against the rest of it
+
+
+def clause_costs(problem: Problem, solve: Solve) -> tuple[Pair, list[ClauseCost]]:
+    """The whole licence against no rule, and each clause in the order of the sheet."""
+    free = problem.unruled()
+    parts: list[tuple[str, tuple[Clause, ...], Problem, Problem]] = []
+    if problem.rule.kind != "none":
+        name = f"Flow rule: {problem.rule.kind}"
+        parts.append((name, (), replace(problem, clauses=()), replace(problem, rule=FlowRule())))
+    for name in dict.fromkeys(clause.name for clause in problem.clauses):
+        lines = tuple(clause for clause in problem.clauses if clause.name == name)
+        rest = tuple(clause for clause in problem.clauses if clause.name != name)
+        parts.append((name, lines, replace(free, clauses=lines), replace(problem, clauses=rest)))
+    pairs = [pair for *_, alone, without in parts for pair in ((alone, free), (problem, without))]
+    whole, *solved = solve_pairs([(problem, free), *pairs], solve)
+    return whole, [
+        ClauseCost(name, lines, *solved[2 * at : 2 * at + 2]) for at, (name, lines, *_) in enumerate(parts)
+    ]

@@ -1,0 +1,180 @@
+"""What could make a penalty mislead, the weightiest first. A few of these stand beside each answer."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rorxl.analysis.expected import yearly
+from rorxl.analysis.outcome import Outcome, cost_by_part
+from rorxl.analysis.river import alteration, evaporation_error, flow_m3s
+from rorxl.report import words
+from rorxl.report.elements import Text
+from rorxl.solver.solution import Solution
+from rorxl.study.names import listed
+from rorxl.study.study import Study
+from rorxl.system.components import System
+from rorxl.system.licence import Clause
+from rorxl.system.problem import Problem
+
+MOST_BESIDE_AN_ANSWER = 3
+OF_THE_STUDY = ("inputs not read", "no carry-over")
+_UNMET_SHARE = 0.1  # of the penalty
+_ALTERED = 0.02  # of the year's water
+_EVAPORATION_ERROR = 0.05
+
+
+@dataclass(frozen=True)
+class Caution:
+    label: str  # for a table's cell
+    text: str
+
+
+def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) -> list[Caution]:
+    """`others` may hold a fairer case to compare with."""
+    solution, base, penalty = outcome.solution, outcome.base, outcome.penalty
+    solved = [one for one in (solution, base) if one and one.operation]
+    found = [*left_out(study), *not_priced([one.problem for one in (solution, base) if one])]
+    if base and penalty:
+        if caveat := words.caveat(outcome, others, study.currency):
+            found.append(Caution("not the rule alone", caveat))
+        found += _unmet_demand(solution, base, penalty.value, study)
+        found += _nothing_to_sell_over(base, penalty.value)
+    for one in solved[:1]:
+        found += [*_regulated_from_above(one), *_averaged_pulse(one.problem), *_carry_over(one)]
+    found += [*_rough_area(solved)][:1]
+    found += _bypass_as_an_outlet(base, str(outcome.case.compare_with)) if base and penalty else ()
+    return found
+
+
+def as_texts(cautions: Sequence[Caution]) -> list[Text]:
+    return [Text(caution.text, "warning") for caution in cautions]
+
+
+def left_out(study: Study) -> Iterator[Caution]:
+    if study.left_out:
+        more = len(study.left_out) - 2
+        rest = f" The warnings about the inputs list {more} more." * (more > 0)
+        yield Caution("inputs not read", " ".join(map(str, study.left_out[:2])) + rest)
+
+
+def not_priced(problems: Sequence[Problem]) -> Iterator[Caution]:
+    """For a result whose steps are longer than an hour."""
+    clauses = (clause for problem in problems for clause in problem.clauses if clause.needs_hours)
+    names: dict[str, str] = {}
+    for clause in clauses:
+        names.setdefault(clause.name, clause.cited("name"))
+    if names:
+        text = f"Not priced: the hours, days, ramps or ranges of {listed(names.values(), 4)}. "
+        yield Caution("clauses not priced", text + "They need the hourly replay, and can only add to a cost.")
+
+
+def _unmet_demand(solution: Solution, base: Solution, penalty: float, study: Study) -> Iterator[Caution]:
+    unmet = cost_by_part(solution)["Unmet demand"] - cost_by_part(base)["Unmet demand"]
+    if penalty > 0 and unmet > _UNMET_SHARE * penalty:
+        price = f"{solution.problem.system.settings.unmet_cost_per_mwh:,g} {study.currency}".strip()
+        stated = study.inputs.setting("Unmet demand cost").filled("Value")
+        text = f"{f'{unmet / penalty:.0%}' if unmet < penalty else 'All'} of this penalty is unmet demand, "
+        text += f"at {'' if stated else 'the default price of '}{price} per MWh. "
+        yield Caution("unmet demand", text + "Check Unmet demand cost, or allow more plant or purchases.")
+
+
+def _nothing_to_sell_over(base: Solution, penalty: float) -> Iterator[Caution]:
+    system, tree = base.problem.system, base.tree
+    prices = (tree.firm_price, tree.non_firm_price)
+    may_sell = any(np.isfinite(price.sell).any() for price in prices)
+    has_line = system.on_grid or any(
+        unit.kind == "line" and unit.size_mw * (unit.existing + unit.most_new) for unit in system.units
+    )
+    if not has_line and (may_sell or any(np.isfinite(price.buy).any() for price in prices)):
+        text = "No energy is traded, since Units has no line. Without one, Markets counts for nothing."
+        yield Caution("no line", text)
+    elif penalty == 0 and not may_sell and (system.only_sells or _spills(base)):
+        yield Caution("no market", "No energy can be sold, so spare water has no value here. See Markets.")
+
+
+def _spills(solution: Solution) -> bool:
+    assert solution.operation is not None
+    tree, spill = solution.tree, solution.operation.spill
+    lakes = (lake.name for lake in solution.problem.system.lakes)
+    return any(
+        yearly(tree, spill[name]) > _ALTERED * yearly(tree, solution.operation.release[name])
+        for name in lakes
+    )
+
+
+def _all_clauses(problem: Problem) -> tuple[Clause, ...]:
+    return (*problem.rule.as_clauses(problem.system), *problem.clauses)
+
+
+def _lakes_above(system: System, name: str) -> list[str]:
+    above = [site for site in system.reservoirs if site.flows_into == name]
+    return [lake for site in above for lake in (*_lakes_above(system, site.name), *[site.name] * site.stores)]
+
+
+def _regulated_from_above(solution: Solution) -> Iterator[Caution]:
+    system, measured = solution.problem.system, alteration(solution)
+    held = {clause.site for clause in _all_clauses(solution.problem) if clause.run_of_river}
+    for lake in (
+        lake.name for lake in reversed(system.sites_downstream) if lake.stores and lake.name in held
+    ):
+        free = [name for name in _lakes_above(system, lake) if name not in held and name in measured]
+        if above := [name for name in free if measured[name].moved_in_all > _ALTERED]:
+            text = f"Run of river at {lake} only passes on the regulated flow from {listed(above)}, "
+            yield Caution(
+                "regulated from above", text + "so the river is still not natural. Rule the sites above too."
+            )
+            return
+
+
+def _averaged_pulse(problem: Problem) -> Iterator[Caution]:
+    system, sites = problem.system, {site.name: site for site in problem.system.reservoirs}
+    for clause in (clause for clause in problem.clauses if clause.around_the_clock and not clause.or_inflow):
+        site = sites[clause.site]
+        per_hour = sum(
+            unit.usable_mw_each * unit.existing / 1e3 * unit.water_use_from(site, site.capacity)
+            for unit in system.units_at(site)
+        )
+        in_part = any(0 < clause.when.share_of(span) < 1 - 1e-9 for span in system.period_spans.values())
+        if in_part and 0 < flow_m3s(per_hour, 1, system.settings.water_unit) < clause.minimum_m3s:
+            text = f"{clause.cited('minimum_m3s')} is more than the turbines pass, but is averaged "
+            yield Caution(
+                "pulse averaged",
+                text + "over a longer period, so its spill is not fully priced. Give it its own period.",
+            )
+            return
+
+
+def _carry_over(solution: Solution) -> Iterator[Caution]:
+    tree, years = solution.tree, {}
+    for lake in solution.problem.system.lakes:
+        if (flow := float(tree.node_probability @ tree.natural_flow[lake.name])) > 0:
+            years[lake.name] = (lake.capacity - lake.minimum) / flow
+    if years and years[name := max(years, key=lambda name: years[name])] > 1:
+        text = f"{name} can hold {years[name]:,.1f} years of flow, but each year must end as it began. "
+        yield Caution(
+            "no carry-over", text + "Carrying water into a drought is left out, and could move this a lot."
+        )
+
+
+def _rough_area(solutions: Sequence[Solution]) -> Iterator[Caution]:
+    for solution in solutions:
+        for lake in solution.problem.system.lakes:
+            if abs(error := evaporation_error(solution, lake)) > _EVAPORATION_ERROR:
+                text = (
+                    f"Evaporation from {lake.name} is {abs(error):.0%} too {'high' if error > 0 else 'low'}, "
+                )
+                yield Caution(
+                    "rough evaporation", text + "as its area is taken as a line. Narrow its opening range."
+                )
+
+
+def _bypass_as_an_outlet(base: Solution, name: str) -> Iterator[Caution]:
+    assert base.operation is not None
+    asked = {clause.site for clause in base.problem.clauses if clause.bypass_m3s}
+    for site, water in base.operation.bypass.items():
+        if site not in asked and yearly(base.tree, water) > 1e-3 * yearly(
+            base.tree, base.operation.release[site]
+        ):
+            text = f"{name} too lets water out through the bypass outlet at {site}, which every case has."
+            yield Caution("bypass outlet", text)
