@@ -31,3 +31,7 @@ def import_record() -> None:
 
 def ask(question: str) -> None:
     _click("ask", question)
+
+
+def import_prices() -> None:
+    _click("import_prices")

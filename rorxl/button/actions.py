@@ -99,6 +99,12 @@ def save_results(click: FileClick) -> str | None:
 
 
 def import_record(book: OpenBook) -> str | None:
-    from rorxl.button.import_flows import import_into_copy
+    from rorxl.button.imports import FLOWS, import_into_copy
 
-    return import_into_copy(book)
+    return import_into_copy(book, FLOWS)
+
+
+def import_prices(book: OpenBook) -> str | None:
+    from rorxl.button.imports import PRICES, import_into_copy
+
+    return import_into_copy(book, PRICES)

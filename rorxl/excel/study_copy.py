@@ -1,45 +1,118 @@
-"""A copy of a study in the latest format, with today's sheets and buttons."""
+"""A copy of a study in the latest format, with today's sheets and buttons, and perhaps an import."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rorxl.errors import InputError
 from rorxl.excel.reading.files import read_grids
+from rorxl.excel.reading.raw_cells import Grid
 from rorxl.excel.reading.study_reader import RESULT_SHEETS, read_inputs
 from rorxl.excel.writing.report_sheets import add_report
-from rorxl.excel.writing.save import Saved, is_results_file
-from rorxl.excel.writing.study_workbook import write_study_file
-from rorxl.excel.writing.user_sheets import user_sheets_in, write_own_sheets
-from rorxl.report.elements import Column, Sheet, Table
-from rorxl.study.inputs import Inputs
+from rorxl.excel.writing.save import Saved, is_results_file, refuse_existing
+from rorxl.excel.writing.study_workbook import BLANK, write_study_file
+from rorxl.excel.writing.user_sheets import UserSheets, user_sheets_in, write_own_sheets
+from rorxl.report.elements import Sheet
+from rorxl.report.study_changes import CHANGES_SHEET, NOTES_SHEET, changes_sheet, notes_sheet
+from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import squash
+from rorxl.study.study import build_study
 
-VALUES_ONLY = (
+_VALUES_ONLY = (
     "The copy holds your study's values. Your formulas, formats, comments, charts and macros are not "
     "copied, nor are results: they stay in the original, which is unchanged."
 )
-_NOTES_SHEET = "Your notes"
+_MOST_FAULTS = 5
+
+
+@dataclass(frozen=True)
+class Original:
+    """What a copy starts from."""
+
+    inputs: Inputs = BLANK  # in the latest format
+    own: UserSheets | None = None  # None for a new study
+    upgrade_notes: tuple[str, ...] = ()
+
+    def notes(self, cells_sheet: str) -> list[str]:
+        return [] if self.own is None else [_VALUES_ONLY, *self.own.notes(cells_sheet), *self.upgrade_notes]
+
+    def notes_on_import(self, replaced: Sequence[Row]) -> list[str]:
+        moved = f'The {len(replaced)} rows that were replaced are on the sheet "{CHANGES_SHEET}".'
+        return [*self.notes(CHANGES_SHEET), *[moved] * bool(replaced)]
+
+    def changes(self, replaced: Sequence[Row]) -> list[Sheet]:
+        cells = self.own.cells if self.own else ()
+        return [changes_sheet(replaced, cells)] if replaced or cells else []
+
+
+@dataclass(frozen=True)
+class Copy:
+    original: Original
+    inputs: Inputs
+    sheets: tuple[Sheet, ...]  # that say what was imported and changed
+    notes: tuple[str, ...]
+
+
+def study_grids(path: Path) -> list[Grid]:
+    """Every sheet, but for those of results."""
+    of_results = path.is_file() and is_results_file(path)
+    return read_grids(path, lambda name: not (of_results and squash(name) in RESULT_SHEETS))
+
+
+def original_of(grids: Sequence[Grid] | None) -> Original:
+    """The study may be unfinished."""
+    if grids is None:
+        return Original()
+    inputs = read_inputs(grids)
+    return Original(inputs.in_latest_format(), user_sheets_in(grids, inputs), tuple(_upgrade_notes(inputs)))
 
 
 def copy_study(source: Path, path: Path) -> tuple[Saved, list[str]]:
-    """The study may be unfinished. Also returns what the user should know of the copy."""
-    of_results = source.is_file() and is_results_file(source)
-    grids = read_grids(source, lambda name: not (of_results and squash(name) in RESULT_SHEETS))
-    inputs = read_inputs(grids)
-    own = user_sheets_in(grids, inputs)
+    """Also returns what the user should know of the copy."""
+    original = original_of(study_grids(source))
+    sheets = (notes_sheet(original.own.cells),) if original.own and original.own.cells else ()
+    return _write(Copy(original, original.inputs, sheets, ()), path, "Start"), original.notes(NOTES_SHEET)
 
+
+def check_new_path(path: Path) -> None:
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(f"{path} must end in .xlsx, or in .xlsm for a workbook with buttons.")
+    refuse_existing(path)
+
+
+def write_import(copy: Copy, path: Path) -> Path:
+    """Returns where the study went, which is elsewhere if `path` could not be written."""
+    check_new_path(path)
+    return _write(copy, path, copy.sheets[0].name).path
+
+
+def _write(copy: Copy, path: Path, shown_first: str) -> Saved:
     def add_sheets(workbook: Any) -> None:
-        if own.cells:
-            table = Table([Column(header) for header in ("Cell", "In the row", "Under", "Held")], own.cells)
-            title = "Your own notes and columns, from the input sheets of the original"
-            add_report(workbook, [Sheet(_NOTES_SHEET, title, [table])], is_results=False)
-        write_own_sheets(workbook, own.sheets)
-        workbook.worksheets()[0].activate()
+        add_report(workbook, copy.sheets, is_results=False)
+        write_own_sheets(workbook, copy.original.own.sheets if copy.original.own else ())
+        workbook.get_worksheet_by_name(shown_first).activate()
 
-    saved = write_study_file(path, inputs.in_latest_format(), add_sheets)
-    return saved, [VALUES_ONLY, *own.notes(_NOTES_SHEET), *upgrade_notes(inputs)]
+    return write_study_file(path, copy.inputs, add_sheets)
 
 
-def upgrade_notes(inputs: Inputs) -> list[str]:
+def faults_to_mend(inputs: Inputs) -> list[str]:
+    """Without their cells, which lie elsewhere in the copy."""
+    try:
+        build_study(inputs)
+    except InputError as error:
+        sheets = {
+            fault.message: fault.cells[0].partition("!")[0].strip("'")
+            for fault in error.faults
+            if fault.cells
+        }
+        messages = dict.fromkeys(fault.message for fault in error.faults)
+        lines = [f"To mend in the copy ({sheets.get(text, 'study')}): {text}" for text in messages]
+        return lines[:_MOST_FAULTS] + ["Check the copy to see the rest."] * (len(lines) > _MOST_FAULTS)
+    return []
+
+
+def _upgrade_notes(inputs: Inputs) -> list[str]:
     """Where the same cells mean something else in the latest format."""
     no_demand = not any(row.number("Demand") for row in inputs["Periods"])
     if (

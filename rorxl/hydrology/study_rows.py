@@ -1,8 +1,10 @@
 """Put a record's states and inflows into a study's rows, and say what that changes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from rorxl.errors import Finding, InputError
 from rorxl.hydrology.water_year import (
@@ -15,13 +17,14 @@ from rorxl.hydrology.water_year import (
     propose_year,
     recut,
 )
-from rorxl.hydrology.weather_states import Scenarios, make_scenarios, monthly_means
+from rorxl.hydrology.weather_states import Scenarios, TooShort, at_site, make_scenarios, monthly_means
 from rorxl.series.flow_record import FlowRecord
 from rorxl.series.flow_units import parse_unit
 from rorxl.series.options import Options, Question
 from rorxl.study.inputs import Inputs, Row, make_row
 from rorxl.study.names import fold, listed, quoted
-from rorxl.system.calendar import MONTHS
+from rorxl.study.settings import with_setting
+from rorxl.system.calendar import MONTHS, named_months
 from rorxl.system.measures import HOURS_A_YEAR, M3_PER_WATER_UNIT, volume_per_hour
 
 _FACTORS = ("Demand factor", "Price factor")
@@ -29,44 +32,119 @@ _FACTORS = ("Demand factor", "Price factor")
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    scenarios: Scenarios
-    reservoir: str
+    sites: dict[str, Scenarios]  # all with the same years in the same states
+    reservoir: str  # whose record was imported
     water_unit: str
     inputs: Inputs  # the study with the record's rows
     replaced: tuple[Row, ...]  # the study's rows that gave way to them
     notes: tuple[str, ...]
 
     @property
-    def volumes(self) -> Array:
+    def scenarios(self) -> Scenarios:
+        return self.sites[self.reservoir]
+
+    def volumes(self, site: str) -> Array:
         """By state and period, in the water unit."""
-        return _volumes(self.scenarios, self.water_unit)
+        return _volumes(self.sites[site], self.water_unit)
 
 
-def place(record: FlowRecord, study: Inputs, options: Options) -> Placed:
-    """`study` may be empty or unfinished. Its periods, draws and states stay, unless told otherwise."""
+def site_and_unit(study: Inputs, options: Options) -> tuple[Inputs, str, str]:
+    """The site that a record is for, and the water unit, in a study that has both."""
     reservoir, water_unit = _reservoir(study, options), _water_unit(study, options)
-    own_year = _own_year(record, study, options)
-    year = own_year or propose_year(monthly_means(record, options), options)
-    if options.periods and not is_cut(year, options.periods == "monthly"):
-        year = recut(year, options.periods == "monthly")
-    drawn = {fold(name) for name in study.names("Weather", "Period")}
-    draws = [index for index, period in enumerate(year.periods) if fold(period.name) in drawn]
-    scenarios = make_scenarios(
-        record, year, options, draws if year == own_year else (), _own_states(study, reservoir)
-    )
+    if not study["Reservoirs"]:
+        study = study.with_rows("Reservoirs", [make_row("Reservoirs", {"Reservoir": reservoir})])
+    if not study.setting("Water unit").text("Value"):
+        study = with_setting(study, "Water unit", water_unit)
+    return study, reservoir, water_unit
 
-    others = [row for row in study["Inflows"] if fold(row.text("Reservoir")) != fold(reservoir)]
-    replaced = [*study["Weather"], *(row for row in study["Inflows"] if row not in others)]
+
+def place(
+    record: FlowRecord, study: Inputs, options: Options, others: Mapping[str, FlowRecord] | None = None
+) -> Placed:
+    """`study` may be empty or unfinished. Its periods, draws and states stay, unless told otherwise.
+
+    With the records of `others`, the years that all share are sorted once, by the sites' flow together.
+    """
+    study, reservoir, water_unit = site_and_unit(study, options)
+    records = _shared_months({reservoir: record, **others}) if others else {reservoir: record}
+    together = (
+        FlowRecord(
+            pd.concat([each.flows_m3s for each in records.values()], axis=1).sum(axis=1, skipna=False),
+            "month",
+        )
+        if others
+        else record
+    )
+    options = _with_studys_choices(study, reservoir, options)
+    try:
+        own_year = _own_year(together, study, options)
+        year = own_year or propose_year(monthly_means(together, options), options)
+        if options.periods and not is_cut(year, options.periods == "monthly"):
+            year = recut(year, options.periods == "monthly")
+        drawn = {fold(name) for name in study.names("Weather", "Period")}
+        draws = [index for index, period in enumerate(year.periods) if fold(period.name) in drawn]
+        scenarios = make_scenarios(
+            together, year, options, draws if year == own_year else (), _own_states(study, records)
+        )
+    except TooShort as error:
+        raise (
+            TooShort(error.has, f"What the records of {listed(map(quoted, records))} share")
+            if others
+            else error
+        ) from None
+    order = [name for name in study.names("Reservoirs", "Reservoir") if name in records]
+    sites = {name: at_site(scenarios, records[name], options) if others else scenarios for name in order}
+
+    kept = [row for row in study["Inflows"] if fold(row.text("Reservoir")) not in map(fold, sites)]
+    replaced = [*study["Weather"], *(row for row in study["Inflows"] if row not in kept)]
     inputs = study.with_rows("Weather", _weather_rows(scenarios, study, own_year))
-    inputs = inputs.with_rows("Inflows", [*_inflow_rows(scenarios, reservoir, water_unit), *others])
-    notes = _notes(study, inputs, reservoir)
+    new = [row for name, its in sites.items() for row in _inflow_rows(its, name, water_unit)]
+    inputs = inputs.with_rows("Inflows", [*new, *kept])
+    notes = _notes(study, inputs, list(sites))
     if year != own_year:
         inputs = inputs.with_rows("Periods", _period_rows(year, study, own_year))
         replaced += study["Periods"]
     if own_year:
         notes[:0] = _notes_on_periods(year, own_year, options)
-    inputs = _with_basics(inputs, reservoir, water_unit)
-    return Placed(scenarios, reservoir, water_unit, inputs, tuple(replaced), tuple(notes))
+    if not year.is_named_months or study.setting("Year starts").filled("Value"):
+        inputs = with_setting(inputs, "Year starts", MONTHS[year.start - 1])
+    return Placed(sites, reservoir, water_unit, inputs, tuple(replaced), tuple(notes))
+
+
+def _shared_months(records: dict[str, FlowRecord]) -> dict[str, FlowRecord]:
+    table = pd.concat(
+        {name: record.monthly_m3s for name, record in records.items()}, axis=1, sort=True
+    ).dropna()
+    if table.empty:
+        raise TooShort("no month", f"What the records of {listed(map(quoted, records))} share")
+    return {name: FlowRecord(table[name].asfreq("MS"), "month") for name in records}
+
+
+def _with_studys_choices(study: Inputs, reservoir: str, options: Options) -> Options:
+    """Where other sites hang on the study's weather, its shares and its link between seasons stay too."""
+    start = study.setting("Year starts").name("Value")
+    if start and options.year_start is None and not named_months(study.names("Periods", "Period")):
+        options = replace(options, year_start=start)
+    if all(
+        fold(row.text("Reservoir")) == fold(reservoir) or not row.text("Weather") for row in study["Inflows"]
+    ):
+        return options
+    options = replace(
+        options,
+        conditional=options.conditional or bool(study.names("Weather", "After") and options.draw != "year"),
+    )
+    first = [
+        row
+        for row in study["Weather"]
+        if row.text("Period") == study["Weather"][0].text("Period") and not row.text("After")
+    ]
+    chances = {fold(row.text("State")): row.number("Probability") for row in first}
+    shares = [
+        chances.get(fold(name), 0.0) for name in _own_states(study, study.names("Inflows", "Reservoir"))
+    ]
+    if options.shares or options.states not in (None, str(len(shares))) or not shares or min(shares) <= 0:
+        return options
+    return replace(options, shares=",".join(f"{share:.9f}" for share in shares))
 
 
 def _reservoir(study: Inputs, options: Options) -> str:
@@ -125,16 +203,19 @@ def _own_year(record: FlowRecord, study: Inputs, options: Options) -> WaterYear 
     return place_year(spans, monthly_means(record, options), options)
 
 
-def _own_states(study: Inputs, reservoir: str) -> list[str]:
-    """The study's states, driest first, if its inflows show their order."""
+def _own_states(study: Inputs, sites: Iterable[str]) -> list[str]:
+    """The study's states, driest first, if the inflows of these sites, or else of any, show their order."""
     names = list({fold(name): name for name in study.names("Weather", "State")}.values())
-    by_weather = [row for row in study["Inflows"] if row.text("Weather")]
-    rows = [row for row in by_weather if fold(row.text("Reservoir")) == fold(reservoir)] or by_weather
+    by_weather, wanted = [row for row in study["Inflows"] if row.text("Weather")], set(map(fold, sites))
+    rows = [row for row in by_weather if fold(row.text("Reservoir")) in wanted] or by_weather
     by_state = {name: [row for row in rows if fold(row.text("Weather")) == fold(name)] for name in names}
     periods = {frozenset(fold(row.text("Period")) for row in its) for its in by_state.values()}
     if len(periods) != 1 or not periods.pop():
         return []
-    return sorted(names, key=lambda name: np.mean([row.number("Inflow") for row in by_state[name]]))
+    return sorted(
+        names,
+        key=lambda name: np.mean([row.number("Inflow") + row.number("Mean flow") for row in by_state[name]]),
+    )
 
 
 def _volumes(scenarios: Scenarios, water_unit: str) -> Array:
@@ -198,17 +279,6 @@ def _period_rows(year: WaterYear, study: Inputs, own_year: WaterYear | None) -> 
     return rows
 
 
-def _with_basics(inputs: Inputs, reservoir: str, water_unit: str) -> Inputs:
-    if not inputs["Reservoirs"]:
-        inputs = inputs.with_rows("Reservoirs", [make_row("Reservoirs", {"Reservoir": reservoir})])
-    if not inputs.setting("Water unit").text("Value"):
-        rest = [row for row in inputs["Settings"] if row.text("Setting") != "Water unit"]
-        inputs = inputs.with_rows(
-            "Settings", [*rest, make_row("Settings", {"Setting": "Water unit", "Value": water_unit})]
-        )
-    return inputs
-
-
 def _notes_on_periods(year: WaterYear, own_year: WaterYear, options: Options) -> list[str]:
     notes = []
     if options.year_start is None and not own_year.is_named_months:
@@ -224,7 +294,7 @@ def _notes_on_periods(year: WaterYear, own_year: WaterYear, options: Options) ->
     return notes
 
 
-def _notes(old: Inputs, new: Inputs, reservoir: str) -> list[str]:
+def _notes(old: Inputs, new: Inputs, sorted_sites: list[str]) -> list[str]:
     """What the new rows mean for the rest of the study."""
     notes = []
     kept = {fold(name) for name in new.names("Weather", "State")}
@@ -246,15 +316,12 @@ def _notes(old: Inputs, new: Inputs, reservoir: str) -> list[str]:
     sites = {
         row.text("Reservoir"): None for row in old["Inflows"] if row.text("Weather") or row.text("After")
     }
-    if others := [quoted(site) for site in sites if fold(site) != fold(reservoir)]:
+    if others := [quoted(site) for site in sites if fold(site) not in map(fold, sorted_sites)]:
         notes.append(
             f"The inflows of {listed(others)} are as they were, but the states' probabilities are now this "
-            "record's, so their mean may have moved."
-        )
-    if above := [quoted(r.label) for r in old["Reservoirs"] if fold(r.text("Flows into")) == fold(reservoir)]:
-        notes.append(
-            f"{quoted(reservoir)} also receives what is released from {listed(above)}. The record must hold "
-            "only the water that joins below there, or that water is counted twice."
+            "record's, so their mean may have moved, and their droughts are taken to be this site's. "
+            "Import their "
+            "records too, and the years are sorted once for all."
         )
     if cases := {
         r.text("Case"): None for r in old["Changes"] if fold(r.text("Sheet")) in ("weather", "inflows")

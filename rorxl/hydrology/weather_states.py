@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -26,11 +26,13 @@ _STATE_NAMES = {
 
 
 class TooShort(InputError):
-    def __init__(self, has: str) -> None:
-        super().__init__(
-            f"The record is too short to make scenarios from: it has {has}, and at least {FEWEST_YEARS} "
+    def __init__(self, has: str, subject: str = "The record") -> None:
+        self.has = has
+        self.cause = (
+            f"{subject} is too short to make scenarios from: it has {has}, and at least {FEWEST_YEARS} "
             "whole water years are needed. Thirty or more are best."
         )
+        super().__init__(f'{self.cause} With the "states" option as none, an import fills Record alone.')
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Scenarios:
     monthly_m3s: Array  # the mean of each month, January to December, part years included
     highest_month_m3s: float
     left_out: tuple[int, ...] = ()
+    shared: bool = False  # the years were sorted by the flow of several sites together
 
     @property
     def mean_m3s(self) -> float:
@@ -69,7 +72,11 @@ class Scenarios:
     @property
     def scale(self) -> float:
         """Brings the mean of the whole water years to that of all the record's months."""
-        return self.mean_m3s / float(np.average(self.record_m3s.mean(axis=0), weights=self.year.hours))
+        whole = float(np.average(self.record_m3s.mean(axis=0), weights=self.year.hours))
+        # What joins between two gauges can average out near zero, where a ratio means nothing.
+        return (
+            self.mean_m3s / whole if whole and (not self.shared or 0.5 < self.mean_m3s / whole < 2) else 1.0
+        )
 
     @property
     def flows_m3s(self) -> Array:
@@ -155,6 +162,18 @@ def make_scenarios(
         monthly_m3s,
         float(np.nanmax(table.to_numpy())),
         tuple(table.index.difference(whole.index)),
+    )
+
+
+def at_site(scenarios: Scenarios, record: FlowRecord, options: Options) -> Scenarios:
+    """The same years in the same states, with the flows of one of the sites that were sorted together."""
+    table = _water_years(record, options, scenarios.year.start)
+    return replace(
+        scenarios,
+        record_m3s=table.loc[list(scenarios.years)].to_numpy() @ scenarios.year.month_shares().T,
+        monthly_m3s=monthly_means(record, options, scenarios.year.start),
+        highest_month_m3s=float(np.nanmax(table.to_numpy())),
+        shared=True,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from rorxl.hydrology.study_rows import Placed
 from rorxl.hydrology.weather_states import Draw, Scenarios
@@ -21,20 +22,66 @@ from rorxl.report.elements import (
     format_for,
 )
 from rorxl.series.flow_record import FlowRecord
-from rorxl.study import inputs
-from rorxl.study.fields import SHEETS
-from rorxl.study.names import counted
+from rorxl.series.recorded import Recorded
+from rorxl.study.names import counted, joined, quoted
 from rorxl.system.calendar import MONTHS
 
-RECORD_SHEET, YEARS_SHEET, CHANGES_SHEET = "Flow record", "Record by year", "Before the import"
+RECORD_SHEET, YEARS_SHEET = "Flow record", "Record by year"
+_MOST_CHARTED_DAYS = 800
 _MOST_GAPS = 10
 _MOST_CHARTED_STATES = 5
 _MOST_CHARTED_DRAWS = 3
 _FLOW = "Mean flow (m3/s)"
+_SHOWN_IN = {"Volume": (1e6, "million m3"), "Generation": (1.0, "GWh a step")}
 
 
-def reading_parts(record: FlowRecord, source: str) -> list[Part]:
+def reading_parts(inflow: FlowRecord | None, recorded: Sequence[Recorded], source: str) -> list[Part]:
     """What was read, in words that let the user see a misreading."""
+    parts: list[Part] = [Text(f"No inflow was read from {source}.", "lead")]
+    if inflow:
+        parts = _inflow_parts(inflow, source)
+    for each in recorded:
+        values = each.values.dropna()
+        first, last = (str(day)[: 7 if each.monthly else 10] for day in values.index[[0, -1]])
+        size, unit = _SHOWN_IN.get(each.name, (1.0, "m3/s"))
+        parts.append(
+            Text(
+                f"{each.name}: {len(values):,} {'monthly' if each.monthly else 'daily'} values from "
+                f"{first} to {last}, "
+                f"under {joined(map(quoted, each.headings))}, in {each.unit}. The mean is "
+                f"{values.mean() / size:,.6g} {unit}."
+                + " Each is taken as the volume at its step's end."
+                * (each.name == "Volume")
+            )
+        )
+    return parts
+
+
+def record_charts(inflow: FlowRecord | None, recorded: Sequence[Recorded]) -> list[Chart]:
+    """The flows that were read, by day if they are few and otherwise by month."""
+    flows = {"Inflow": inflow} if inflow else {}
+    flows |= {
+        each.name: FlowRecord(each.values, "month" if each.monthly else "day")
+        for each in recorded
+        if each.name not in _SHOWN_IN
+    }
+    if not flows:
+        return []
+    daily = all(each.step == "day" and len(each.flows_m3s) <= _MOST_CHARTED_DAYS for each in flows.values())
+    table = pd.DataFrame(
+        {name: each.flows_m3s if daily else each.monthly_m3s for name, each in flows.items()}
+    )
+    series = [
+        Series(name, [None if np.isnan(flow) else flow for flow in table[name].tolist()]) for name in flows
+    ]
+    dates = pd.DatetimeIndex(table.index).strftime("%Y-%m-%d" if daily else "%Y-%m").tolist()
+    title = f"What was read, by {'day' if daily else 'month'}"
+    return [
+        Chart("line", title, dates, series, _FLOW, number_format=format_for(table.fillna(0).to_numpy().max()))
+    ]
+
+
+def _inflow_parts(record: FlowRecord, source: str) -> list[Part]:
     steps = "daily" if record.step == "day" else "monthly"
     column = f', column "{record.column}"' if record.column else ""
     parts: list[Part] = [
@@ -46,14 +93,11 @@ def reading_parts(record: FlowRecord, source: str) -> list[Part]:
         ),
         Text(f"Read from {source} ({record.layout}{column}), in {record.unit}."),
     ]
-    gaps = sorted(sorted(record.gaps, key=lambda gap: -gap.steps)[:_MOST_GAPS], key=lambda gap: gap.first)
+    every = record.gaps
+    gaps = sorted(sorted(every, key=lambda gap: -gap.steps)[:_MOST_GAPS], key=lambda gap: gap.first)
     if gaps:
         spans = (" to ".join(dict.fromkeys((record.show(gap.first), record.show(gap.last)))) for gap in gaps)
-        which = (
-            f"The {len(gaps)} longest of {len(record.gaps):,} gaps"
-            if len(record.gaps) > len(gaps)
-            else "Gaps"
-        )
+        which = f"The {len(gaps)} longest of {len(every):,} gaps" if len(every) > len(gaps) else "Gaps"
         parts.append(Text(f"{which}, left out of every mean: {'; '.join(spans)}."))
     return parts + [Text(note, "note") for note in record.notes]
 
@@ -66,59 +110,53 @@ def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:
     )
     first, last = (scenarios.label(each) for each in (scenarios.years[0], scenarios.years[-1]))
     draws = scenarios.draws[:_MOST_CHARTED_DRAWS]
+    span = f"each {_kind_of_draw(scenarios)}" if len(scenarios.draws) > 1 else "the whole year"
+    subject = f" of {placed.reservoir}" * (len(placed.sites) > 1)
+    together = f", at {joined(placed.sites)} together" * (len(placed.sites) > 1)
     return [
         Text("Weather states", "heading"),
         Text(f"The water year begins in {MONTHS[year.start - 1]}. Seasons: {seasons}."),
         Text(
             f"{len(scenarios.years)} whole water years, {first} to {last}, are sorted into "
             f"{counted(len(scenarios.names), 'state')} by the flow of "
-            f"{'each ' + _kind_of_draw(scenarios) if len(scenarios.draws) > 1 else 'the whole year'}. "
-            f"The expected inflow is {scenarios.mean_m3s:,.6g} m3/s: the record's mean, with each month of "
-            "the calendar counted by its length."
+            f"{span}{together}. "
+            f"The expected inflow{subject} is "
+            f"{scenarios.mean_m3s:,.6g} m3/s: the record's mean"
+            f"{' over the months that all share' * bool(together)}, with each month of the calendar "
+            "counted by its length."
         ),
         *(Text(note, "warning") for note in notes),
         *(_years_chart(scenarios, draw) for draw in draws[:1]),
         _months_chart(scenarios),
         _chances_table(scenarios),
-        _inflows_table(placed),
+        *(_inflows_table(placed, site) for site in placed.sites),
         *(_years_chart(scenarios, draw) for draw in draws[1:]),
     ]
 
 
-def years_sheet(scenarios: Scenarios) -> Sheet:
+def years_sheet(placed: Placed) -> Sheet:
     """Enough to work every probability and inflow out again."""
-    number_format = format_for(float(np.median(np.abs(scenarios.record_m3s))) or 1.0)
+    scenarios, several = placed.scenarios, len(placed.sites) > 1
     columns = [Column("Water year")]
     columns += [Column(f"State, {_name_of(scenarios, draw)}") for draw in scenarios.draws]
-    columns += [Column(f"{period.name} (m3/s)", number_format) for period in scenarios.year.periods]
+    for site, its in placed.sites.items():
+        number_format = format_for(float(np.median(np.abs(its.record_m3s))) or 1.0)
+        columns += [
+            Column(f"{f'{site}, ' * several}{period.name} (m3/s)", number_format)
+            for period in its.year.periods
+        ]
+    flows = np.hstack([its.record_m3s for its in placed.sites.values()])
     rows = [
         [
             scenarios.label(year),
             *(scenarios.names[draw.states[at]] for draw in scenarios.draws),
-            *flows.tolist(),
+            *flows[at].tolist(),
         ]
-        for at, (year, flows) in enumerate(zip(scenarios.years, scenarios.record_m3s, strict=True))
+        for at, year in enumerate(scenarios.years)
     ]
-    rule = f"A state's flow in a period is the mean of its years' flows, times {scenarios.scale:.6f}."
+    scales = joined(f"{its.scale:.6f}{f' at {site}' * several}" for site, its in placed.sites.items())
+    rule = f"A state's flow in a period is the mean of its years' flows, times {scales}."
     return Sheet(YEARS_SHEET, "The record's water years", [Text(rule), Table(columns, rows, filterable=True)])
-
-
-def changes_sheet(replaced: Sequence[inputs.Row], own_cells: Sequence[Sequence[Value]]) -> Sheet:
-    parts: list[Part] = []
-    for name in dict.fromkeys(row.sheet for row in replaced):
-        fields = SHEETS[name].fields
-        rows = [
-            [row.maybe(field.name) if field.numeric else row.text(field.name) for field in fields]
-            for row in replaced
-            if row.sheet == name
-        ]
-        parts.append(
-            Table([Column(field.header) for field in fields], rows, f"{name} rows that were replaced")
-        )
-    if own_cells:
-        columns = [Column(header) for header in ("Cell", "In the row", "Under", "Held")]
-        parts.append(Table(columns, own_cells, "Your own notes and columns on the input sheets"))
-    return Sheet(CHANGES_SHEET, "What the study held before the import", parts)
 
 
 def _kind_of_draw(scenarios: Scenarios) -> str:
@@ -187,14 +225,12 @@ def _chances_table(scenarios: Scenarios) -> Table:
     )
 
 
-def _inflows_table(placed: Placed) -> Table:
-    year, volumes = placed.scenarios.year, placed.volumes
+def _inflows_table(placed: Placed, site: str) -> Table:
+    year, volumes = placed.scenarios.year, placed.volumes(site)
     number_format = format_for(np.abs(volumes).mean())
     columns = [Column("Period"), *(Column(name, number_format) for name in placed.scenarios.names)]
     rows: list[Sequence[Value] | Row] = [
         [period.name, *by_state.tolist(), period.hours]
         for period, by_state in zip(year.periods, volumes.T, strict=True)
     ]
-    return Table(
-        [*columns, Column("Hours", WHOLE)], rows, f"Inflows to {placed.reservoir} ({placed.water_unit})"
-    )
+    return Table([*columns, Column("Hours", WHOLE)], rows, f"Inflows to {site} ({placed.water_unit})")

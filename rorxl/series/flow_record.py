@@ -6,6 +6,8 @@ from typing import Literal
 
 import pandas as pd
 
+from rorxl.system.dated import runs_of
+
 # A month of daily values stands on the days that it has, if it has this share of them.
 LEAST_SHARE_OF_DAYS = 0.8
 
@@ -56,17 +58,23 @@ class FlowRecord:
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
-        absent = self.flows_m3s.isna()
-        runs = self.dates.to_series()[absent].groupby((~absent).cumsum()[absent])
-        return tuple(Gap(run.iloc[0].date(), run.iloc[-1].date(), len(run)) for _, run in runs)
+        days = self.dates.date
+        return tuple(
+            Gap(days[run[0]], days[run[-1]], len(run)) for run in runs_of(self.flows_m3s.isna().to_numpy())
+        )
 
-    def by_month(self) -> pd.DataFrame:
-        """Mean flows: a row a year, columns 1 to 12. A month with too few days is empty."""
+    @property
+    def monthly_m3s(self) -> "pd.Series[float]":
+        """A month with too few days is empty."""
         months = self.flows_m3s.resample("MS")
         means = months.mean()
+        days = pd.DatetimeIndex(means.index).days_in_month.to_numpy() if self.step == "day" else 1
+        return means.where(months.count() >= LEAST_SHARE_OF_DAYS * days)
+
+    def by_month(self) -> pd.DataFrame:
+        """Mean flows: a row a year, columns 1 to 12."""
+        means = self.monthly_m3s
         index = pd.DatetimeIndex(means.index)
-        if self.step == "day":
-            means = means.where(months.count() >= LEAST_SHARE_OF_DAYS * index.days_in_month.to_numpy())
         frame = pd.DataFrame({"year": index.year, "month": index.month, "flow": means.to_numpy()})
         return frame.pivot(index="year", columns="month", values="flow").reindex(columns=range(1, 13))
 

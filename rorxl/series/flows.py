@@ -51,9 +51,12 @@ def read_record(table: Table, options: Options) -> FlowRecord:
     return read_flows(found, options)
 
 
-def read_flows(table: DatedTable, options: Options, quantity: Quantity = FLOW) -> FlowRecord:
-    series = read_series(table, quantity, getattr(options, quantity.option), options)
-    steps, marked = series.steps, _marked_unit(series)
+def read_flows(
+    table: DatedTable, options: Options, quantity: Quantity = FLOW, named: str | None = None
+) -> FlowRecord:
+    named = named or options.column
+    series = read_series(table, quantity, named, options)
+    steps, marked = series.steps, marked_unit(series)
     what = other_than_flow(series.heading)
     doubt = (
         f'"{series.heading}" is {what}.'
@@ -61,7 +64,7 @@ def read_flows(table: DatedTable, options: Options, quantity: Quantity = FLOW) -
         else doubt_about(series.table, series.heading, bool(marked and marked.per != "step"))
     )
     # To name a column is to accept what its heading says.
-    if doubt and options.use_anyway != "yes" and not (what and getattr(options, quantity.option)):
+    if doubt and options.use_anyway != "yes" and not (what and named):
         raise Question(
             f"{doubt} A study needs mean flows. Read them as such all the same?", "use_anyway", ("yes",)
         )
@@ -104,7 +107,7 @@ def by_step(steps: Steps, values: Floats) -> "pd.Series[float]":
     return (sums["sum"] / sums["weight"]).where(sums["weight"] >= LEAST_SHARE_OF_DAYS * whole)
 
 
-def _marked_unit(series: DatedSeries) -> FlowUnit | None:
+def marked_unit(series: DatedSeries) -> FlowUnit | None:
     """As the column's heading, a column of units or the publisher has it."""
     column = series.table.find(r"units?(?: of measure| name)?|einheit|unidade?|unite")
     texts = set() if column is None else set(map(text_of, series.table.columns[column])) - {""}

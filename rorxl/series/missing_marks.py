@@ -37,9 +37,9 @@ def is_missing(cell: Value, options: Options) -> bool:
 
 
 def marks_among(
-    numbers: Floats, notes: Sequence[str], decimal: str, options: Options, spiky: bool
+    numbers: Floats, notes: Sequence[str], decimal: str, options: Options, spiky: bool, stops: bool
 ) -> tuple[Flags, list[str]]:
-    """Which numbers are marks, and what to say of them. Prices are `spiky`, and often below zero."""
+    """Which numbers are marks, and what to say of them. Prices are `spiky`, and a release `stops`."""
     values, counts = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
     told = [number_in(mark, way) for mark in options.missing for way in {decimal, "point"}]
     told += [float(mark) for line in notes for mark in re.findall(r"RINVAL(-?\d+(?:\.\d+)?)", line)]
@@ -52,6 +52,7 @@ def marks_among(
     while "none" not in options.missing and (~is_mark).sum() > 1:
         rest, repeats = values[~is_mark], counts[~is_mark]
         odd = _unlike_prices(rest) if spiky else _too_low(rest, repeats) + _too_high(rest, repeats)
+        odd = [value for value in odd if value or not stops]
         known = [value for value in odd if value in _AGENCIES_MARKS and not spiky]
         if not spiky and rest[0] in (-99, -99.9, -99.99) and rest[1] >= 0:
             known.append(rest[0])
@@ -59,7 +60,7 @@ def marks_among(
             is_mark |= np.isin(values, known)
             said += [f"{value:g} was taken as a mark of a missing value." for value in known]
         elif odd := _declared(notes, rest) + odd:
-            question = f"The value {odd[0]:.15g} may not be a {'price' if spiky else 'flow'}."
+            question = f"The value {odd[0]:.15g} may not be a real one."
             raise Question(f"{question} Does it mark a gap?", "missing", (f"{odd[0]:.15g}", "none"))
         else:
             break

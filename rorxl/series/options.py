@@ -35,7 +35,7 @@ class Options:
     volume_unit: str | None = None
     generation_unit: str | None = None
     subtract: tuple[str, ...] = ()  # sites above, whose water the gauge also measures
-    blocks: str | None = None  # to make from prices: a count, or each one's share of the hours
+    blocks: str | None = None  # to make from prices: a count, each one's hours of the day, "own" or "none"
 
     years: str | None = None  # "1991-2020": the water years to make scenarios from
     states: str | None = None  # a count, or names from driest to wettest
@@ -48,6 +48,19 @@ class Options:
 
     reservoir: str | None = None
     water_unit: str | None = None  # of a new study
+
+    @property
+    def asks_for_states(self) -> bool:
+        told = (
+            self.years,
+            self.states,
+            self.shares,
+            self.periods,
+            self.year_start,
+            self.wet_months,
+            self.draw,
+        )
+        return self.conditional or any(each is not None for each in told)
 
 
 class Question(InputError):

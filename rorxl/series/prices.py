@@ -70,6 +70,11 @@ class PriceSeries:
         return pd.DatetimeIndex(self.per_mwh.index)
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        remedy = f'{self.clock_doubt} The "time zone" option settles that.'
+        return (*[remedy] * bool(self.clock_doubt), *self.notes)
+
+    @property
     def values(self) -> int:
         return int(self.per_mwh.count())
 

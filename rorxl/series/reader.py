@@ -153,7 +153,7 @@ def _numbers(
     )
     values = numbers[codes]
     marks, notes = marks_among(
-        values, (*table.above[:300], *table.below[:300]), decimal, options, quantity.spiky
+        values, (*table.above[:300], *table.below[:300]), decimal, options, quantity.spiky, quantity.stops
     )
     return np.where(marks, np.nan, values), notes
 

@@ -33,6 +33,7 @@ class Quantity:
     has_unit: Callable[[str], bool]
     option: str = "column"  # that names its column
     spiky: bool = False  # far values and negative ones are usual
+    stops: bool = False  # it may drop to zero from any height
 
 
 def value_column(table: DatedTable, quantity: Quantity, named: str | None, options: Options) -> int:

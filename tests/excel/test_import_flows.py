@@ -8,10 +8,11 @@ import pytest
 import rorxl
 from rorxl.cli import invoke
 from rorxl.errors import InputError
-from rorxl.excel.import_flows import import_record, study_grids
+from rorxl.excel.import_flows import import_record
 from rorxl.excel.reading.raw_cells import grid_from_rows
 from rorxl.excel.reading.series_files import load_record
 from rorxl.excel.reading.study_reader import read_inputs
+from rorxl.excel.study_copy import study_grids
 from rorxl.series.options import Options, Question
 from rorxl.shipped import shipped
 from tests.series.samples import SIX_YEARS, monthly_text
@@ -129,7 +130,7 @@ def test_a_new_study(record, tmp_path):
         "Inflow": 0.864864,
     }
     with zipfile.ZipFile(new) as archive:
-        chart = archive.read("xl/charts/chart1.xml").decode()
+        chart = archive.read("xl/charts/chart2.xml").decode()
     assert chart.count("<c:ser>") == 4  # the record and three states
     before = new.read_bytes()
     assert run(record, "-o", new) == 2 and new.read_bytes() == before
@@ -140,7 +141,10 @@ def test_a_copy_changes_only_weather_and_inflows(record, tmp_path, suffix, capsy
     first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
     assert run(record, "--study", AKOSOMBO, "-o", first) == 0
     old, new = (rorxl.read_study(path).inputs for path in (AKOSOMBO, first))
-    assert {sheet for sheet in old.tables if old[sheet] != new[sheet]} == {"Weather", "Inflows"}
+    assert {sheet for sheet in old.tables if old[sheet] != new[sheet]} == {"Settings", "Weather", "Inflows"}
+    assert {
+        row.text("Setting"): row.text("Value") for row in new["Settings"] if row not in old["Settings"]
+    } == {"Format version": "2", "Year starts": "January"}
     assert {row.text("State"): row.number("Price factor") for row in new["Weather"]}["flood"] == 0.8
     assert 1855 in values_on(openpyxl.load_workbook(first)["Before the import"])
     # Our own template's text is not mistaken for the user's.

@@ -196,7 +196,7 @@ def test_a_study_keeps_its_periods_draws_states_factors_and_unit():
 def test_other_reservoirs_keep_their_rows_and_are_warned_about():
     result = placed(study=own_study(), reservoir="lower")
     assert column(result, "Inflows", "Inflow")["Upper / first / good"] == 9
-    assert "mean may have moved" in result.notes[-2] and "counted twice" in result.notes[-1]
+    assert "mean may have moved" in result.notes[-1]
 
 
 def test_states_that_go_are_named():

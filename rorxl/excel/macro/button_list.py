@@ -27,6 +27,7 @@ ON_START = (
 )
 ON_IMPORT = (
     Button("Import flow record", "ImportRecord", "import_record()"),
+    Button("Import prices", "ImportPrices", "import_prices()"),
     Button("Choose a file...", "ChooseRecord", fills=RECORD_NAME),
 )
 ON_ASK = {

@@ -104,7 +104,7 @@ def _add_to_start(workbook: Any, looks: dict[str, Any]) -> None:
     alarm = workbook.add_format({"font_color": styles.RED, "bold": True})
     changed = {"type": "cell", "criteria": "==", "value": f'"{_CHANGED}"', "format": alarm}
     start.conditional_format(_STATUS_ROW, 0, _STATUS_ROW, 0, changed)
-    links = {fixed_cells.ASK: "Ask the next question", fixed_cells.IMPORT: "Import a flow record"}
+    links = {fixed_cells.ASK: "Ask the next question", fixed_cells.IMPORT: "Import flows or prices"}
     for row, (sheet, text) in enumerate(links.items(), _LINK_ROW):
         start.write_url(row, 0, f"internal:{sheet}!A1", looks["link"], text)
 
@@ -150,11 +150,18 @@ def _add_ask(workbook: Any, looks: dict[str, Any]) -> None:
 
 
 def _add_import(workbook: Any, looks: dict[str, Any]) -> None:
-    sheet = _add_form(workbook, fixed_cells.IMPORT, "Import a flow record", (30, 36, 56), looks)
-    sheet.write_string(1, 0, "Makes a copy of this study with Weather and Inflows from the record.")
+    sheet = _add_form(workbook, fixed_cells.IMPORT, "Import flows or prices", (30, 36, 56), looks)
+    sheet.write_string(
+        1,
+        0,
+        (
+            "Makes a copy of this study, with Record, Weather and Inflows from flows, or Prices from "
+            "a market's files."
+        ),
+    )
     _add_button_row(sheet, 2, ON_IMPORT, 180, 36)
-    hint = f'A file, or the name of a sheet. Blank takes "{fixed_cells.PASTED}".'
-    _add_entry(workbook, sheet, 3, fixed_cells.RECORD_NAME, ("Record", hint), looks)
+    hint = f'Blank takes "{fixed_cells.PASTED}". Prices may be a folder, or *.csv.'
+    _add_entry(workbook, sheet, 3, fixed_cells.RECORD_NAME, ("File or sheet", hint), looks)
     row = 4
     for heading in fixed_cells.SECTIONS:
         sheet.write_string(row + 1, 0, heading, looks["heading"])

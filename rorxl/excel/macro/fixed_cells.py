@@ -25,9 +25,11 @@ CASE_NAME = "rorxl_case"
 RECORD_NAME = "rorxl_record"
 
 # The headings of the Import sheet, from the top.
-READING = "How to read it: leave blank unless you are asked"  # these answers hold for one record only
 MAKING = "What to make of it: leave blank for a proposal"
-SECTIONS = (READING, MAKING)
+# The answers under these hold for one file only.
+READING = "How to read it: leave blank unless you are asked"
+RECORDED = "What else a flow record holds: leave blank if nothing"
+SECTIONS = (MAKING, READING, RECORDED)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Answer:
 ANSWERS = (
     Answer("reservoir", "Reservoir", "The reservoir that this river flows into."),
     Answer("periods", "Periods", "Two seasons, or twelve months.", ("seasonal", "monthly")),
-    Answer("states", "Weather states", "How many, or their names from driest to wettest."),
+    Answer("states", "Weather states", "How many; their names from driest to wettest; or none."),
     Answer("shares", "Shares of the years", "One for each state, such as 10; 80; 10."),
     Answer("years", "Years to use", "Such as 1991-2020."),
     Answer("year_start", "Water year starts in", "A month."),
@@ -64,8 +66,8 @@ ANSWERS = (
         kind="yes or no",
     ),
     Answer("water_unit", "Water unit", "Only for a study that has none yet."),
-    Answer("unit", "Unit of the record", "Such as m3/s, cfs or acre-ft.", section=READING),
-    Answer("column", "Flow column", "Its header.", section=READING),
+    Answer("unit", "Unit", "Such as m3/s, cfs, acre-ft or mm. Of prices: per MWh.", section=READING),
+    Answer("column", "Column", "The header of the flows or prices.", section=READING),
     Answer("sheet", "Sheet in the file", "For an .xlsx file with several.", section=READING),
     Answer(
         "dates",
@@ -82,4 +84,39 @@ ANSWERS = (
     Answer(
         "missing", "Marks of a missing value", "Any unusual ones, parted by ;", section=READING, kind="list"
     ),
+    Answer(
+        "select",
+        "Station, node or component",
+        "Where the file mixes several. Part two by ;",
+        (),
+        READING,
+        "list",
+    ),
+    Answer("stamps", "A time marks its step's", "Start or end.", ("start", "end"), READING),
+    Answer(
+        "time_zone", "Time zone", "Such as Europe/Oslo; or standard, if clocks never change.", section=READING
+    ),
+    Answer("area", "Catchment area", "For runoff in mm: in km2, or such as 460 mi2.", section=READING),
+    Answer(
+        "use_anyway",
+        "Read as mean flows anyway",
+        "If the file calls them something else.",
+        ("yes", "no"),
+        READING,
+    ),
+    Answer(
+        "subtract",
+        "Subtract the gauge above",
+        "Its reservoir, if this gauge measures that water too.",
+        (),
+        RECORDED,
+        "list",
+    ),
+    Answer("release", "Release column", "Its header. Add two like A + B.", section=RECORDED),
+    Answer("spill", "Spill column", "The release that passed no unit.", section=RECORDED),
+    Answer("volume", "Volume column", "What the lake held.", section=RECORDED),
+    Answer("volume_unit", "Unit of the volumes", "If their header gives none.", section=RECORDED),
+    Answer("generation", "Generation column", "The energy made.", section=RECORDED),
+    Answer("generation_unit", "Unit of the generation", "If its header gives none.", section=RECORDED),
+    Answer("blocks", "Blocks, from prices", "How many; their hours a day, like 6; 10; 8; own; or none."),
 )

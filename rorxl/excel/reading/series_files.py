@@ -58,6 +58,16 @@ def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSerie
     return read_prices(tables, options), names
 
 
+def files_at(path: Path) -> list[Path]:
+    """Those in a folder, or that match a pattern such as *.csv, which Windows leaves to the program."""
+    with suppress(OSError, ValueError):
+        folder, pattern = (path, "*") if path.is_dir() else (path.parent, path.name)
+        if not path.is_file():
+            found = (each for each in folder.glob(pattern) if not each.name.startswith((".", "~$")))
+            return sorted(filter(Path.is_file, found)) or [path]
+    return [path]
+
+
 def _name_of(source: Source) -> str:
     return f"the sheet {quoted(source.name)}" if isinstance(source, Grid) else source.name
 

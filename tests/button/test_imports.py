@@ -1,4 +1,4 @@
-"""The Import flow record button."""
+"""The buttons that import flows and prices."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 from rorxl.excel.macro.fixed_cells import ANSWERS
-from rorxl.excel.reading.study_reader import read_study
+from rorxl.excel.reading.study_reader import read_inputs, read_study
+from rorxl.excel.study_copy import study_grids
 from rorxl.series.options import Options
+from tests.button.studies import FROZEN
 
 MONTHS = [(year, month) for year in range(2001, 2013) for month in range(1, 13)]
 # The study's year has no leap day, which brings a quarter of a wet day's flow: 2.1 on average.
@@ -26,7 +28,7 @@ def yearly_inflow(message):
 
 
 def test_every_option_has_a_cell():
-    assert {answer.option for answer in ANSWERS} <= {field.name for field in fields(Options)}
+    assert {answer.option for answer in ANSWERS} == {field.name for field in fields(Options)}
 
 
 def test_a_pasted_record_and_its_questions(analyst):
@@ -70,3 +72,37 @@ def test_a_chosen_file(analyst, open_in_excel):
 
     copy = open_in_excel(Path(message.splitlines()[1]), "copy.xlsm")
     copy.solve()
+
+
+def test_prices_from_a_folder_with_a_question(analyst):
+    folder = analyst.path.with_name("prices")
+    folder.mkdir()
+    for day in (1, 2):
+        lines = (
+            f"2023-01-0{day} {hour:02}:00,{zone},{day * len(zone)}"
+            for hour in range(24)
+            for zone in ("N", "South")
+        )
+        (folder / f"{day}.csv").write_text("\n".join(["Time,Zone,Price", *lines]))
+    analyst.named("rorxl_record").Value = "prices"
+    assert "The choices are N and South" in analyst.press("Import prices")
+    analyst.named("rorxl_import_select").Value = "south"
+    copy = Path(analyst.press("Import prices").splitlines()[1])
+    assert copy.name.endswith("with prices.xlsm") and analyst.opened == [copy]
+    assert read_study(copy).prices.per_mwh.tolist() == [5] * 24 + [10] * 24
+
+
+def test_the_import_sheet_of_format_1_still_works(open_in_excel):
+    analyst = open_in_excel(FROZEN)
+    rows = [
+        ["Monthly maximum flows"],
+        ["Date", "Flow (million m3)"],
+        *([f"{y}-{m:02}", volume(y, m)] for y, m in MONTHS),
+    ]
+    analyst.paste("Pasted record", rows)
+    for option, answer in (("draw", "year"), ("year_start", "January")):
+        analyst.named(f"rorxl_import_{option}").Value = answer
+    assert "which is a maximum" in analyst.press("Import flow record") and not analyst.opened
+    analyst.says_yes = True
+    analyst.press("Import flow record")
+    assert len(read_inputs(study_grids(analyst.opened[0])).dated["Record"].times) == len(MONTHS)
