@@ -7,9 +7,13 @@ cancel_clean_up()
 
 
 def _click(action: str, *arguments: str) -> None:
-    # Late, so that importing this package stays quick.
-    from rorxl.button.session import click
+    try:
+        from rorxl.button.session import click
+    except ImportError as error:
+        from rorxl.button.desktop import message_box
 
+        message_box(f"rorxl is damaged ({error}). Install it again. Your workbooks are not touched.")
+        return
     click(action, *arguments)
 
 

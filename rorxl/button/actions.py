@@ -1,12 +1,13 @@
 """What each button does. One that returns text has it shown in a box."""
 
+import traceback
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Concatenate, ParamSpec
 
 from rorxl.analysis.solving import nothing_solved
 from rorxl.button import results_cache
-from rorxl.button.clicks import SOLVE, FileClick, Report, begin
+from rorxl.button.clicks import SOLVE, FileClick, Report, Unreadable, begin, from_saved_file
 from rorxl.button.open_book import OpenBook
 from rorxl.errors import InputError
 from rorxl.excel.macro import fixed_cells
@@ -25,7 +26,11 @@ def _on_valid_inputs(
     @wraps(action)
     def run(book: OpenBook, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> str | None:
         click = begin(book)
-        return None if click is None else action(click, *arguments, **keywords)
+        try:
+            return None if click is None else action(click, *arguments, **keywords)
+        except Unreadable:
+            traceback.print_exc()
+            return action(from_saved_file(book), *arguments, **keywords)
 
     return run
 
@@ -87,8 +92,7 @@ def ask(click: FileClick, key: str) -> str | None:
 @_on_valid_inputs
 def save_results(click: FileClick) -> str | None:
     """The file always matches the inputs as they stand: if they have changed, they are solved first."""
-    on_show = click.shows(SOLVE) and click.book.recall(fixed_cells.SOLVED) == click.fingerprint
-    results = results_cache.recall(click.fingerprint, SOLVE) if on_show else None
+    results = results_cache.recall(click.fingerprint, SOLVE) if click.shows_results() else None
     # Another workbook with the same values may have left these, under its own name.
     if results and results.study.name == click.study.name:
         report = _report(click, results)

@@ -29,6 +29,10 @@ _STATUS_EVERY_S = 0.5
 _MOST_SAID = 5  # findings or refusals in one box
 
 
+class Unreadable(Exception):
+    """Excel would not give something that the click needs."""
+
+
 @dataclass(frozen=True)
 class Report:
     button: str
@@ -56,6 +60,10 @@ class FileClick:
 
     def shows(self, button: str) -> bool:
         """Whether the workbook holds sheets that this button made."""
+        return False
+
+    def shows_results(self) -> bool:
+        """Whether it holds those of Solve, for these very inputs."""
         return False
 
     @contextmanager
@@ -113,7 +121,15 @@ class LiveClick(FileClick):
                 self.watched = freshness.watch(book, inputs, self.fingerprint)
 
     def entry(self, name: str) -> str:
-        return self.book.entry(name)
+        try:
+            return self.book.entry(name)
+        except Exception as error:
+            raise Unreadable from error
+
+    def shows_results(self) -> bool:
+        with optional():
+            return self.shows(SOLVE) and self.book.recall(fixed_cells.SOLVED) == self.fingerprint
+        return False
 
     def shows(self, button: str) -> bool:
         return self.result_sheets.has(button)
@@ -173,7 +189,7 @@ def begin(book: OpenBook) -> FileClick | None:
         raise
     except Exception:
         traceback.print_exc()
-        return _from_saved_file(book)
+        return from_saved_file(book)
     try:
         _show_faults(book, result_sheets, faults)
     except Exception as error:
@@ -198,7 +214,7 @@ def _show_faults(book: OpenBook, result_sheets: ResultSheets, error: InputError)
     book.show(sheet)
 
 
-def _from_saved_file(book: OpenBook) -> FileClick:
+def from_saved_file(book: OpenBook) -> FileClick:
     path = book.location.file
     if path is None:
         raise InputError(

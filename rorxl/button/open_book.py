@@ -109,19 +109,20 @@ class OpenBook:
 
     def named_cell(self, name: str) -> Any | None:
         """None if the user has removed the cell, or the workbook is older than the name."""
-        names = self.xw.names
-        if com.on_windows(names):
-            # Not by trying it: a call that Excel refuses must not pass for a blank.
-            return names(name).refers_to_range if name in self._windows_names else None
         try:
-            return names[name].refers_to_range
-        except Exception:
+            return self.xw.names[name].refers_to_range
+        except Exception:  # each system raises its own kind
+            if name in self._named_cells:  # a call that Excel refuses must not pass for a blank cell
+                raise
             return None
 
     @cached_property
-    def _windows_names(self) -> set[str]:
-        ours = ((text, name) for name in self.xw.api.Names if (text := name.Name).startswith("rorxl_"))
-        return {text for text, name in ours if "#REF!" not in com.get_in_english(name, "RefersTo")}
+    def _named_cells(self) -> set[str]:
+        def target(name: Any) -> str:
+            return str(com.get_in_english(name.api, "RefersTo") if com.on_windows(name) else name.refers_to)
+
+        ours = ((text, name) for name in self.xw.names if (text := name.name).startswith("rorxl_"))
+        return {text for text, name in ours if "#REF!" not in target(name)}
 
     def entry(self, name: str) -> str:
         """What the user has typed in a named cell."""

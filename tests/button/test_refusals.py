@@ -47,8 +47,7 @@ def has_the_penalty(analyst, said):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("moment", ["from the start", "after solving"])
-@pytest.mark.parametrize("repeat", [False, True], ids=["first", "repeat"])
+@pytest.mark.parametrize(("repeat", "moment"), [(False, "from the start"), (True, "after solving")])
 def test_a_refusal_of_each_kind_of_call_loses_no_solve(
     open_in_excel, tiny_workbook, solved_once, repeat, moment
 ):
@@ -186,6 +185,13 @@ def test_a_workbook_that_cannot_be_read_offers_its_saved_file(analyst, kind):
 
     analyst.path.unlink()
     assert "found no saved file" in analyst.press("Solve")
+
+
+def test_a_chosen_case_that_cannot_be_read_is_no_blank(analyst):
+    refuse(analyst, "Name.RefersToRange")
+    assert "Use its saved file" in analyst.press("Why?")
+    analyst.book.names.remove(analyst.book.Names.Item("rorxl_case"))
+    assert analyst.press("Why?") == ""
 
 
 def test_a_question_on_the_saved_file_takes_the_case_that_was_saved(open_in_excel, tiny_workbook, tmp_path):

@@ -1,6 +1,7 @@
 """Finding the workbook, failures of our own, and the state that Excel and other workbooks are left in."""
 
 import os
+import sys
 
 import pytest
 
@@ -49,6 +50,11 @@ def test_an_unexpected_failure_gives_a_plain_message_and_a_log(analyst, monkeypa
     assert capfd.readouterr().err == ""
     assert analyst.settings == (AUTOMATIC, True, False)
     assert analyst.notice("Summary").startswith("UNFINISHED")
+
+
+def test_a_damaged_install_says_so(analyst, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rorxl.button.session", None)
+    assert "Install it again" in analyst.press("Solve")
 
 
 def test_protection_is_named_as_the_cause(analyst):

@@ -1,11 +1,14 @@
 """What Solve leaves in the open workbook."""
 
+from datetime import date, timedelta
+
 import openpyxl
 import pytest
 
 import rorxl
 from rorxl.excel.reading.study_reader import read_study
-from tests.button.studies import LEAST_COST, RUN_OF_RIVER
+from rorxl.excel.writing.study_workbook import write_study_file
+from tests.button.studies import LEAST_COST, RUN_OF_RIVER, tiny_inputs
 
 pytestmark = pytest.mark.office
 
@@ -122,6 +125,32 @@ def test_faults_are_listed_with_links_and_mark_the_results(user):
     assert not user.is_stale
     assert "no faults" in user.text("Problems")
     assert "Plan!A1" not in user.text("Problems")
+
+
+def test_a_long_note_is_read_and_watched_to_its_end(user):
+    note = user.cell("Settings", "Study note", "Value")
+    note.String = "A long note. " * 100 + "The end."
+    user.solve()
+    assert note.String in user.text("Summary")
+    assert not user.is_stale
+    note.String = note.String.replace("The end", "The END")
+    assert user.is_stale
+
+
+def test_a_long_sheet_is_watched_by_checksums(open_book, tmp_path):
+    user = open_book(write_study_file(tmp_path / "made.xlsm", tiny_inputs().in_latest_format()).path)
+    if "Record" in user.tabs:
+        user.document.Sheets.removeByName("Record")
+    days = [[f"{date(2001, 1, 1) + timedelta(day)}", 10 + day % 7] for day in range(2200)]
+    record = user.add_sheet("Record", [["Date", "Inflow: lake (m3/s)"], *days])
+    user.solve()
+    assert len(user.rows("rorxl.seen")) < 1000
+    for cell, text in (("B2000", "14.0001"), ("A2000", "'2006-06-23"), ("B2100", ""), ("B2202", "0")):
+        cell = record.getCellRangeByName(cell)
+        assert not user.is_stale
+        typed, cell.Formula = cell.Formula, text
+        assert user.is_stale, text
+        cell.Formula = typed
 
 
 def test_the_time_limit_is_honoured(user):

@@ -108,17 +108,25 @@ class Names(base_classes.Names):
     def __init__(self, book):
         self._book = book
 
-    def __call__(self, name):
-        return Name(self._book, self._book.api.NamedRanges.getByName(name).ReferredCells)
+    def __len__(self):
+        return len(self._book.api.NamedRanges.ElementNames)
+
+    def __call__(self, key):
+        names = self._book.api.NamedRanges
+        return Name(self._book, names.getByName(key if isinstance(key, str) else names.ElementNames[key - 1]))
 
 
 class Name(base_classes.Name):
-    def __init__(self, book, cells):
-        self._book, self._cells = book, cells
+    name = property(lambda self: self._named.Name)
+    refers_to = property(lambda self: self._named.Content)
+
+    def __init__(self, book, named):
+        self._book, self._named = book, named
 
     @property
     def refers_to_range(self):
-        return Range._of(Sheet(self._book, self._cells.Spreadsheet.Name), self._cells)
+        cells = self._named.ReferredCells
+        return Range._of(Sheet(self._book, cells.Spreadsheet.Name), cells)
 
 
 class Sheets(base_classes.Sheets):

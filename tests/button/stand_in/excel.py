@@ -2,6 +2,8 @@
 
 import re
 from datetime import datetime
+from functools import cache
+from io import BytesIO
 from pathlib import Path
 
 import openpyxl
@@ -140,6 +142,12 @@ class Name(Object):
     RefersToRange = property(lambda self: self.book.cells_at(self.refers_to))
 
 
+@cache
+def _parsed(content):
+    status = openpyxl.load_workbook(BytesIO(content), read_only=True)["Start"]["A6"].value
+    return openpyxl.load_workbook(BytesIO(content), data_only=True), status
+
+
 class Workbook(Object):
     Application, ActiveSheet, Name, FullName = (
         child("app"),
@@ -156,8 +164,7 @@ class Workbook(Object):
 
     def load(self):
         """Of the file's own formulas, only the Start sheet's status stays live."""
-        file = openpyxl.load_workbook(self.full_name, data_only=True)
-        status = openpyxl.load_workbook(self.full_name, read_only=True)
+        file, status = _parsed(Path(self.full_name).read_bytes())
         self.names = [Name(self, name, f"={one.value}") for name, one in file.defined_names.items()]
         for source in file:
             self.sheets.append(sheet := Worksheet(self, source.title))
@@ -171,8 +178,7 @@ class Workbook(Object):
                     sheet.kinds[place], value = "date", to_excel(value)
                 sheet.cells[place] = float(value) if type(value) is int else value
         self.active = self.sheets[0]
-        self.active.cells[6, 1] = Formula(self.active, status["Start"]["A6"].value)
-        status.close()
+        self.active.cells[6, 1] = Formula(self.active, status)
         return self
 
     def cells_at(self, formula):

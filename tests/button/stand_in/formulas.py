@@ -3,6 +3,7 @@
 import operator
 import re
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 from openpyxl.utils import range_boundaries
@@ -71,7 +72,7 @@ def _each(function, sees_errors=False):
 
 def _sum_product(*arrays):
     numbers = _each(lambda value: value if isinstance(value, float) else 0.0)
-    products = _each(lambda *factors: float(np.prod(factors)))(*map(numbers, arrays))
+    products = _each(lambda *factors: prod(factors))(*map(numbers, arrays))
     terms = list(np.ravel(np.asarray(products, dtype=object)))
     return next((term for term in terms if isinstance(term, Error)), None) or float(sum(terms))
 
