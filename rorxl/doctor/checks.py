@@ -105,6 +105,7 @@ CHECKS: dict[str, Callable[[], Verdict]] = {
     "Buttons": office.interpreter,
     "Excel": office.excel,
     "Macros": office.macros,
+    "App control": office.smart_app_control,
     "Temp folder": temp_folder,
     "Log folder": log_folder,
     "This folder": current_folder,

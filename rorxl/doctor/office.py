@@ -20,6 +20,8 @@ _MACRO_SETTINGS = (
 _SIGNED_ONLY, _ALL_DISABLED = "3", "4"
 _DEFENDER_RULES = r"Software\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
 _NO_CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+_NO_WIN32_CALLS = "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+_CODE_INTEGRITY = r"SYSTEM\CurrentControlSet\Control\CI\Policy"
 _MACOS_APPLICATIONS = Path("/Applications")
 
 
@@ -118,4 +120,24 @@ def macros() -> Verdict:
     if _registry(_DEFENDER_RULES, _NO_CHILD_PROCESSES) == "1":
         remedy = f"Ask your IT staff for an exception for {install.WINDOWS_FOLDER}. {_WITHOUT_MACROS}"
         return Verdict("warning", "Microsoft Defender is set to stop Excel from starting programs.", remedy)
+    if _registry(_DEFENDER_RULES, _NO_WIN32_CALLS) == "1":
+        return Verdict(
+            "warning",
+            "Microsoft Defender is set to block macros that declare Windows calls, as those of rorxl 0.1 do.",
+            f"`rorxl new NEW.xlsm --from OLD.xlsm` makes a copy whose macros declare none. {_WITHOUT_MACROS}",
+        )
     return Verdict("ok", "No setting that we can read blocks them.")
+
+
+def smart_app_control() -> Verdict:
+    if _system() != "win32":
+        return Verdict("skipped", "Smart App Control is part of Windows 11.")
+    state = _registry(_CODE_INTEGRITY, "VerifiedAndReputablePolicyState")
+    if state not in ("1", "2"):
+        return Verdict("ok", "Smart App Control is off.")
+    now = "is on" if state == "1" else "is on trial, and may turn itself on"
+    return Verdict(
+        "warning",
+        f"Smart App Control {now}. It may block the solvers, which are unsigned.",
+        "It allows no exception for one program. If both fail, use another computer, or ask IT.",
+    )

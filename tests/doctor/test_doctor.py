@@ -126,6 +126,19 @@ def test_macro_settings(monkeypatch, policy, own, defender, words):
     assert words in office.macros().detail
 
 
+def test_defenders_rule_on_windows_calls_names_the_way_out(monkeypatch):
+    pretend(monkeypatch, "win32")
+    monkeypatch.setattr(office, "_registry", lambda key, name: "1" if name.startswith("92e97fa1") else None)
+    assert "--from" in office.macros().remedy
+
+
+@pytest.mark.parametrize(("state", "status"), [(None, "ok"), ("0", "ok"), ("1", "warning"), ("2", "warning")])
+def test_smart_app_control(monkeypatch, state, status):
+    pretend(monkeypatch, "win32")
+    monkeypatch.setattr(office, "_registry", lambda key, name: state)
+    assert office.smart_app_control().status == status
+
+
 def test_a_temp_folder_that_takes_no_file_fails(doctor, monkeypatch, tmp_path):
     (tmp_path / "a file").touch()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "a file"))
