@@ -25,7 +25,7 @@ def wheel(folder, name, files):
 
 
 def test_one_command_builds_the_zip_and_records_its_python(tmp_path, monkeypatch):
-    wheels = [wheel(tmp_path, "rorxl", {}), wheel(tmp_path, "lib", {"lib/COPYING": "Share alike"})]
+    wheels = [wheel(tmp_path, name, {f"{name}/COPYING": "Share alike"}) for name in ("rorxl", "lib")]
     monkeypatch.setattr(build, "fetch_wheels", lambda folder: wheels)
     python = write_zip(tmp_path / OFFICIAL, EMBEDDED)
     build.main([str(python), "--output", str(tmp_path / "dist")])

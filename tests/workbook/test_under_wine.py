@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import time
 import zipfile
@@ -15,12 +16,15 @@ from rorxl import install
 from rorxl.excel.reading.study_reader import read_study
 from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.shipped import shipped
+from tests.button.test_safe_xlwings import WATCH, WAYS_IN
 from workbook.windows import build
 
 pytestmark = pytest.mark.wine
 
 APPS_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\rorxl"
 LAUNCHER = f"{install.WINDOWS_LAUNCHER}.lnk"
+
+ON_WINDOWS = Path(__file__).with_name("on_windows.py")
 
 
 def succeeded(done):
@@ -52,7 +56,7 @@ def installed(windows, first_install):
     return windows
 
 
-def test_the_zip_has_the_licences_and_no_paid_code(bundle):
+def test_the_zip_has_the_licences_and_no_paid_or_flagged_files(bundle):
     with zipfile.ZipFile(bundle) as archive:
         top = {name.split("/")[0] for name in archive.namelist()}
         licences = archive.read("Licences.txt").decode()
@@ -69,6 +73,15 @@ def test_the_zip_has_the_licences_and_no_paid_code(bundle):
         "pulp/solverdir/cbc/win/i64/cbc.exe"
     ]
     assert not [name for name in packages if name.startswith(("xlwings/pro/", "xlwings/xlwingslib"))]
+    assert f"- rorxl {version('rorxl')}\r\n" in licences
+    assert "/licenses/LICENSE ---" in licences.partition(f"=\r\nrorxl {version('rorxl')}\r\n")[2][:300]
+    flagged = re.compile(r"\.(exe|xl[as][mb]?|docm|pptm|accdb|mdb|vbs|js|bas|cls|sct|hta|wsf|bat|ps1)$", re.I)
+    assert {name for name in packages if flagged.search(name)} == {
+        "pulp/solverdir/cbc/win/i64/cbc.exe",
+        "rorxl/_shipped/workbook/vba/Buttons.bas",
+        "xlwings/addin/Dictionary.cls",
+        "xlwings/xlwings.bas",
+    }
 
 
 def test_the_reuploaded_python_cannot_become_a_release(bundle, reupload, tmp_path):
@@ -102,6 +115,45 @@ def test_the_workbooks_point_to_the_installed_python(installed, first_install):
     assert succeeded(started).strip() == "excel"
     for package in ("pandas", "xlwings", "rorxl/button"):
         assert list((installed.home / "runtime/Lib/site-packages" / package).glob("__pycache__/*.pyc"))
+
+
+def on_windows(installed, check, *arguments):
+    script = shutil.copy(ON_WINDOWS, installed.drive / "on_windows.py")
+    return succeeded(installed.python(script, check, *arguments)).strip()
+
+
+def test_xlwings_clean_up_is_not_registered_after_any_of_our_imports(installed):
+    assert "CLEAN-UP" in succeeded(installed.python("-c", f"import xlwings; {WATCH}"))
+    for way, code in WAYS_IN.items():
+        assert "CLEAN-UP" not in succeeded(installed.python("-c", f"{code}; {WATCH}")), way
+
+
+def test_pywin32_passes_the_english_locale_and_keeps_its_cache_in_the_runtime(installed):
+    assert on_windows(installed, "locale") == "1033 1033 0 (('=A1',), ('=A2',))"
+    assert on_windows(installed, "cache") == "Lib/site-packages/win32com/gen_py"
+
+
+def test_cbc_starts_on_arm(installed):
+    assert on_windows(installed, "arm") == "arm64 ok"
+
+
+def test_documents_is_where_windows_says(installed):
+    key = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Explorer\User Shell Folders"
+    (installed.drive / "OneDrive").mkdir()
+    installed.set_registry(key, "Personal", r"C:\OneDrive")
+    try:
+        assert on_windows(installed, "documents") == r"C:\OneDrive"
+    finally:
+        installed.set_registry(key, "Personal", installed.path(installed.studies.parent))
+
+
+def test_the_stop_button_ends_a_dropped_solve_and_keeps_what_is_finished(installed, tiny_workbook):
+    book = shutil.copy(tiny_workbook, installed.drive / "long.xlsm")
+    answer = json.loads(on_windows(installed, "stop", book))
+    assert answer["status"] == 130
+    assert answer["results_file"] == r"C:\long results (partial).xlsx"
+    assert {case["status"] for case in answer["cases"]} == {"optimal", "stopped"}
+    assert not answer["window_left"]
 
 
 def test_cbc_solves_the_reference_cases_on_two_processes(installed):

@@ -76,6 +76,7 @@ class Windows:
         # Wine's own services start here and stay, so that they hold no later command's pipes open.
         subprocess.run(["wineserver", "--persistent=120"], check=True, **quiet)
         subprocess.run(["wine", "winecfg", "-v", "win10"], check=True, timeout=600, **quiet)
+        self.set_registry(r"HKCU\Software\Wine\Drivers", "Graphics", "null")  # windows, with no screen
 
     def shut_down(self):
         """Ends the processes of this prefix alone, and frees its 700 MB."""

@@ -10,7 +10,7 @@ from .packages import BuildError, kept, metadata
 LICENCE_FILE = re.compile(r"\.dist-info/licenses/|(licen[cs]e|copying|notice)[^/]*(?<!\.py)$", re.IGNORECASE)
 RULE = "=" * 100
 PREFACE = """\
-Licences of the software that comes with rorxl
+Licences of rorxl and of the software that comes with it
 
 The solver CBC (cbc.exe) is the COIN-OR project's, unchanged from the PuLP package. Its licence, the
 Eclipse Public License, is under PuLP below, and its source code is at https://github.com/coin-or/Cbc.
@@ -26,10 +26,9 @@ def licence_text(python: Path, origin: str, wheels: Iterable[Path]) -> str:
         package = metadata(wheel)
         with zipfile.ZipFile(wheel) as archive:
             files = {name: archive.read(name) for name in kept(archive) if LICENCE_FILE.search(name)}
-        if files:
-            sections[f"{package['Name']} {package['Version']}"] = files
-        elif package["Name"] != "rorxl":
+        if not files:
             raise BuildError(f"{wheel.name} holds no licence, so it cannot be passed on.")
+        sections[f"{package['Name']} {package['Version']}"] = files
     lines = [PREFACE, *(f"- {title}" for title in sections)]
     for title, files in sections.items():
         lines += ["", RULE, title, RULE]

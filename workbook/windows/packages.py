@@ -37,7 +37,16 @@ LEFT_OUT = (
     "pandas/tests/*",
     "numpy/*/tests/*",
     "*.chm",
+    # Macro files, scripts and programs that we never use, and that virus scanners flag.
+    *("*.xlam", "*.xlsm", "xlwings/xlwings_custom_addin.bas", "xlwings/addin/*", "xlwings/js/*"),
+    "pyopenvba/_templates/blank_files/*",
+    *("pythonwin/*", "isapi/*", "adodbapi/*", "win32/pythonservice.exe", "win32/scripts/*"),
+    *("win32/Demos/*", "win32/test/*", "win32com/demos/*", "win32com/test/*"),
+    *("win32comext/axscript/*", "win32comext/axdebug/*", "win32comext/*/demos/*", "win32comext/*/test/*"),
 )
+NEEDED = ("xlwings/addin/Dictionary.cls",)  # it goes into each macro workbook
+# Without this package, pywin32 keeps its cache in the temp folder, where clean-ups leave half of it.
+COM_CACHE = "win32com/gen_py/__init__.py"
 
 
 class BuildError(Exception):
@@ -83,13 +92,14 @@ def unmet_on_windows(packages: Sequence[Message]) -> list[str]:
 
 def kept(archive: zipfile.ZipFile) -> list[str]:
     files = (name for name in archive.namelist() if not name.endswith("/"))
-    return [name for name in files if not any(fnmatchcase(name, pattern) for pattern in LEFT_OUT)]
+    return [name for name in files if name in NEEDED or not any(fnmatchcase(name, one) for one in LEFT_OUT)]
 
 
 def repack(wheels: Iterable[Path], target: Path) -> None:
     """One archive, laid out as site-packages. Explorer is slow to unzip thousands of small files."""
     # Stored, because the zip around it is compressed.
     with zipfile.ZipFile(target, "w") as packed:
+        packed.writestr(COM_CACHE, "")
         for wheel in wheels:
             with zipfile.ZipFile(wheel) as archive:
                 for name in kept(archive):

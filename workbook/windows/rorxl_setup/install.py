@@ -12,7 +12,8 @@ from . import home
 FILES = Path(__file__).resolve().parents[2]
 # xlwings starts Python with -B, so whatever is not compiled now is compiled again at every click.
 TRIAL = (
-    "import compileall, highspy, openpyxl, pandas, pulp, rorxl, xlsxwriter, xlwings; "
+    "import compileall, highspy, openpyxl, pandas, pulp, rorxl.button.safe_xlwings, xlsxwriter; "
+    "rorxl.button.safe_xlwings.load_xlwings(); "
     "compileall.compile_dir(rorxl.__path__[0], quiet=2)"
 )
 
@@ -38,7 +39,10 @@ def try_out() -> None:
         status = subprocess.run([home.INCOMING / "python.exe", "-c", TRIAL], stderr=errors).returncode
     if status:
         cause = log.read_text(errors="replace").strip().rpartition("\n")[2] or f"status {status}"
-        raise InstallError(f"This download does not start here ({cause}). Nothing was changed.")
+        raise InstallError(
+            f"This download does not start here ({cause}). Nothing was changed.\n"
+            'If Windows has blocked a file, see "Smart App Control" in "Read me.txt".'
+        )
 
 
 def rename(folder: Path, target: Path) -> None:

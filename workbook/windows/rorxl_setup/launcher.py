@@ -17,7 +17,7 @@ assert sys.platform == "win32"
 def solve(book: Path) -> int:
     """Progress and faults reach the window on standard error. Returns the exit status."""
     print(f"\nSolving {book.name}, as it was last saved.", flush=True)
-    command = [sys.executable, "-m", "rorxl", "run", str(book.absolute()), "--json"]
+    command = [sys.executable, "-m", "rorxl_setup.with_stop_button", "run", str(book.absolute()), "--json"]
     done = subprocess.run(command, stdout=subprocess.PIPE)
     results = json.loads(done.stdout)["results_file"] if done.stdout.strip() else None
     if results:
