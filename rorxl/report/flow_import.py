@@ -99,7 +99,7 @@ def _inflow_parts(record: FlowRecord, source: str) -> list[Part]:
         spans = (" to ".join(dict.fromkeys((record.show(gap.first), record.show(gap.last)))) for gap in gaps)
         which = f"The {len(gaps)} longest of {len(every):,} gaps" if len(every) > len(gaps) else "Gaps"
         parts.append(Text(f"{which}, left out of every mean: {'; '.join(spans)}."))
-    return parts + [Text(note, "note") for note in record.notes]
+    return parts + [Text(note, "warning") for note in record.notes]
 
 
 def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:

@@ -38,7 +38,7 @@ def reading_parts(prices: PriceSeries, source: str) -> list[Part]:
         )
         which = f"The longest of {len(gaps):,} gaps" if len(gaps) > _MOST_GAPS else "Gaps"
         parts.append(Text(f"{which}, left out of every mean: {'; '.join(spans)}."))
-    return parts + [Text(note, "note") for note in prices.cautions]
+    return parts + [Text(note, "warning") for note in prices.cautions]
 
 
 def charts(prices: PriceSeries) -> list[Chart]:

@@ -82,8 +82,10 @@ def _too_low(values: Floats, counts: Ints) -> list[float]:
         if low >= 0:
             continue
         if above >= 0:  # a net inflow that turns negative passes near zero first
-            apart = -low > values[-1] or (size == 1 and repeated) or (many and above > 0.2 * middle)
-            apart |= size <= 2 and low <= -90 and low.is_integer() and (above > 0.2 * middle or repeated)
+            leap = above > 0.2 * middle or (size <= 2 and -low > 0.2 * middle)
+            apart = (
+                -low > values[-1] or (size == 1 and repeated) or (leap and (len(values) > 5 or low <= -90))
+            )
         else:
             apart = low < 10 * above and -low > middle
             apart |= (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,9 @@ class PriceSeries:
 
 
 def read_prices(tables: Sequence[DatedTable], options: Options) -> PriceSeries:
-    groups = [read_series(table, PRICE, options.column, options) for table in pool(tables)]
+    alike = pool(tables)
+    _refuse_other_series(alike)
+    groups = [read_series(table, PRICE, options.column, options) for table in alike]
     units = [_unit(series, options) for series in groups]
     currencies = sorted({currency for _, its in units for currency in its})
     if len(currencies) > 1:
@@ -108,6 +111,23 @@ def read_prices(tables: Sequence[DatedTable], options: Options) -> PriceSeries:
         next(filter(None, (series.steps.clock_doubt for series in groups)), ""),
         tuple(dict.fromkeys(notes)),
     )
+
+
+def _refuse_other_series(tables: list[DatedTable]) -> None:
+    """Where one heading alone differs, it names the zone or the market."""
+    for one, other in combinations(tables[:50], 2):
+        pairs = zip(one.headings.values(), other.headings.values(), strict=False)
+        differ = [pair for pair in pairs if len({re.sub(r"\W", "", words_of(each)) for each in pair}) > 1]
+        if (
+            len(differ) == 1
+            and len(one.headings) == len(other.headings)
+            and one.date_heading == other.date_heading
+        ):
+            raise InputError(
+                (
+                    'One file is headed "{}" and another "{}". Give files of one series, or head them alike.'
+                ).format(*differ[0])
+            )
 
 
 def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:

@@ -136,8 +136,13 @@ def _shape(text: str) -> _Shape | None:
         return _Shape(dates)
     if alone := _timed(text, is_interval=False):
         return alone
-    starts = (_timed(text[: until.start()], is_interval=True) for until in _UNTIL.finditer(text))
+    cuts = [until for until in _UNTIL.finditer(text) if _is_an_end(text[until.end() :])]
+    starts = (_timed(text[: until.start()], is_interval=True) for until in cuts)
     return next(filter(None, starts), None)
+
+
+def _is_an_end(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(f" {text}") or _timed(text, is_interval=False))
 
 
 def _timed(text: str, is_interval: bool) -> _Shape | None:

@@ -14,11 +14,12 @@ from rorxl.series.stamps import DAY, HOUR, NO_TIME, Flags, Ints, parse_stamps
 from rorxl.series.time_zones import ABBREVIATIONS
 
 _HOUR_WORD = re.compile(
-    r"(?:(?:delivery|opr|trading|trade|local|settlement|start|market) ?)?"
-    r"(?:hours?|hr|h[eb]?|(?:hour|hr) ?(?:end|beg|start|of)[a-z ]*|time|hh:?mm|horas?|heures?"
+    r"(?:(?:delivery|opr|trading|trade|local|settlement|start|end|market) ?)?"
+    r"(?:hours?|hr|h[eb]?|(?:hour|hr|time) ?(?:end|beg|start|of)[a-z ]*|time|hh:?mm|horas?|heures?"
     r"|stunde|uhrzeit|zeit|ora"
     r"|tid|period[eo]?|interval)(?: ?\(.*\))?"
 )
+_ZONE_WORD = re.compile(r"\btz|time ?zone|zeitzone|^column ")  # a market may have a zone called WEST
 _HOUR = re.compile(r"(?:h[eb]?|hour)? ?([0-9]{1,3}) ?([abx*]|dst)?")
 _HOURS = re.compile(r"([0-9]{1,2}) ?[-–] ?[0-9]{1,2}")
 _NO_TIME = ("", "--:--")
@@ -59,7 +60,7 @@ def time_columns(table: DatedTable) -> TimeColumns:
         ]
         if not texts:
             continue
-        if all(text in ABBREVIATIONS for text in texts):
+        if _ZONE_WORD.search(words_of(heading)) and all(text in ABBREVIATIONS for text in texts):
             zone = at
         elif _holds_hours(texts, heading, several_a_day, at == table.date_column + 1):
             hours.append(at)

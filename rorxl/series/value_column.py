@@ -18,7 +18,7 @@ _LABEL = re.compile(
     r"(?:\b(?:cd|codes?|flags?|qualifiers?|id|no|nu|nr|nbr|number|index|param|year|time|pos"
     r"|group|interval|status"
     r"|type|symbol|grade|ordinate|sequence|voltage|korrigert|kontrollert|codigo|(?<!/)(?<!per )(?:month|day))"
-    r"|qualit\w*|qcode|ptid)$"
+    r"|qualit\w*|qcode|ptid)$|^(?:code|flag|quality)\b"
 )
 _PLACE = re.compile(r"\b(?:site|station)$")
 

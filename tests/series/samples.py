@@ -1,7 +1,13 @@
 """Small records for the tests."""
 
+from dataclasses import replace
+
+import pytest
+
 from rorxl.series.flows import read_record
-from rorxl.series.options import Options
+from rorxl.series.options import Options, Question
+from rorxl.series.prices import read_prices
+from rorxl.series.reader import find_table
 from rorxl.series.source_cells import table_of_text
 
 CFS = 0.028316846592  # m3/s
@@ -9,6 +15,32 @@ CFS = 0.028316846592  # m3/s
 
 def read(text, **options):
     return read_record(table_of_text(text), Options(**options))
+
+
+def read_price_texts(*texts, options=None, **told):
+    options = options or Options(**told)
+    return read_prices([find_table(table_of_text(text), options) for text in texts], options)
+
+
+def daily(*values, heading="Date;Flow (m3/s)"):
+    return "\n".join([heading, *(f"2001-01-{day:02};{value}" for day, value in enumerate(values, 1))])
+
+
+def flows(record):
+    return [None if flow != flow else pytest.approx(flow) for flow in record.flows_m3s]
+
+
+def asked(text, **options):
+    with pytest.raises(Question) as caught:
+        read(text, **options)
+    return caught.value
+
+
+def answered(options, question, choice):
+    listed = question.option in ("missing", "select")
+    return replace(
+        options, **{question.option: (*getattr(options, question.option), choice) if listed else choice}
+    )
 
 
 def monthly_text(flows, year=2001, month=1):

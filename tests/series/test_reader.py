@@ -7,25 +7,10 @@ from hypothesis import strategies as st
 
 from rorxl.errors import InputError
 from rorxl.series.flow_units import parse_unit, units_in
-from rorxl.series.options import Question
-from tests.series.samples import CFS, monthly_text, read
+from tests.series.samples import CFS, asked, daily, flows, monthly_text, read
 
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 TWELVE = ",".join(str(month) for month in range(1, 13))
-
-
-def daily(*values, heading="Date;Flow (m3/s)"):
-    return "\n".join([heading, *(f"2001-01-{day:02};{value}" for day, value in enumerate(values, 1))])
-
-
-def flows(record):
-    return [None if flow != flow else pytest.approx(flow) for flow in record.flows_m3s]
-
-
-def asked(text, **options):
-    with pytest.raises(Question) as caught:
-        read(text, **options)
-    return caught.value
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", "   "])

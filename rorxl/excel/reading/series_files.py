@@ -45,11 +45,17 @@ def load_table(source: Source, options: Options) -> tuple[DatedTable, str]:
 def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSeries, str]:
     """A workbook may have a sheet for each month."""
     tables: list[DatedTable] = []
+    told = options.select
     for source in sources:
         label = _name_of(source) if len(sources) > 1 else ""
         found = _dated_tables(source, options, label)
         if not found:
             raise InputError([Finding(_NO_PRICES, (label,) if label else ())])
+        if chosen := [name for name in found if name and fold(name) in map(fold, told)]:
+            found = {name: found[name] for name in chosen}  # a sheet for each zone
+            options = replace(
+                options, select=tuple(each for each in told if fold(each) not in map(fold, chosen))
+            )
         dates = [set(table.when) for table in found.values()]
         if len(pool(list(found.values()))) > 1 or len(set().union(*dates)) < 0.9 * sum(map(len, dates)):
             raise Question("Several sheets hold prices. Which sheet is to be read?", "sheet", found)
