@@ -1,23 +1,24 @@
-"""A copy of a study in the latest format, with today's sheets and buttons, and perhaps an import."""
+"""A copy of a study in the latest format, with today's sheets and buttons, and perhaps an import.
+
+What reads, checks and writes a workbook is imported late: to look at a file of flows needs none of it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rorxl.errors import InputError
 from rorxl.excel.reading.files import read_grids
 from rorxl.excel.reading.raw_cells import Grid
-from rorxl.excel.reading.study_reader import RESULT_SHEETS, read_inputs
-from rorxl.excel.writing.report_sheets import add_report
 from rorxl.excel.writing.save import Saved, is_results_file, refuse_existing
-from rorxl.excel.writing.study_workbook import BLANK, write_study_file
-from rorxl.excel.writing.user_sheets import UserSheets, user_sheets_in, write_own_sheets
 from rorxl.report.elements import Sheet
 from rorxl.report.study_changes import CHANGES_SHEET, NOTES_SHEET, changes_sheet, notes_sheet
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import squash
-from rorxl.study.study import build_study
+
+if TYPE_CHECKING:
+    from rorxl.excel.writing.user_sheets import UserSheets
 
 _VALUES_ONLY = (
     "The copy holds your study's values. Your formulas, formats, comments, charts and macros are not "
@@ -30,8 +31,8 @@ _MOST_FAULTS = 5
 class Original:
     """What a copy starts from."""
 
-    inputs: Inputs = BLANK  # in the latest format
-    own: UserSheets | None = None  # None for a new study
+    inputs: Inputs  # in the latest format
+    own: "UserSheets | None" = None  # None for a new study
     upgrade_notes: tuple[str, ...] = ()
 
     def notes(self, cells_sheet: str) -> list[str]:
@@ -56,6 +57,8 @@ class Copy:
 
 def study_grids(path: Path) -> list[Grid]:
     """Every sheet, but for those of results."""
+    from rorxl.excel.reading.study_reader import RESULT_SHEETS
+
     of_results = path.is_file() and is_results_file(path)
     return read_grids(path, lambda name: not (of_results and squash(name) in RESULT_SHEETS))
 
@@ -63,7 +66,10 @@ def study_grids(path: Path) -> list[Grid]:
 def original_of(grids: Sequence[Grid] | None) -> Original:
     """The study may be unfinished."""
     if grids is None:
-        return Original()
+        return Original(Inputs().in_latest_format())
+    from rorxl.excel.reading.study_reader import read_inputs
+    from rorxl.excel.writing.user_sheets import user_sheets_in
+
     inputs = read_inputs(grids)
     return Original(inputs.in_latest_format(), user_sheets_in(grids, inputs), tuple(_upgrade_notes(inputs)))
 
@@ -88,6 +94,10 @@ def write_import(copy: Copy, path: Path) -> Path:
 
 
 def _write(copy: Copy, path: Path, shown_first: str) -> Saved:
+    from rorxl.excel.writing.report_sheets import add_report
+    from rorxl.excel.writing.study_workbook import write_study_file
+    from rorxl.excel.writing.user_sheets import write_own_sheets
+
     def add_sheets(workbook: Any) -> None:
         add_report(workbook, copy.sheets, is_results=False)
         write_own_sheets(workbook, copy.original.own.sheets if copy.original.own else ())
@@ -98,6 +108,8 @@ def _write(copy: Copy, path: Path, shown_first: str) -> Saved:
 
 def faults_to_mend(inputs: Inputs) -> list[str]:
     """Without their cells, which lie elsewhere in the copy."""
+    from rorxl.study.study import build_study
+
     try:
         build_study(inputs)
     except InputError as error:

@@ -37,7 +37,8 @@ class _When:
     serial: bool = False  # Excel's count of days, with its date format lost
 
     def of(self, rows: Sequence[Row]) -> list[str]:
-        parts = [[text_of(row.at(column)) for row in rows] for column in self.columns]
+        every = [row.cells for row in rows]
+        parts = [[text_of(cells[at]) if at < len(cells) else "" for cells in every] for at in self.columns]
         if self.serial:
             return list(map(_of_serial, parts[0]))
         if len(parts) == 1:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
@@ -63,7 +64,7 @@ class FlowRecord:
             Gap(days[run[0]], days[run[-1]], len(run)) for run in runs_of(self.flows_m3s.isna().to_numpy())
         )
 
-    @property
+    @cached_property
     def monthly_m3s(self) -> "pd.Series[float]":
         """A month with too few days is empty."""
         months = self.flows_m3s.resample("MS")

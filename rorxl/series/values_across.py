@@ -71,8 +71,9 @@ def gathered(table: DatedTable, options: Options) -> DatedTable:
 def dated_by_title(table: Table) -> DatedTable | None:
     """One day's hours across, a row for each node, with the day among the titles."""
     for index, row in enumerate(table.rows[:20]):
-        days = [each.line for each in table.rows[:index] if is_date(each.line)]
-        if len(days) == 1 and len(_numbered(dict(enumerate(row.texts)))) > 22:
+        if len(row.cells) < 23 or len(_numbered(dict(enumerate(row.texts)))) < 23:
+            continue
+        if len(days := [each.line for each in table.rows[:index] if is_date(each.line)]) == 1:
             rows = [each for each in table.rows[index + 1 :] if len(each.cells) > 1]
             return DatedTable(
                 "a day a row",

@@ -82,7 +82,9 @@ class DatedSheet:
 
 def as_excel_keeps(values: Values) -> Values:
     """To 15 digits, so that they come back the same once written."""
-    return np.array([float(f"{value:.15g}") for value in values.tolist()])
+    kept, long = values.copy(), (np.round(values, 6) != values) | (np.abs(values) >= 1e9)
+    kept[long] = [float(f"{value:.15g}") for value in values[long].tolist()]
+    return kept
 
 
 def record_of(sheet: DatedSheet | None) -> Record | None:

@@ -57,7 +57,7 @@ class Market:
     names_its_clock: bool = True
 
     def intervals(self, first_day, prices):
-        """Whole local days, for as long as the prices last. Each hour's intervals have its price as a mean."""
+        """Whole local days, while the prices last. Each hour's intervals have its price as their mean."""
         zone, parts = ZoneInfo(self.zone), 60 // self.minutes
         start = datetime.combine(first_day, datetime.min.time(), zone).astimezone(UTC)
         length = timedelta(minutes=self.minutes)
@@ -119,7 +119,9 @@ MARKETS = {
     ),
     "PJM": Market(
         NEW_YORK,
-        "datetime_beginning_utc,datetime_beginning_ept,pnode_id,pnode_name,voltage,type,system_energy_price_da,total_lmp_da,congestion_price_da,marginal_loss_price_da,row_is_current,version_nbr",
+        "datetime_beginning_utc,datetime_beginning_ept,pnode_id,pnode_name,voltage,type,"
+        "system_energy_price_da,"
+        "total_lmp_da,congestion_price_da,marginal_loss_price_da,row_is_current,version_nbr",
         lambda i: (
             f"{_pjm_time(i.utc)},{_pjm_time(i.start)},51288,WESTERN "
             f"HUB,,HUB,{i.price - 3},{i.price},2,1,TRUE,1"
@@ -156,7 +158,8 @@ MARKETS = {
         'Marginal Price","Energy Component"\n'
         '"H","Date","HE","String","String","String","Number","Number"',
         lambda i: "\n".join(
-            f'"D","{i.start:%m/%d/%Y}","{i.hour_ending + i.is_skipped_next:02}{"X" * i.start.fold}","{number}","{name}","HUB",{price},4'
+            f'"D","{i.start:%m/%d/%Y}","{i.hour_ending + i.is_skipped_next:02}{"X" * i.start.fold}",'
+            f'"{number}","{name}","HUB",{price},4'
             for number, name, price in ((4000, ".H.HUB", i.price), (4001, ".Z.MAINE", 5))
         ),
         select=("4000",),
@@ -165,7 +168,8 @@ MARKETS = {
         CHICAGO,
         "Interval,GMTIntervalEnd,Settlement Location,Pnode,LMP,MLC,MCC,MEC",
         lambda i: (
-            f"{i.end:%m/%d/%Y %H:%M:%S},{i.utc + i.length:%m/%d/%Y %H:%M:%S},HUB,P1,{i.price},0.1,0.2,{i.price - 0.3}"
+            f"{i.end:%m/%d/%Y %H:%M:%S},{i.utc + i.length:%m/%d/%Y %H:%M:%S},HUB,P1,"
+            f"{i.price},0.1,0.2,{i.price - 0.3}"
         ),
     ),
     "ERCOT": Market(
@@ -180,7 +184,8 @@ MARKETS = {
             "Name,Settlement Point Type,Settlement Point Price"
         ),
         lambda i: (
-            f"{i.start:%m/%d/%Y},{i.hour_ending},{i.start.minute // 15 + 1},{'NY'[i.start.fold]},HB_WEST,HU,{i.price}"
+            f"{i.start:%m/%d/%Y},{i.hour_ending},{i.start.minute // 15 + 1},"
+            f"{'NY'[i.start.fold]},HB_WEST,HU,{i.price}"
         ),
         15,
     ),

@@ -94,13 +94,15 @@ AGENCIES = {
     "2003-03-15T00:00:00.000+10:00,3,90,603",
     "BoM reference": '#,"Daily streamflow (ML/day)"\n#,"Data extraction date:",14/06/2024\n'
     "Date,Flow (ML),Bureau QCode\n2003-03-13,129.6,A\n2003-03-15,259.2,B",
-    "USGS, newer": "monitoring_location_id,parameter_code,statistic_id,time,value,unit_of_measure,last_modified\n"
+    "USGS, newer": "monitoring_location_id,parameter_code,statistic_id,time,value,"
+    "unit_of_measure,last_modified\n"
     + "".join(
         f"USGS-1,00060,00003,2003-03-{d},{v / CFS},ft^3/s,2025-01-{d} 01:02:{d}\n"
         for d, v in ((13, 1.5), (15, 3))
     ),
     "NRFA": "file,timestamp,2020-01-01T10:00:00\nstation,id,39001\ndataType,name,Gauged Daily Flow\n"
-    "dataType,units,m3/s\ndata,first,2003-03-13\ndata,last,2003-03-15\n2003-03-13,1.5\n2003-03-14,\n2003-03-15,3.0",
+    "dataType,units,m3/s\ndata,first,2003-03-13\ndata,last,2003-03-15\n"
+    "2003-03-13,1.5\n2003-03-14,\n2003-03-15,3.0",
     "HYDAT": f"Flows in m3/s\nSTATION_NUMBER,YEAR,MONTH,NO_DAYS,MONTHLY_MEAN,MAX,{ACROSS}\n"
     f"01AA002,2003,3,31,2,3,{',,' * 12}1.5,B,,,3,{',,' * 16}",
     "Hub'Eau": "code_station;date_obs_elab;resultat_obs_elab (l/s);date_prod;code_statut\n"

@@ -1,4 +1,4 @@
-"""Known series, written in random mixes of layouts, come back the same or raise a question: never otherwise."""
+"""Known series, written in random mixes of layouts, come back the same or raise a question."""
 
 from datetime import UTC, date, datetime, timedelta, timezone
 

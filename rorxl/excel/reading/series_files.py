@@ -1,7 +1,8 @@
 """The dated tables in an agency's or a market's files: text, workbooks, or a sheet's cells."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -26,12 +27,25 @@ _MOST_COLUMNS = 500
 _NO_PRICES = "No prices were found. They need a date and a time beside them, or a day's hours across a row."
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Rows hold no cycles, yet the collector would walk them again and again: a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def load_record(source: Source, options: Options) -> tuple[FlowRecord, str]:
     """The record, and what to call its source."""
     table, name = load_table(source, options)
     return read_flows(table, options), name
 
 
+@_no_collection()
 def load_table(source: Source, options: Options) -> tuple[DatedTable, str]:
     found = _dated_tables(source, options)
     if not found:
@@ -42,6 +56,7 @@ def load_table(source: Source, options: Options) -> tuple[DatedTable, str]:
     return table, _name_of(source) + f", sheet {quoted(sheet)}" * bool(sheet)
 
 
+@_no_collection()
 def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSeries, str]:
     """A workbook may have a sheet for each month."""
     tables: list[DatedTable] = []
