@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import islice, pairwise, zip_longest
 
 import numpy as np
@@ -18,11 +18,11 @@ from rorxl.series.options import Options
 from rorxl.series.source_cells import Row, Table, sample, text_of
 from rorxl.series.spelling import words_of
 from rorxl.series.stamps import Ints, parse_stamps
-from rorxl.series.year_by_month import YEAR_WORD, calendar_year
+from rorxl.series.year_by_month import DAY_WORD, YEAR_WORD, calendar_year
 from rorxl.spreadsheet import DAY_ZERO, column_letters
 
 _MONTH_WORD = r"month|mon?|mm|mes|mois|monat|mese|mnth|maned|month nu"
-_DAY_WORD = r"day|dd?|dy|dia|jour|tag|dag|giorno|day nu"
+_DAY_OF_YEAR_WORD = r"doy|j(?:ulian)? ?day|day of (?:the )?year"
 _NOT_OF_THE_VALUE = re.compile(r"modif|updat|creat|publi|issu|retriev|revis|insert")
 _MOST_COLUMNS = 400
 _MOST_CELLS = 40_000_000
@@ -34,7 +34,8 @@ class _When:
     """The column of the date, or the columns of its parts."""
 
     columns: tuple[int, ...]
-    serial: bool = False  # Excel's count of days, with its date format lost
+    serial: bool = False  # Excel's count of days, with its date format lost; or seconds since 1970
+    day_of_year: bool = False
 
     def of(self, rows: Sequence[Row]) -> list[str]:
         every = [row.cells for row in rows]
@@ -43,6 +44,8 @@ class _When:
             return list(map(_of_serial, parts[0]))
         if len(parts) == 1:
             return parts[0]
+        if self.day_of_year:
+            return list(map(_of_day_of_year, *parts))
         months = {text: str(month_of(text) or text) for text in set(parts[1])}
         parts[1] = list(map(months.__getitem__, parts[1]))
         return [text.strip("-") for text in map("-".join, zip(*parts, strict=True))]
@@ -95,7 +98,7 @@ def find_dated(table: Table, options: Options) -> DatedTable | None:
     )
     if when.serial:
         found = found.noting(
-            "The dates are plain numbers, and were read as Excel's count of days since 1900."
+            "The dates are plain numbers, and were read as counts: Excel's of days, or seconds since 1970."
         )
     if start > dated[0] + 1:
         found = found.noting(
@@ -104,7 +107,15 @@ def find_dated(table: Table, options: Options) -> DatedTable | None:
     return _in_calendar_years(found, options) if len(when.columns) > 1 else found
 
 
+def _of_day_of_year(year: str, day: str) -> str:
+    is_known = re.fullmatch("[12][0-9]{3}", year) and re.fullmatch("[0-9]{1,3}", day)
+    found = str(date(int(year), 1, 1) + timedelta(int(day) - 1)) if is_known else ""
+    return found if found[:4] == year else f"{year} day {day}".strip(" day")
+
+
 def _of_serial(text: str) -> str:
+    if re.fullmatch(r"[0-3][0-9]{9}(?:000)?", text):
+        return f"{np.datetime64(int(text[:10]), 's')}Z"
     if not re.fullmatch(r"[1-9][0-9]{2,4}(?:\.[0-9]+)?", text):
         return text
     return (DAY_ZERO + timedelta(minutes=round(1440 * float(text)))).isoformat(" ").removesuffix(" 00:00:00")
@@ -117,8 +128,11 @@ def _headed_parts(rows: list[Row]) -> _When | None:
         words = list(map(words_of, row.texts))
         year, month, day = (
             [column for column, word in enumerate(words) if re.fullmatch(pattern, word)][:1]
-            for pattern in (YEAR_WORD, _MONTH_WORD, _DAY_WORD)
+            for pattern in (YEAR_WORD, _MONTH_WORD, DAY_WORD)
         )
+        counted = [column for column, word in enumerate(words) if re.fullmatch(_DAY_OF_YEAR_WORD, word)]
+        if year and counted and not month and "date" not in words:
+            return _When((*year, counted[0]), day_of_year=True)
         # A whole date is better than its parts.
         if year and month and not any(re.match("date|fecha|datum|timestamp", word) for word in words):
             when = _When((*year, *month, *day))
@@ -155,9 +169,9 @@ def _has_number(row: Row) -> bool:
 def _serial_column(rows: list[Row]) -> _When | None:
     for row, below in pairwise(rows):
         for column, text in enumerate(row.texts):
-            if re.fullmatch(r"[0-9]{5}(?:\.[0-9]+)?", below.text(column)) and DATE_WORD.search(
-                words_of(text)
-            ):
+            if re.fullmatch(
+                r"[0-9]{5}(?:\.[0-9]+)?|[0-9]{10}(?:000)?", below.text(column)
+            ) and DATE_WORD.search(words_of(text)):
                 return _When((column,), serial=True)
     return None
 

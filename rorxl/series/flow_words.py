@@ -28,9 +28,10 @@ _STATISTICS = {
         r"minim|(?<![/\d])(?<!\d )(?<!\d-)(?<!per )(?:\b|q|tages|monats)min\b|niedrigst|lowest"
         r"|\bnq\b|最[小低]|^00002$"
     ),
-    "a running total": r"[ck]umul|accum|year to date",
+    "a running total": r"[ck]umul|accum|to date\b",
     "a statistic, not a mean": (
-        r"anomal|\b(?:log|log10|ln|stde?v?)\b|mediana?\b|percentil|quantil|deviation|exceedance"
+        r"anomal|% of|percent of|\b(?:log|log10|ln|stde?v?)\b|mediana?\b|percentil|quantil"
+        r"|deviation|exceedance"
         r"|^0000[4-9]$"
     ),
 }
@@ -64,6 +65,7 @@ _KEY = re.compile(
     r"|unidade?))(?: (?:type )?(?:name|id|cd|code|symbol))?"
 )
 _OF_A_SERIES = re.compile(r"daily|monthly|annual|tages|monats|diari|mensu|journal|values|werte")
+_VALUES_ARE = re.compile(r"\b(?:values|flows|figures|data|discharges) (?:are|is|represent|show)\b([^.;]*)")
 _A_FIGURE = re.compile(r"(?<![\w/.-])(?!(?:18|19|20)\d\d\b)\d")  # and not a year
 # The USGS names a column by its parameter and its statistic.
 _USGS_COLUMN = re.compile(r"(?:\d+_|X_)(\d{5})(?:_(\d{5}))?")
@@ -112,7 +114,7 @@ def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
     for kind, text, source in said:
         what, value = other_than_flow(f"({text.strip('[]()')})" if kind == "unit" else text), words_of(text)
         if what in _STATISTICS:
-            what = "" if is_mean or _MEAN.search(value) else what
+            what = "" if is_mean else what
         elif kind == "statistic" and not is_mean and not _MEAN.search(value):
             what = (
                 "" if re.search("sum|total|none|n/a|raw", value) else "not a statistic that we know as a mean"
@@ -123,6 +125,10 @@ def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
             what = ""
         if what:
             return f'{source} says "{text[:80]}", which is {what}.'
+    for line in table.below[:60]:
+        stated = _VALUES_ARE.search(words_of(line))
+        if stated and not is_mean and (what := _statistic(stated[1])) and not _MEAN.search(stated[1]):
+            return f'A note says "{line[:120]}", which is {what}.'
     titles = {line: words_of(line) for line in table.above[:60] if len(line) < 120 and line[-1:] != ":"}
     rates = (unit for line in titles for unit in units_in(line) if unit.per != "step")
     is_flow = is_flow or any(map(_FLOW.search, titles.values())) or any(rates)
@@ -135,7 +141,7 @@ def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
         if what in _STATISTICS:
             if (
                 not is_mean
-                and not _MEAN.search(title)
+                and not re.search("mean|aver|mittel|moyen|medi[ao]", title)
                 and (_FLOW.search(title) or _OF_A_SERIES.search(title))
             ):
                 return f'A note says "{line}", which is {what}.'

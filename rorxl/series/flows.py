@@ -79,6 +79,10 @@ def read_flows(
     notes = [*series.notes, *unit_notes, *_oddities(steps, flows)]
     if quantity is FLOW:
         notes[:0] = notes_on_release(series.table, series.heading)
+    if quantity is FLOW and re.fullmatch(r"vol\w* ?[(\[].*", plain(series.heading)):
+        notes.insert(
+            0, f'"{series.heading}" was read as the water that flowed in each step, not as water in store.'
+        )
     if doubt:
         notes.insert(0, f"{doubt} It was read as mean flows.")
     return FlowRecord(
@@ -94,6 +98,10 @@ def read_flows(
 def by_step(steps: Steps, values: Floats) -> "pd.Series[float]":
     """Every day or month from the first to the last. Finer values are averaged over the clock's own days."""
     days = ((steps.starts + steps.ahead) // DAY * DAY).astype("datetime64[s]")
+    if steps.step == "days":
+        counts = steps.lengths // DAY
+        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        days, values = np.repeat(days, counts) + within * DAY, np.repeat(values, counts)
     if steps.step != "fine":
         return pd.Series(values, days).asfreq("MS" if steps.step == "month" else "D")
     weights = steps.lengths * ~np.isnan(values)
@@ -202,6 +210,8 @@ def _oddities(steps: Steps, flows: "pd.Series[float]") -> list[str]:
             f"were averaged by day{' in UTC' * (steps.clock == 'UTC')}. A day with under "
             f"{LEAST_SHARE_OF_DAYS:.0%} of its hours counts as missing."
         )
+    if steps.step == "days":
+        notes.append(f"Each value was spread over its {np.median(steps.lengths) / DAY:g} days or so.")
     if negative := int((flows < 0).sum()):
         notes.append(
             f"Negative flows were kept as they are ({negative:,}, the lowest {flows.min():.4g} m3/s)."

@@ -21,6 +21,11 @@ def is_date_heading(text: str) -> bool:
     return bool(DATE_WORD.search(words_of(text))) and not text.endswith(":")
 
 
+def looks_dated(text: str) -> bool:
+    """As a date with a slip in it does."""
+    return bool(re.search(r"^\d|\d[-/.]\d+[-/.]\d", text))
+
+
 def headings_above(table: Table, start: int, key: int, rows: Sequence[Row]) -> tuple[list[str], list[Row]]:
     """The name of each column, and the rows that give them. `key` is the column of the dates."""
     above = table.rows[max(start - 10, 0) : start]
@@ -49,7 +54,7 @@ def _name_rows(above: Sequence[Row], key: int) -> list[Row]:
         types = (
             all(_TYPES.fullmatch(text.lower()) for text in row.texts) and len(set(beside) - {"H", "HE"}) > 0
         )
-        if types or not beside or (row.text(key)[:1].isdigit() and any(map(is_number, beside))):
+        if types or not beside or (looks_dated(row.text(key)) and any(map(is_number, beside))):
             continue
         if found and not row.text(key) and len(beside) < len(found[0].cells) / 2:
             break

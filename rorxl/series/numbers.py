@@ -45,6 +45,11 @@ def is_number(cell: Value) -> bool:
     return cell != "" and any(number_in(cell, decimal) is not None for decimal in DECIMALS)
 
 
+def is_positive(cell: Value) -> bool:
+    """What stands under 30 February is padding, unless it could be a flow."""
+    return any((number_in(cell, decimal) or 0) > 0 for decimal in DECIMALS)
+
+
 def decimal_mark(cells: Sequence[Value], others: Sequence[Value], usual: str | None) -> str:
     """The mark that the values show, or failing that the `others` of their table, or the `usual` one."""
     if shown := _shown(cells):

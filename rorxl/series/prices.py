@@ -195,7 +195,7 @@ def _hourly(series: DatedSeries) -> tuple["pd.Series[float]", list[str]]:
     if short := int((sums["weight"] < 0.999).sum()):
         notes.append(f"Hours that lack some of their intervals take the mean of the rest ({short:,}).")
     if usual > HOUR:
-        each = f"{usual / HOUR:g} hours" if steps.step == "fine" else steps.step
+        each = steps.step if steps.step in ("day", "month") else f"{usual / HOUR:g} hours"
         notes.append(
             f"There is one price for each {each}, which holds through it. That hides what peaking earns."
         )

@@ -36,10 +36,10 @@ _PUBLISHERS = (
     # The superscript of its "m³/s" seldom survives a change of code page.
     Publisher("GRDC", ("grdc", "hh:mm", "discharge"), unit=M3S, decimal="point"),
     Publisher("USGS RDB", (r"\|agency cd\|",), decimal="point"),
-    Publisher("Water Survey of Canada", (r"\|param\|", r"\|sym\|"), unit=M3S),
+    Publisher("Water Survey of Canada", (r"\|param\|", r"\|(?:id|sym)\|"), unit=M3S),
     Publisher("HidroWeb", (r"\|estacao ?codigo\|", r"\|vazao\|"), unit=M3S),
     Publisher("Japan's river database", ("日流量",), unit=M3S),
-    Publisher("HEC-DSS", (r"\bper-(?:aver|cum)\b",), stamps="end"),
+    Publisher("HEC-DSS", (r"\bper-(?:aver|cum)\b|/1(?:mon|day)/",), stamps="end"),
     Publisher("CAISO", (r"\|opr hr\|",), zones.PACIFIC, _US, column="mw|value|prc"),
     Publisher("ERCOT", (r"settlement ?point", r"repeated hour|dst ?flag"), zones.CENTRAL, _US),
     Publisher("PJM", (r"datetime beginning (?:utc|ept)",), zones.EASTERN, _US),

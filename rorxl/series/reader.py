@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from rorxl.errors import Finding, InputError
 from rorxl.series.date_per_row import find_dated
 from rorxl.series.dated_table import GATHERED, SECOND_HEADING, DatedTable, pooled, refuse
 from rorxl.series.flow_units import units_in
-from rorxl.series.headings import is_date_heading
+from rorxl.series.headings import is_date_heading, looks_dated
 from rorxl.series.missing_marks import is_missing, marks_among
 from rorxl.series.numbers import DECIMALS, decimal_mark, is_number, number_in
 from rorxl.series.options import Options, Question
@@ -36,6 +37,7 @@ _CHOICES = {
     "stamps": SIDES,
     "use_anyway": ("yes", "no"),
 }
+_FLAGGED_MISSING = re.compile("missing|no ?data|gap|lucke|fehlt")
 _SUMMARY = re.compile(r"mean|aver|total|sum|^\d{4} ?(?:-|–|to) ?\d{4}\b")
 
 
@@ -58,7 +60,22 @@ def find_table(table: Table, options: Options) -> DatedTable | None:
     _check_answers(options)
     table = with_years_on_rows(first_section(table))
     found = find_year_by_month(table, options) or dated_by_title(table) or find_dated(table, options)
+    if found is None:
+        refuse(_unread_date(table))
     return tidied(gathered(found, options), options) if found else None
+
+
+def _unread_date(table: Table) -> list[Finding]:
+    """Why a table that is headed as dated was not found to be."""
+    for row, below in pairwise(table.rows[:200]):
+        for column, text in enumerate(row.texts):
+            if len(row.cells) > 1 and is_date_heading(text) and re.search(r"\d", below.text(column)):
+                message = (
+                    f'"{below.text(column)[:40]}" is not a date that we can read. Write it as 2001-01-31 '
+                    "08:00."
+                )
+                return [Finding(message, (table.place(below.number, column),))]
+    return []
 
 
 def pool(tables: Sequence[DatedTable]) -> list[DatedTable]:
@@ -83,7 +100,9 @@ def read_series(table: DatedTable, quantity: Quantity, named: str | None, option
     values, marks = _numbers(plain_table, column, quantity, publisher, options)
     steps = in_steps(table, column, times, values, publisher, options, readings=not quantity.spiky)
     if np.isnan(values).all():
-        raise InputError("Every value of the record is missing.")
+        raise InputError(
+            f'Every value of the record is missing, under "{table.headings[column] or "its headings"}".'
+        )
     return DatedSeries(
         steps, plain_table, table.headings[column], publisher, (*notes, *times.notes, *marks, *steps.notes)
     )
@@ -152,6 +171,11 @@ def _numbers(
         for row in np.flatnonzero(np.isin(codes, spoilt))
     )
     values = numbers[codes]
+    if (flag := table.find(r".*(?:flag|quality|status|qualifiers?)")) is not None:
+        words = [
+            cell for cell in set(table.columns[flag]) if _FLAGGED_MISSING.fullmatch(plain(text_of(cell)))
+        ]
+        values[pd.Series(table.columns[flag]).isin(words).to_numpy()] = np.nan
     marks, notes = marks_among(
         values, (*table.above[:300], *table.below[:300]), decimal, options, quantity.spiky, quantity.stops
     )
@@ -170,7 +194,7 @@ def _strays(table: DatedTable, column: int, quantity: Quantity) -> list[str]:
         if not has_value and not is_cut:
             if stray.below and is_date(re.split("[ ,;|]", label)[0]):
                 notes.append(f'{place} begins with a date, but was taken for a footnote: "{row.line[:60]}".')
-        elif not is_summary and (label[:1].isdigit() or stray.inside):
+        elif not is_summary and (looks_dated(label) or stray.inside):
             cause = f'"{label}" is not a date' if label else f"This {quantity.name} has no date"
             faults.append(Finding(f"{cause}. Correct it, or take the row out.", (place,)))
         elif stray.inside or stray.below:

@@ -72,7 +72,7 @@ def _volume(table: DatedTable, options: Options) -> Recorded:
         question = f'What is the unit of the volumes under "{series.heading}"?'
         raise Question(question, "volume_unit", [str(marked)] if marked else M3_PER_WATER_UNIT)
     steps = series.steps
-    days = ((steps.starts + steps.ahead) // DAY * DAY).astype("datetime64[s]")
+    days = ((steps.starts + steps.ahead + steps.lengths - 1) // DAY * DAY).astype("datetime64[s]")
     last = pd.Series(steps.values * unit.m3, days).resample("MS" if steps.step == "month" else "D").last()
     return _recorded("Volume", last, series, str(unit))
 

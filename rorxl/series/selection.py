@@ -16,7 +16,7 @@ from rorxl.series.time_columns import TimeColumns
 # Under these headings two values are two series, even if they never share a date.
 _NAMES_A_SERIES = re.compile(
     r"(?:(?:monitoring|settlement|bidding|price|load) ?)?"
-    r"(?:sites?|stations?|gauge|estacao|estacion|p?node|location|point|zone|area|region|hub"
+    r"(?:sites?|stations?|gauge|estacao|estacion|p?node|bus|location|point|zone|area|region|hub"
     r"|parameter|variable"
     r"|statistic|sensor|lmp|market run)(?: ?(?:id|no|nr|number|name|code|cd|codigo|type))?"
     r"|stationsname|zeitreihe"

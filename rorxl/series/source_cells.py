@@ -24,6 +24,7 @@ _WORD = re.compile(
     r'"[^"]*"|(?:(?:\d\d? )?[A-Z][a-z]{2} \d{4}(?= )|\S+)(?: *[(\[][^)\]]*[)\]]'
     r"| +\d\d?:\d\d\S*(?: [AP]M\b)?)?"
 )
+_DATE_HEADING = re.compile(r"(?:date|time|date[ /_]?time|timestamp|month|datum|fecha|data)(?: ?\(.*\))?")
 _GLUED = re.compile(r'[(\[:"]|[A-Z][a-z]{2} \d')
 
 
@@ -103,23 +104,38 @@ def _separator(lines: list[str], every_line: list[str]) -> str:
     if not most:
         return max(_SEPARATORS[:-1], key=lambda mark: sum(line.count(mark) for line in lines))
     able = [mark for mark, its in dated.items() if len(its) >= most / 2]
-    if able[0] != "," or " " not in able:
+    if " " not in able or able[0] not in ", ":
         return able[0]
-    # In "2003-03-10 1200,5" the comma may end a time, or be a decimal mark.
-    start = min(dated[","][0], dated[" "][0])
-    header = lines[start - 1] if start else ""
-    if len(_split(header, ",")) > 1 or len(dated[","]) > len(dated[" "]):
+    data = [lines[at] for at in dated[" "]]
+    header = lines[dated[" "][0] - 1] if dated[" "][0] else ""
+    # A header shows its separator even where the dates are spelt in a way that we do not know.
+    for mark in _SEPARATORS[:-1]:
+        names = _split(header, mark)
+        is_shown = len(names) > 1 and any(_DATE_HEADING.fullmatch(name.strip().lower()) for name in names)
+        if is_shown and sum(len(_split(line, mark)) == len(names) for line in data) >= len(data) / 2:
+            return mark
+    if able[0] == " " or len(dated[","]) > len(data):
+        return able[0]
+    return _comma_or_space(data, header, len(dated[","]), every_line.index(data[0]) + 1)
+
+
+def _comma_or_space(data: list[str], header: str, dated_by_comma: int, first_line: int) -> str:
+    """In "2003-03-10 1200,5" the comma may end a time, or be a decimal mark."""
+    glued = [match for line in data if (match := re.match(r"\s*(.*\S) +(\d{1,6}),\d+(\s+\S.*)?\s*$", line))]
+    if len(glued) < dated_by_comma / 2:
         return ","
-    glued = [re.fullmatch(r"\s*(\S+) +(\d{4}),\d+\s*", lines[at]) for at in dated[","]]
-    times, days = ({match[part] for match in glued if match} for part in (2, 1))
-    if not all(glued) or min(times) < "1":
-        return ","
-    if len(dated[" "]) > len(dated[","]) or len(_split(header, " ")) == 2:
+    times, days = ({match[part] for match in glued} for part in (2, 1))
+    if any(match[3] for match in glued) or dated_by_comma < len(data):
         return " "
-    if len(times) == 1 or len(days) < len(glued) / 2:
+    if any(re.match(r"0\d", time) for time in times) or len(days) < len(glued) / 2:
         return ","
+    is_hhmm = min(map(len, times)) > 3
+    if "," in header and (is_hhmm or len(times) == 1):
+        return ","
+    if len(_split(header, " ")) == 2 or not (is_hhmm or len(times) == 1):
+        return " "
     message = "The comma may part a time from a value, or be a decimal mark. Add a line of headings."
-    raise InputError([Finding(message, (f"line {every_line.index(lines[start]) + 1}",))])
+    raise InputError([Finding(message, (f"line {first_line}",))])
 
 
 def _dated_lines(lines: list[str], separator: str) -> list[int]:
@@ -134,7 +150,7 @@ def _dated_lines(lines: list[str], separator: str) -> list[int]:
     return [
         at
         for at, cells in rows.items()
-        if not dates.isdisjoint(cells) or re.fullmatch(r"\d\d|\d{5}(?:\.\d+)?|\d\d?月", cells[0])
+        if not dates.isdisjoint(cells) or re.fullmatch(r"\d\d?|\d{5}(?:\.\d+)?|\d{10,13}|\d\d?月", cells[0])
     ]
 
 

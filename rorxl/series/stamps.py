@@ -32,8 +32,8 @@ _FILLER = re.compile(
 )
 _CLOCK = re.compile(
     r"(?:(?<=9{8})/|(?<=9)[t_:]|,? +)(?:(?P<h>99?)[:h.](?P<m>99)(?:[:.](?P<s>99)(?:[.,]9+)?)?"
-    r"|(?P<bare>9999(?:99)?)|(?P<hour>(?<=t)99|99?(?= ?[ap]\.?m)))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?\(?(?P<zone>z|[a-z]{2,3}[tcz])?(?P<offset> ?[+-]99?(?::?99)?)?\)?$"
+    r"|(?P<bare>9999?|999999)|(?P<hour>99?))(?: ?(?:h|hrs?|uhr|hours))?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?\(?(?P<zone>z|[a-z]{1,3}[tcz])?(?P<offset> ?[+-]99?(?::?99)?)?\)?$"
 )
 _COMPACT = re.compile(r"(9999)m?(99)(?:(99)(?:(99)(?:(99)(99)?)?)?)?")
 _UNTIL = re.compile(r" ?[-–/] ?(?=9999[-/.]9|99?[-/.]99?[-/.]99|99?:99(?::99)?$)| to ")
@@ -136,6 +136,8 @@ def _shape(text: str) -> _Shape | None:
         return _Shape(dates)
     if alone := _timed(text, is_interval=False):
         return alone
+    if (days := re.fullmatch(r"(.{8,12}?)(?: [-–] | to |/(?=9999-))(.{8,12})", text)) and _dates(days[2]):
+        return _Shape(dates, is_interval=True) if (dates := _dates(days[1])) else None
     cuts = [until for until in _UNTIL.finditer(text) if _is_an_end(text[until.end() :])]
     starts = (_timed(text[: until.start()], is_interval=True) for until in cuts)
     return next(filter(None, starts), None)
@@ -147,7 +149,7 @@ def _is_an_end(text: str) -> bool:
 
 def _timed(text: str, is_interval: bool) -> _Shape | None:
     clock = _CLOCK.search(text)
-    if not clock or (clock["zone"] and clock["zone"] not in ABBREVIATIONS):
+    if not clock or month_named(clock["zone"] or ""):
         return None
     day = text[: clock.start()]
     dates = (((0, 4), (4, 6), (6, 8)),) * 3 if day == "9" * 8 else _dates(day)
@@ -155,15 +157,17 @@ def _timed(text: str, is_interval: bool) -> _Shape | None:
         return None
     hour, minute, second = (clock.span(name) if clock[name] else 0 for name in "hms")
     if clock["bare"]:
-        at = clock.start("bare")
-        hour, minute, second = (at, at + 2), (at + 2, at + 4), (at + 4, at + 6) if clock["bare"][4:] else 0
+        start = clock.start("bare")
+        at = start + min(len(clock["bare"]) - 2, 2)
+        hour, minute, second = (start, at), (at, at + 2), (at + 2, at + 4) if clock["bare"][4:] else 0
     offset: tuple[int, _Span, _Part] | None = None
     if clock["offset"]:
         at, end = clock.end("offset") - len(clock["offset"].lstrip(" +-")), clock.end("offset")
         sign = -1 if "-" in clock["offset"] else 1
         offset = (sign, (at, end), 0) if end - at < 3 else (sign, (at, at + 2), (end - 2, end))
+    zone = clock["zone"] if clock["zone"] in ABBREVIATIONS else ""  # any other is the local clock
     time = (hour or clock.span("hour"), minute, second)
-    return _Shape(dates, time, clock["half"] or "", clock["zone"] or "", offset, is_interval)
+    return _Shape(dates, time, clock["half"] or "", zone, offset, is_interval)
 
 
 def _dates(text: str) -> tuple[tuple[_Part, _Part, _Part] | None, ...] | None:

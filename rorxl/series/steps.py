@@ -14,7 +14,7 @@ from rorxl.series.stamps import DAY, HOUR, Flags, Floats, Ints
 from rorxl.series.standard_time import standard_times
 from rorxl.series.written_times import SIDES, WrittenTimes
 
-Step = Literal["month", "day", "fine"]
+Step = Literal["month", "days", "day", "fine"]  # "days" are weeks and their like
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,67 +45,82 @@ def in_steps(
         return _fine(table, column, times, values, publisher, options, readings)
     days, notes = _days(times, publisher, options)
     kept, repeats = _once_each(table, column, days * DAY, days * DAY, values)
-    step = "month" if times.months_only else _day_or_month(days[kept])
-    days = first_days(months_of(days[kept])) if step == "month" else days[kept]
-    lengths = first_days(months_of(days) + 1) - days if step == "month" else np.ones_like(days)
-    return Steps(step, days * DAY, lengths * DAY, values[kept], np.zeros_like(days), (*notes, *repeats))
+    step, days = "month" if times.months_only else _coarse_step(days[kept]), days[kept]
+    if step == "month":
+        days, ends = first_days(months_of(days)), first_days(months_of(days) + 1)
+    else:
+        days, ends = _several_days(days, times, options) if step == "days" else (days, days + 1)
+    return Steps(step, days * DAY, (ends - days) * DAY, values[kept], np.zeros_like(days), (*notes, *repeats))
 
 
 def _days(times: WrittenTimes, publisher: Publisher, options: Options) -> tuple[Ints, list[str]]:
     """A stamp at midnight belongs to two days, and so does one at the midnight of another time zone."""
     days, seconds = times.days, times.seconds
-    if times.months_only or len(set(days.tolist())) < 2:
+    apart = np.median(np.diff(np.unique(days))) if np.ptp(days) else 0
+    monthly = bool(apart >= 28)
+    if times.months_only or not apart or 4 < apart < 28:
         return days, []
-    monthly = np.median(np.diff(np.unique(days))) >= 28
-    late = (seconds >= 13 * HOUR) & (seconds <= 23.5 * HOUR)
-    shifted = late.any() and (late | (seconds == 0)).all()
-    shifted &= (
-        times.in_utc
-        or monthly
-        or (np.ptp((seconds - 13 * HOUR) % DAY) == HOUR and seconds.max() >= 22 * HOUR)
-    )
+    late = (seconds >= (10 if monthly and times.in_utc else 13) * HOUR) & (seconds <= 23.5 * HOUR)
+    by_season = np.ptp((seconds - 13 * HOUR) % DAY) == HOUR and seconds.max() >= 22 * HOUR
+    shifted = bool(late.any() and (late | (seconds == 0)).all() and (times.in_utc or monthly or by_season))
     midnights = days + (late & shifted)
     if not (shifted or not seconds.any()) or (monthly and (days_of_month(midnights) != 1).any()):
         return days, []
-    months = months_of(np.array([midnights.min(), midnights.max()])) % 12 + 1
+    months = (months_of(np.array([midnights.min(), midnights.max()])) % 12 + 1).tolist()
+    whole_years = monthly and months in ([1, 12], [10, 9])
+    a_month_late = monthly and months in ([2, 1], [11, 10]) and len(days) % 12 == 0
     side = options.stamps
-    if not side and monthly and shifted and times.side != "end" and months.tolist() == [1, 12]:
-        side = "start"
-    elif not side and monthly and publisher.stamps:
-        side = publisher.stamps
-    elif not side and (
-        shifted
-        or (times.side == "end" and (monthly or times.timed))
-        or (monthly and months.tolist() == [2, 1] and len(days) % 12 == 0)
-    ):
+    if not side and monthly:
+        side = publisher.stamps if not whole_years else "start" * (shifted and times.side != "end")
+    if not side and (shifted or a_month_late or (times.side == "end" and (monthly or times.timed))):
         at = int(np.argmin(days))
         after, before = (shown(DAY * (midnights[at] - back))[: 7 if monthly else 10] for back in (0, 1))
+        stamp = f"The first value is stamped {shown(times.wall[at])}{' UTC' * times.in_utc}."
         raise Question(
-            f"The first value is stamped {shown(times.wall[at])}{' UTC' * times.in_utc}. Does that "
-            "mark the start "
-            f"of {after}, or the end of {before}?",
-            "stamps",
-            SIDES,
+            f"{stamp} Does that mark the start of {after}, or the end of {before}?", "stamps", SIDES
         )
     if not side:
         return days, []
     note = f"Each stamp was taken for the {side} of a {'month' if monthly else 'day'}"
-    return midnights - (side == "end"), [f"{note}{', at local midnight' * bool(shifted)}."]
+    return midnights - (side == "end"), [f"{note}{', at local midnight' * shifted}."]
 
 
-def _day_or_month(days: Ints) -> Step:
+def _coarse_step(days: Ints) -> Step:
     if len(days) < 2:
         raise InputError("The record has one date only, so it cannot be told whether it is a day or a month.")
-    apart, in_month = _commonest(np.diff(days)), days_of_month(days)
-    one_a_month = np.diff(months_of(days)).all()
+    gaps, in_month = np.diff(days), days_of_month(days)
+    apart, one_a_month = _commonest(gaps), np.diff(months_of(days)).all()
     alike = not np.ptp(in_month) or in_month.min() >= 28 or (in_month.min() >= 14 and in_month.max() <= 16)
     if one_a_month and 28 <= apart < 365 and alike:
         return "month"
     if apart == 1 or (len(days) < 10 and apart < 7):
         return "day"
-    raise InputError(
-        f"The dates are mostly {apart} days apart. The values must be monthly, daily, or finer than a day."
+    if 5 <= apart <= 16 and gaps.min() >= apart - 3:
+        return "days"
+    raise InputError(f"The dates are mostly {apart} days apart, and are not those of days, weeks or months.")
+
+
+def _several_days(days: Ints, times: WrittenTimes, options: Options) -> tuple[Ints, Ints]:
+    """The first day of each week or part of a month, and the day after its last."""
+    apart, in_month = _commonest(np.diff(days)), set(days_of_month(days).tolist())
+    shown_by_dates = (
+        "start" if in_month == {1, 11, 21} else "end" if in_month <= {10, 20, 28, 29, 30, 31} else ""
     )
+    side = options.stamps or times.side or shown_by_dates
+    if not side:
+        question = (
+            f"The dates are mostly {apart} days apart. Does each mark the first day of its step, or the last?"
+        )
+        raise Question(question, "stamps", SIDES)
+    gaps = np.diff(days)
+    lengths = np.where(gaps <= apart + 3, gaps, apart)
+    if side == "end":
+        return days + 1 - np.insert(lengths, 0, apart), days + 1
+    ends = days + np.append(lengths, apart)
+    # The last third of a month runs to its end.
+    return days, np.where(
+        days_of_month(days) == 21, first_days(months_of(days) + 1), ends
+    ) if shown_by_dates else ends
 
 
 def _commonest(gaps: Ints) -> int:
@@ -144,11 +159,12 @@ def _side(times: WrittenTimes, options: Options, readings: bool) -> tuple[str, l
     wall = np.unique(times.wall)
     step = _commonest(np.diff(wall))
     starts_late, ends_at_midnight = wall[0] % DAY == step, wall[-1] % DAY == 0
-    if (times.seconds == DAY).any() or (starts_late and ends_at_midnight and not times.in_utc):
+    by_utc = times.in_utc or (times.wall - times.offsets).min() % DAY == 0  # so its ends show nothing
+    if (times.seconds == DAY).any() or (starts_late and ends_at_midnight and not by_utc):
         return "end", [
             f"Each time was taken for the end of its {step / 60:g} minutes, since the last is midnight."
         ]
-    if (starts_late or (ends_at_midnight and wall[0] % DAY)) and not readings and not times.in_utc:
+    if (starts_late or (ends_at_midnight and wall[0] % DAY)) and not readings and not by_utc:
         raise Question(
             f"The times run from {shown(wall[0])} to {shown(wall[-1])}. Does each mark the start of its "
             f"{step / 60:g} minutes, or the end?",

@@ -51,6 +51,7 @@ class Hours:
 
 def time_columns(table: DatedTable) -> TimeColumns:
     hours, dates, zone = [], [], None
+    after_date = min((at for at in table.headings if at > table.date_column), default=None)
     several_a_day = len(set(table.when)) < len(table)
     for at, heading in table.headings.items():
         texts = [
@@ -62,7 +63,7 @@ def time_columns(table: DatedTable) -> TimeColumns:
             continue
         if _ZONE_WORD.search(words_of(heading)) and all(text in ABBREVIATIONS for text in texts):
             zone = at
-        elif _holds_hours(texts, heading, several_a_day, at == table.date_column + 1):
+        elif _holds_hours(texts, heading, several_a_day, at == after_date):
             hours.append(at)
         elif parse_stamps(texts).dated.mean() > 0.8 and not any(map(str.isdecimal, texts)):
             dates.append(at)
@@ -76,8 +77,13 @@ def time_columns(table: DatedTable) -> TimeColumns:
 def _holds_hours(texts: list[str], heading: str, several_a_day: bool, follows_date: bool) -> bool:
     """Times of day show by their spelling. Plain numbers need a heading, or a nought before them."""
     is_headed = bool(_HOUR_WORD.fullmatch(words_of(heading)))
-    unheaded = heading.startswith("column ") and follows_date and min(texts) < "1"
-    hhmm = (is_headed or unheaded) and all(len(text) == 4 and text.isdecimal() for text in texts)
+    unheaded = heading.startswith("column ") and follows_date
+    is_headed |= (
+        unheaded and several_a_day and set(map(str, range(1, 24))) <= {text.lstrip("0") for text in texts}
+    )
+    hhmm = (is_headed or (unheaded and min(texts) < "1")) and all(
+        len(text) == 4 and text.isdecimal() for text in texts
+    )
     clocks = parse_stamps([_A_DAY + text for text in texts]).dated
     fits = [
         bool((is_clock and (hhmm or ":" in text)) or _HOURS.fullmatch(text))

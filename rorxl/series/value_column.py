@@ -60,6 +60,9 @@ def value_column(table: DatedTable, quantity: Quantity, named: str | None, optio
         and all(is_missing(cell, options) for cell in set(table.columns[at]))
         for at, heading in headings.items()
     )
+    totals = [at for at in likely if re.search(r"\btotal\b", words_of(numeric[at]))]
+    if len(totals) == 1 and any("component" in quantity.is_other(heading) for heading in numeric.values()):
+        return totals[0]
     if len(likely) == 1 and (quantity.has_unit(numeric[likely[0]]) or not empty):
         return likely[0]
     doubt = f"Several columns could be the {quantity.name}."

@@ -8,7 +8,7 @@ import numpy as np
 from rorxl.errors import InputError
 from rorxl.series.dated_table import GATHERED, HOURS, DatedTable, cells_of, origins_of
 from rorxl.series.dates import days_of_month, first_days, months_of, read_dates
-from rorxl.series.numbers import is_number, number_in
+from rorxl.series.numbers import is_number, is_positive
 from rorxl.series.options import Options
 from rorxl.series.source_cells import Row, Table, text_of
 from rorxl.series.spelling import words_of
@@ -51,11 +51,8 @@ def gathered(table: DatedTable, options: Options) -> DatedTable:
     days = np.tile([int(match[2]) for match in across.values()], count)
     names = months.astype("datetime64[M]").astype(str).tolist()
     when = cells_of([f"{month}-{day:02}" for month, day in zip(names, days.tolist(), strict=True)])
-    # What stands under 30 February is padding, unless it could be a flow.
     exists = first_days(months) + days <= first_days(months + 1)
-    exists[~exists] = [
-        (number_in(cell, "point") or number_in(cell, "comma") or 0) > 0 for cell in values[~exists]
-    ]
+    exists[~exists] = list(map(is_positive, values[~exists]))
     summaries = [at for at, cells in table.columns.items() if at not in across and _is_summary(table, at)]
     long = long.without(summaries)
     return replace(

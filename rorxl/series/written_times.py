@@ -105,6 +105,7 @@ def _read(
     dates = read_dates(stamps, heading, options, publisher.order, fine)
     _refuse_spoilt(table, column, texts, dates)
     _refuse_turned_round(texts, dates)
+    seconds = _with_closing_midnights(dates.days, seconds)
     if columns.repeated is not None:
         flags = table.columns[columns.repeated]
         repeated |= np.isin(flags.astype(str), ("Y", "y", "Yes", "yes", "TRUE", "True", "true"))
@@ -134,6 +135,15 @@ def _read(
         dates.months_only,
         dates.notes,
     )
+
+
+def _with_closing_midnights(days: Ints, seconds: Ints) -> Ints:
+    """Where every 00:00 comes after the evening of its own date, it stands for 24:00."""
+    midnights = np.flatnonzero(seconds == 0)
+    closes = (
+        (days[midnights - 1] == days[midnights]) & (seconds[midnights - 1] >= 18 * HOUR) & (midnights > 0)
+    )
+    return np.where(seconds == 0, DAY, seconds) if closes.all() else seconds
 
 
 def _side_in(words: str) -> str:

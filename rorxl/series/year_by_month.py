@@ -1,6 +1,7 @@
 """Year-by-month tables, with the months across or down."""
 
 import re
+from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ from rorxl.series.dated_table import (
 from rorxl.series.dates import year_label
 from rorxl.series.flow_units import hints_at_unit
 from rorxl.series.month_names import month_named, month_of
-from rorxl.series.numbers import is_number
+from rorxl.series.numbers import is_number, is_positive
 from rorxl.series.options import Options, Question
 from rorxl.series.source_cells import Row, Table
 from rorxl.series.spelling import plain
@@ -27,6 +28,7 @@ YEAR_WORD = (
     r"(?:(?:water|calendar|hydrological) ?)?(?:year|yr)s?|wy|yyyy|ano|anio|agno|aar|ar|annee"
     r"|anno|jahr|year nu"
 )
+DAY_WORD = r"day|dd?|dy|dia|jour|tag|dag|giorno|day nu"
 TABLE_YEARS = ("starts", "ends")
 _NAME = "year-by-month table"
 _SUMMARY = re.compile(r"mean|aver|avg|m[eo][dy]|mitt|min|max|tot|sum|std|dev|mlt|%|\d{4} ?(?:-|–|to) ?\d{4}")
@@ -36,13 +38,16 @@ _SUMMARY = re.compile(r"mean|aver|avg|m[eo][dy]|mitt|min|max|tot|sum|std|dev|mlt
 class _Heading:
     row: Row
     months: dict[int, int]  # by column, left to right
-    year_column: int
+    year_column: int | None  # None where each year has a table of its own, under a title
+    day_column: int | None = None
 
 
 def find_year_by_month(table: Table, options: Options) -> DatedTable | None:
     for index, row in enumerate(table.rows[:200]):
         below = table.rows[index + 1 : index + 13]
         if heading := _months_across(row, below):
+            if heading.day_column is not None:
+                return _days_down(table, heading, index)
             return _across(table, heading, table.rows[index + 1 :], options)
         if found := _down(table, row, below, options):
             return found
@@ -62,7 +67,12 @@ def _months_across(row: Row, below: Sequence[Row]) -> _Heading | None:
         return None
     others = range(min(months))
     dated = [column for column in others if any(year_label(each.text(column)) for each in below[:5])]
-    return _Heading(row, months, (years or dated)[0]) if years or dated else None
+    day = next((column for column in others if re.fullmatch(DAY_WORD, texts[column])), None)
+    return (
+        _Heading(row, months, next(iter(years or dated), None), day)
+        if years or dated or day is not None
+        else None
+    )
 
 
 def _month_in(text: str, numbers_too: bool) -> int | None:
@@ -71,7 +81,7 @@ def _month_in(text: str, numbers_too: bool) -> int | None:
 
 
 def _across(table: Table, heading: _Heading, below: Sequence[Row], options: Options) -> DatedTable:
-    key = heading.year_column
+    key = heading.year_column or 0
     rows, faults, notes = [], [], []
     for index, row in enumerate(below):
         label = row.text(key)
@@ -97,7 +107,37 @@ def _across(table: Table, heading: _Heading, below: Sequence[Row], options: Opti
         for row in rows
         for column, month in heading.months.items()
     ]
-    return _gathered(table, entries, heading.row, key).noting(*notes[:5])
+    return _gathered(table, entries, heading.row, key, heading).noting(*notes[:5])
+
+
+def _days_down(table: Table, heading: _Heading, start: int) -> DatedTable:
+    """A yearbook's page: a row for each day of the month, with the year beside it or in the title above."""
+    key, entries, year = heading.day_column or 0, [], ""
+    for index, row in enumerate(table.rows):
+        if index <= start or not re.fullmatch("[0-9]{1,2}", row.text(key)):
+            titled = set(re.findall(r"(?<![\d.,])(?:18|19|20)\d\d(?![\d.,]\d|\d)", row.line))
+            is_title = sum(map(is_number, row.cells)) < 3
+            year = (titled.pop() if len(titled) == 1 else "") if titled and is_title else year
+            continue
+        year = year if heading.year_column is None else row.text(heading.year_column)
+        if not year or list(heading.months.values()) != list(range(1, 13)):
+            message = (
+                "A table of days by months needs January first, and one year in its title or beside each day."
+            )
+            refuse([Finding(message, (table.place(row.number, key),))])
+        day = int(row.text(key))
+        if day < 29 or table.separator == " ":
+            refuse_shifted(table, [row], len(heading.row.cells), max(heading.months) + 1)
+        days = {column: f"{year}-{month:02}-{day:02}" for column, month in heading.months.items()}
+        entries += [
+            (when, row, column)
+            for column, when in days.items()
+            if day < 29
+            or is_positive(row.at(column))
+            or not year.isdecimal()
+            or day <= monthrange(int(year), heading.months[column])[1]
+        ]
+    return _gathered(table, sorted(entries, key=lambda entry: entry[0]), heading.row, key, heading)
 
 
 def _down(table: Table, top: Row, rows: Sequence[Row], options: Options) -> DatedTable | None:
@@ -121,17 +161,25 @@ def _down(table: Table, top: Row, rows: Sequence[Row], options: Options) -> Date
     return _gathered(table, entries, top, key)
 
 
-def _gathered(table: Table, entries: list[tuple[str, Row, int]], top: Row, key: int) -> DatedTable:
+def _gathered(
+    table: Table, entries: list[tuple[str, Row, int]], top: Row, key: int, heading: _Heading | None = None
+) -> DatedTable:
     """What the top row says of a unit becomes the heading of the values."""
     used = {row.number for _, row, _ in entries}
     units = (re.sub(r"^\w+ ?(?=[(\[])", "", text) for text in top.texts if hints_at_unit(text))
+    # Before the months may stand the station, or what was measured.
+    before = set(range(min(heading.months))) - {heading.year_column, heading.day_column} if heading else set()
+    labels = {at: top.text(at) for at in sorted(before) if top.text(at)}
     return DatedTable(
         _NAME,
         cells_of([when for when, *_ in entries]),
         "",
         key,
-        {GATHERED: " ".join(dict.fromkeys(units))},
-        {GATHERED: cells_of([row.at(column) for _, row, column in entries])},
+        {**labels, GATHERED: " ".join(dict.fromkeys(units))},
+        {
+            at: cells_of([row.at(at if at in labels else column) for _, row, column in entries])
+            for at in (*labels, GATHERED)
+        },
         (table,),
         origins_of([row.number for _, row, _ in entries], [column for *_, column in entries]),
         above=tuple(row.line for row in table.rows if row.number < top.number),
