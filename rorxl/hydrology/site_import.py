@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rorxl.hydrology.record_sheet import inflows_on, sites_above, subtracted, subtractions, with_columns
-from rorxl.hydrology.study_rows import Placed, place, site_and_unit
+from rorxl.hydrology.study_choices import site_and_unit
+from rorxl.hydrology.study_rows import Placed, place
 from rorxl.hydrology.weather_states import TooShort, notes_on
 from rorxl.series.flow_record import FlowRecord
 from rorxl.series.options import Options
@@ -66,9 +67,8 @@ def _counted_twice(study: Inputs, site: str, gauged_m3s: float) -> list[str]:
                 f"{listed(map(quoted, offers), last='or')}."
             )
         notes.append(
-            f"{quoted(site)} also receives what is released from {listed(map(quoted, above))}. The "
-            "record must "
-            f"hold only the water that joins below there, or that water is counted twice. {remedy}"
+            f"{quoted(site)} also receives what is released from {listed(map(quoted, above))}. The record "
+            f"must hold only the water that joins below there, or that water is counted twice. {remedy}"
         )
     if below := [quoted(name) for name in inflows if site in sites_above(study, name)]:
         notes.append(

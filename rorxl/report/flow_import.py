@@ -46,9 +46,8 @@ def reading_parts(inflow: FlowRecord | None, recorded: Sequence[Recorded], sourc
         size, unit = _SHOWN_IN.get(each.name, (1.0, "m3/s"))
         parts.append(
             Text(
-                f"{each.name}: {len(values):,} {'monthly' if each.monthly else 'daily'} values from "
-                f"{first} to {last}, "
-                f"under {joined(map(quoted, each.headings))}, in {each.unit}. The mean is "
+                f"{each.name}: {len(values):,} {'monthly' if each.monthly else 'daily'} values from {first} "
+                f"to {last}, under {joined(map(quoted, each.headings))}, in {each.unit}. The mean is "
                 f"{values.mean() / size:,.6g} {unit}."
                 + " Each is taken as the volume at its step's end."
                 * (each.name == "Volume")
@@ -118,11 +117,9 @@ def scenario_parts(placed: Placed, notes: Sequence[str]) -> list[Part]:
         Text(f"The water year begins in {MONTHS[year.start - 1]}. Seasons: {seasons}."),
         Text(
             f"{len(scenarios.years)} whole water years, {first} to {last}, are sorted into "
-            f"{counted(len(scenarios.names), 'state')} by the flow of "
-            f"{span}{together}. "
-            f"The expected inflow{subject} is "
-            f"{scenarios.mean_m3s:,.6g} m3/s: the record's mean"
-            f"{' over the months that all share' * bool(together)}, with each month of the calendar "
+            f"{counted(len(scenarios.names), 'state')} by the flow of {span}{together}. The expected "
+            f"inflow{subject} is {scenarios.mean_m3s:,.6g} m3/s: the record's "
+            f"mean{' over the months that all share' * bool(together)}, with each month of the calendar "
             "counted by its length."
         ),
         *(Text(note, "warning") for note in notes),

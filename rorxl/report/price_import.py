@@ -27,8 +27,7 @@ def reading_parts(prices: PriceSeries, source: str) -> list[Part]:
         ),
         Text(
             f"Read from {source} ({prices.layout}{column}). Each hour is named by its start. Clock: "
-            f"{prices.clock}. "
-            f"The lowest price is {values.min():,.6g}, and the highest {values.max():,.6g}. "
+            f"{prices.clock}. The lowest price is {values.min():,.6g}, and the highest {values.max():,.6g}. "
             f"Hours below zero: {(values < 0).sum():,}."
         ),
     ]

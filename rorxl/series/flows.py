@@ -205,9 +205,8 @@ def _oddities(steps: Steps, flows: "pd.Series[float]") -> list[str]:
     notes = []
     if steps.step == "fine":
         notes.append(
-            f"{(~np.isnan(steps.values)).sum():,} values, mostly {np.median(steps.lengths) / 60:g} "
-            "minutes apart, "
-            f"were averaged by day{' in UTC' * (steps.clock == 'UTC')}. A day with under "
+            f"{(~np.isnan(steps.values)).sum():,} values, mostly {np.median(steps.lengths) / 60:g} minutes "
+            f"apart, were averaged by day{' in UTC' * (steps.clock == 'UTC')}. A day with under "
             f"{LEAST_SHARE_OF_DAYS:.0%} of its hours counts as missing."
         )
     if steps.step == "days":

@@ -84,7 +84,9 @@ def _too_low(values: Floats, counts: Ints) -> list[float]:
         if above >= 0:  # a net inflow that turns negative passes near zero first
             leap = above > 0.2 * middle or (size <= 2 and -low > 0.2 * middle)
             apart = (
-                -low > values[-1] or (size == 1 and repeated) or (leap and (len(values) > 5 or low <= -90))
+                -low > values[-1]
+                or (size == 1 and repeated)
+                or (leap and (many or (size <= 2 and (len(values) > 5 or low <= -90))))
             )
         else:
             apart = low < 10 * above and -low > middle

@@ -205,9 +205,8 @@ def _hourly(series: DatedSeries) -> tuple["pd.Series[float]", list[str]]:
 def _refuse_too_long(first: int, end: int) -> None:
     if (end - first) / HOUR > MOST_PRICE_HOURS:
         raise InputError(
-            f"The prices run from {shown(first)} to {shown(end)}, and the most is "
-            f"{MOST_PRICE_HOURS:,} hours. "
-            "Keep fewer years, or correct a stray date."
+            f"The prices run from {shown(first)} to {shown(end)}, and the most is {MOST_PRICE_HOURS:,} "
+            "hours. Keep fewer years, or correct a stray date."
         )
 
 
@@ -218,9 +217,8 @@ def _joined(parts: list["pd.Series[float]"]) -> "pd.Series[float]":
     if (differ := (high - low) > 0.011).any():
         at = low.index[differ][0]
         raise InputError(
-            f"Two files give {at:%Y-%m-%d %H:%M} different prices, {low[at]:g} and {high[at]:g}. Give "
-            "files of "
-            "one node and one market."
+            f"Two files give {at:%Y-%m-%d %H:%M} different prices, {low[at]:g} and {high[at]:g}. Give files "
+            "of one node and one market."
         )
     first, last = low.index[[0, -1]].to_numpy().astype("datetime64[s]").astype(np.int64).tolist()
     _refuse_too_long(first, last)

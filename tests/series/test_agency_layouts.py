@@ -1,5 +1,6 @@
 """Invented values in the layouts that agencies publish: each gives its right value, or its question."""
 
+from calendar import monthrange
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -162,11 +163,13 @@ def test_a_workbook_of_many_gauges_with_closing_rows():
         "Débits journaliers maximaux\n" + daily(1, 2, heading="Date;Valeur"),
         "Annual peak streamflow\n" + daily(1, 2, heading="Date;Flow"),
         daily(1, 2, heading="Datum;Qmax"),
+        daily(1, 2) + "\nNote: values are daily maxima",
+        "Statistic: instantaneous maximum\n" + daily(1, 2),
         daily(1, 2, heading="Date;Storage value"),
         daily(1, 2, heading="Date;Inflow temperature"),
         (LAYOUTS / "hidroweb.csv").read_text().replace("Vazao", "Cota"),
     ],
-    ids=range(20),
+    ids=range(22),
 )
 def test_what_is_no_mean_flow_is_asked_about_whatever_the_unit_given(text):
     question = asked(text, **M3S)
@@ -279,3 +282,63 @@ def test_one_of_several_stations_is_selected():
     assert (question.option, question.choices) == ("select", ("Down", "Up"))
     assert flows(read(text, select=("down",))) == [4, 4]
     assert 'No row holds "Side"' in asked(text, select=("Side",)).question
+
+
+@pytest.mark.parametrize("clock", ["800", "08", "080000", "0800 hrs", "8h00", "08.00", "0800Z", "08:00 IST"])
+def test_no_spelling_of_a_time_is_glued_to_the_flow(clock):
+    assert flows(read(f"Date,Flow (m3/s)\n2003-03-13 {clock},215\n2003-03-14 {clock},222")) == [215, 222]
+
+
+def test_a_date_that_cannot_be_read_is_named_and_never_split_otherwise():
+    with pytest.raises(InputError, match='line 2: "2003-03-13 am 8" is not a date'):
+        read("Date,Flow (m3/s)\n2003-03-13 am 8,215\n2003-03-14 am 8,222")
+    with pytest.raises(InputError, match='line 2: "x001-01-01" is not a date'):
+        read(daily(1, 2, 3).replace("2001", "x001", 1))
+    assert flows(read("Mill Creek, Oregon\n2003-03-13 8,5\n2003-03-14 9,5", **M3S)) == [8.5, 9.5]
+
+
+def test_a_year_and_its_day_or_seconds_since_1970():
+    assert read("Year,DOY,Q (m3/s)\n2000,366,1\n2001,1,2").first == date(2000, 12, 31)
+    assert read("timestamp,Q (m3/s)\n1009843200,1\n1009929600,2").first == date(2002, 1, 1)
+
+
+def test_a_yearbooks_days_by_months():
+    names = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
+
+    def page(year, before=""):
+        cells = [
+            [month if day <= monthrange(year, month)[1] else "" for month in range(1, 13)]
+            for day in range(1, 32)
+        ]
+        return "".join(f"{before}{day},{','.join(map(str, row))}\n" for day, row in enumerate(cells, 1))
+
+    titled = "".join(
+        f"Flows in m3/s for {year}\nDay,{names}\n{page(year)}Mean,{'1,' * 12}\n" for year in (2003, 2004)
+    )
+    beside = f"ID,PARAM,YEAR,DD,{names}\n"
+    beside += "".join(page(year, f"A,{param},{year},") for param, year in ((1, 2003), (1, 2004), (2, 2005)))
+    for record in map(read, (titled, beside)):
+        assert flows(record) == list(record.dates.month) and (record.first, record.values) == (
+            date(2003, 1, 1),
+            731,
+        )
+    with pytest.raises(InputError, match=r"line 2: .*one year in its title"):
+        read(f"Day,{names}\n{page(2003)}")
+
+
+def test_weeks_and_thirds_of_months_are_spread_over_their_days():
+    weeks = "Date,Inflow (m3)\n2001-01-07,604800\n2001-01-14,1209600\n2001-01-28,604800\n2001-02-04,604800"
+    assert asked(weeks).option == "stamps"
+    record = read(weeks, stamps="end")
+    assert (record.first, flows(record)) == (date(2001, 1, 1), [1] * 7 + [2] * 7 + [None] * 7 + [1] * 14)
+    thirds = "".join(f"2001-{month:02}-{day:02},{day}\n" for month in range(1, 6) for day in (1, 11, 21))
+    record = read(f"Date,Q (m3/s)\n{thirds}")
+    assert (record.last, flows(record)[:32]) == (date(2001, 5, 31), [1] * 10 + [11] * 10 + [21] * 11 + [1])
+
+
+def test_a_value_that_its_flag_calls_missing_is_a_gap():
+    assert flows(read(daily("5;Good", "0;Missing", "6;Good", heading="Date;Q (m3/s);Quality"))) == [
+        5,
+        None,
+        6,
+    ]

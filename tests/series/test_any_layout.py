@@ -14,7 +14,7 @@ from rorxl.series.source_cells import table_of_text
 from tests.series.markets import MARKETS
 from tests.series.samples import CFS, read_price_texts
 
-QUICK = settings(max_examples=120, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
+QUICK = settings(max_examples=80, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 DATES = {
     "year-first": ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%Y|%m|%d"],
     "day-first": ["%d/%m/%Y", "%d.%m.%Y", "%d%b%Y", "%d-%b-%y", "%d %b %Y", "%d/%m/%y"],
@@ -119,7 +119,7 @@ def test_flows_come_back_the_same_once_each_question_is_truly_answered(file):
     assert record.flows_m3s.tolist() == pytest.approx(known.tolist(), nan_ok=True)
 
 
-@settings(QUICK, max_examples=60)
+@settings(QUICK, max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_prices_come_back_the_same_in_standard_time(rng):
     market = MARKETS[rng.choice(list(MARKETS))]

@@ -151,6 +151,18 @@ def test_a_start_or_an_end():
     assert read_price_texts(hourly(1, 2, 3, start=one), stamps="start").hours[0].hour == 1
 
 
+def test_a_midnight_that_closes_its_own_date():
+    lines = (f"2023-01-1{day},{hour % 24:02}:00,{hour}" for day in (3, 4) for hour in range(1, 25))
+    prices = read_price_texts("\n".join(["Date,Time,Price", *lines]))
+    assert (str(prices.hours[0]), prices.per_mwh.tolist()) == ("2023-01-13 00:00:00", list(range(1, 25)) * 2)
+
+
+def test_a_total_beside_its_components_is_the_price():
+    text = hourly("1,2,3", "2,3,5", "4,4,8", heading="Time,Energy ($/MWh),Congestion ($/MWh),Total ($/MWh)")
+    assert read_price_texts(text).per_mwh.tolist() == [3, 5, 8]
+    assert read_price_texts(text, select=("Congestion",)).per_mwh.tolist() == [2, 3, 4]
+
+
 def test_coarser_prices_hold_through_their_hours():
     months = read_price_texts("Month,Price\n2023-01,10\n2023-02,20")
     assert (months.values, months.mean_price) == (59 * 24, pytest.approx((310 + 560) / 59))
