@@ -25,6 +25,7 @@ _WORD = re.compile(
     r"| +\d\d?:\d\d\S*(?: [AP]M\b)?)?"
 )
 _DATE_HEADING = re.compile(r"(?:date|time|date[ /_]?time|timestamp|month|datum|fecha|data)(?: ?\(.*\))?")
+_TIME_OR_VALUE = re.compile(r"\s*(.*\d) +(\d{1,6}),\d+(\s+\S.*)?\s*")
 _GLUED = re.compile(r'[(\[:"]|[A-Z][a-z]{2} \d')
 
 
@@ -106,26 +107,27 @@ def _separator(lines: list[str], every_line: list[str]) -> str:
     able = [mark for mark, its in dated.items() if len(its) >= most / 2]
     if " " not in able or able[0] not in ", ":
         return able[0]
-    data = [lines[at] for at in dated[" "]]
-    header = lines[dated[" "][0] - 1] if dated[" "][0] else ""
     # A header shows its separator even where the dates are spelt in a way that we do not know.
+    header, data = "", list[str]()
     for mark in _SEPARATORS[:-1]:
+        found = [at for at in dated[" "] if mark in lines[at]]
+        header, data = lines[found[0] - 1] if found and found[0] else "", [lines[at] for at in found]
         names = _split(header, mark)
         is_shown = len(names) > 1 and any(_DATE_HEADING.fullmatch(name.strip().lower()) for name in names)
-        if is_shown and sum(len(_split(line, mark)) == len(names) for line in data) >= len(data) / 2:
+        if is_shown and sum(len(_split(line, mark)) == len(names) for line in data) >= most / 2:
             return mark
-    if able[0] == " " or len(dated[","]) > len(data):
+    if able[0] == " " or len(dated[","]) > len(dated[" "]) or not data:
         return able[0]
     return _comma_or_space(data, header, len(dated[","]), every_line.index(data[0]) + 1)
 
 
 def _comma_or_space(data: list[str], header: str, dated_by_comma: int, first_line: int) -> str:
     """In "2003-03-10 1200,5" the comma may end a time, or be a decimal mark."""
-    glued = [match for line in data if (match := re.match(r"\s*(.*\S) +(\d{1,6}),\d+(\s+\S.*)?\s*$", line))]
+    glued = list(filter(None, map(_TIME_OR_VALUE.fullmatch, data)))
     if len(glued) < dated_by_comma / 2:
         return ","
     times, days = ({match[part] for match in glued} for part in (2, 1))
-    if any(match[3] for match in glued) or dated_by_comma < len(data):
+    if any(match[3] for match in glued) or dated_by_comma < len(glued):
         return " "
     if any(re.match(r"0\d", time) for time in times) or len(days) < len(glued) / 2:
         return ","

@@ -297,6 +297,11 @@ def test_a_date_that_cannot_be_read_is_named_and_never_split_otherwise():
     assert flows(read("Mill Creek, Oregon\n2003-03-13 8,5\n2003-03-14 9,5", **M3S)) == [8.5, 9.5]
 
 
+def test_a_date_in_a_title_does_not_hide_the_header():
+    assert flows(read("Retrieved: 2020-05-17\nWhen,Q (m3/s)\n30 Jan 2011,2\n31 Jan 2011,3")) == [2, 3]
+    assert flows(read("Retrieved: 2020-05-17\nDate,Q (m3/s)\n2011-01-30 8,2\n2011-01-31 9,3")) == [2, 3]
+
+
 def test_a_year_and_its_day_or_seconds_since_1970():
     assert read("Year,DOY,Q (m3/s)\n2000,366,1\n2001,1,2").first == date(2000, 12, 31)
     assert read("timestamp,Q (m3/s)\n1009843200,1\n1009929600,2").first == date(2002, 1, 1)
