@@ -31,3 +31,11 @@ def load_xlwings() -> Any:
         # Only for this process. Wrappers that another program cached for Excel may have gone bad.
         cache.clsidToTypelib.clear()
     return xlwings
+
+
+def install_macos_script() -> None:
+    """What `xlwings runpython install` does, without that command's clean-up."""
+    load_xlwings()
+    from xlwings.cli import runpython_install
+
+    runpython_install(None)

@@ -22,6 +22,7 @@ _DEFENDER_RULES = r"Software\Policies\Microsoft\Windows Defender\Windows Defende
 _NO_CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 _NO_WIN32_CALLS = "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
 _CODE_INTEGRITY = r"SYSTEM\CurrentControlSet\Control\CI\Policy"
+_INSTALL_SCRIPT = "import rorxl.button.safe_xlwings as x; x.install_macos_script()"
 _MACOS_APPLICATIONS = Path("/Applications")
 
 
@@ -54,7 +55,7 @@ def xlwings() -> Verdict:
         return Verdict("failed", f"It cannot reach Excel, because {bridge} does not load.", REINSTALL)
     scripts = Path.home() / "Library" / "Application Scripts" / "com.microsoft.Excel"
     if _system() == "darwin" and not (scripts / f"xlwings-{found}.applescript").exists():
-        remedy = f'Run: "{Path(sys.executable).with_name("xlwings")}" runpython install'
+        remedy = f'Run: "{sys.executable}" -c "{_INSTALL_SCRIPT}"'
         return Verdict(
             "warning", f"Excel lacks the script through which xlwings {found} starts Python.", remedy
         )

@@ -55,3 +55,13 @@ def every_question_inputs():
     from tests.analysis.questions.studies import TURBINE_COST, dam
 
     return dam(Sweeps=[TURBINE_COST | {"From": 200, "To": 2000, "Steps": 2}]).inputs
+
+
+def find_cell(rows, label, header):
+    """Counted from 0: in the row that starts with `label`, under the nearest header of this name."""
+    for at, row in enumerate(rows):
+        for above in reversed(rows[:at]) if row[0] == label else ():
+            for column, text in enumerate(above):
+                if text == header or str(text).startswith(f"{header} ("):
+                    return at, column
+    raise KeyError((label, header))

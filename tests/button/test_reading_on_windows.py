@@ -84,6 +84,7 @@ def test_a_sheet_formatted_to_the_last_row_is_read_to_its_last_value(analyst, bo
     assert analyst.calls < 400
 
 
+@pytest.mark.slow
 def test_an_oversized_sheet_is_refused_before_it_is_all_read(analyst, book, monkeypatch):
     monkeypatch.setattr(reading, "_CELLS_AT_ONCE", 10_000)
     sheet = analyst.add_sheet("Units")

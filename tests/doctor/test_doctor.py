@@ -85,11 +85,9 @@ def test_macos_needs_the_script_of_this_xlwings_and_excel(monkeypatch, tmp_path)
     pretend(monkeypatch, "darwin")
     monkeypatch.setattr(xlwings, "engines", [SimpleNamespace(name="excel")])
     monkeypatch.setattr(office, "_MACOS_APPLICATIONS", tmp_path)
-    assert "runpython install" in office.xlwings().remedy
+    assert office._INSTALL_SCRIPT in office.xlwings().remedy
     assert office.excel().status == "warning"
-    scripts = tmp_path / "Library/Application Scripts/com.microsoft.Excel"
-    scripts.mkdir(parents=True)
-    (scripts / f"xlwings-{xlwings.__version__}.applescript").touch()
+    exec(office._INSTALL_SCRIPT, {})
     (tmp_path / "Microsoft Excel.app").mkdir()
     assert (office.xlwings().status, office.excel().status) == ("ok", "ok")
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from rorxl import install
+from rorxl.doctor.office import _INSTALL_SCRIPT
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs sh")
 
@@ -15,7 +16,7 @@ STAND_IN = """#!/bin/sh
 echo "${0##*/} $*" >> "$HOME/calls"
 for last; do :; done
 case "$1" in
-    venv) mkdir -p "$last/bin"; for name in python rorxl xlwings; do cp "$0" "$last/bin/$name"; done ;;
+    venv) mkdir -p "$last/bin"; for name in python rorxl; do cp "$0" "$last/bin/$name"; done ;;
     new) echo fresh > "$2" ;;
 esac
 """
@@ -34,7 +35,7 @@ def test_it_installs_upgrades_and_removes_without_touching_a_study(tmp_path, mon
     assert install.expand(install.MACOS_PYTHON).exists()
     calls = (tmp_path / "calls").read_text().splitlines()
     assert calls[1].startswith("uv pip install") and calls[1].endswith(f" {CHECKOUT}")
-    assert (calls[2], calls[-1]) == ("xlwings runpython install", "rorxl doctor")
+    assert (calls[2], calls[-1]) == (f"python -c {_INSTALL_SCRIPT}", "rorxl doctor")
     studies = [tmp_path / "Documents/rorxl" / name for name in ("Blank study.xlsm", "Example akosombo.xlsm")]
     for path in studies:
         assert path.read_text() == "fresh\n"

@@ -29,7 +29,7 @@ command -v uv >/dev/null || fail "Install uv first (see https://docs.astral.sh/u
 [ -x "$runtime/bin/python" ] || uv venv --allow-existing --python ">=3.11" "$runtime"
 uv pip install --python "$runtime/bin/python" --compile-bytecode --reinstall-package rorxl "$checkout"
 # Excel reaches Python through a script that must match the version of xlwings.
-"$runtime/bin/xlwings" runpython install
+"$runtime/bin/python" -c "import rorxl.button.safe_xlwings as x; x.install_macos_script()"
 
 mkdir -p "$studies"
 [ -e "$studies/Blank study.xlsm" ] || "$runtime/bin/rorxl" new "$studies/Blank study.xlsm"

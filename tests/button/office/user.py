@@ -7,6 +7,7 @@ from rorxl.button.folders import own_folder
 from tests.button.office.bridge import file_url, properties
 from tests.button.office.cells import ENGLISH
 from tests.button.office.engine import make_caller
+from tests.button.studies import find_cell
 
 
 class User:
@@ -84,14 +85,8 @@ class User:
         return self.sheet(name).getCellByPosition(0, 1).String
 
     def cell(self, sheet, label, header):
-        """The cell in the row that starts with `label`, under the nearest header of this name."""
-        rows = self.rows(sheet)
-        for at, row in enumerate(rows):
-            for above in reversed(rows[:at]) if row[0] == label else ():
-                for column, text in enumerate(above):
-                    if text == header or str(text).startswith(f"{header} ("):
-                        return self.sheet(sheet).getCellByPosition(column, at)
-        raise KeyError((sheet, label, header))
+        row, column = find_cell(self.rows(sheet), label, header)
+        return self.sheet(sheet).getCellByPosition(column, row)
 
     def named(self, name):
         return self.document.NamedRanges.getByName(name).ReferredCells.getCellByPosition(0, 0)

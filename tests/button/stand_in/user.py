@@ -11,6 +11,7 @@ from rorxl.button.folders import own_folder
 from rorxl.excel.macro.button_list import BUTTONS
 from tests.button.stand_in.dispatch import windows_engine
 from tests.button.stand_in.excel import Application, Workbook, Worksheet
+from tests.button.studies import find_cell
 
 _YES_NO, _OK, _YES, _NO = 4, 1, 6, 7
 
@@ -111,14 +112,8 @@ class User:
         return self.sheet(name).value((2, 1)) or ""
 
     def cell(self, sheet, label, header):
-        """The cell in the row that starts with `label`, under the nearest header of this name."""
-        rows = self.rows(sheet)
-        for at, row in enumerate(rows):
-            for above in reversed(rows[:at]) if row[0] == label else ():
-                for column, text in enumerate(above):
-                    if text == header or str(text).startswith(f"{header} ("):
-                        return self.sheet(sheet).Cells.Item(at + 1, column + 1)
-        raise KeyError((sheet, label, header))
+        row, column = find_cell(self.rows(sheet), label, header)
+        return self.sheet(sheet).Cells.Item(row + 1, column + 1)
 
     def penalty(self, case):
         return self.cell("Summary", case, "Penalty").Value
