@@ -93,7 +93,9 @@ def test_a_refusal_of_each_kind_of_call_loses_no_answer(open_in_excel, tmp_path,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("caption", ["Check inputs", "Save results as a file", "Import flow record"])
+@pytest.mark.parametrize(
+    "caption", ["Check inputs", "Save results as a file", "Import flow record", "Import prices"]
+)
 def test_a_refusal_of_each_kind_of_call_leaves_the_other_buttons_a_plain_end(
     open_in_excel, tiny_workbook, solved_once, caption
 ):
@@ -104,6 +106,9 @@ def test_a_refusal_of_each_kind_of_call_leaves_the_other_buttons_a_plain_end(
             [f"{2001 + at // 12}-{at % 12 + 1:02}", 20 + at % 7 + 200 * (at % 12 < 6)] for at in range(144)
         ]
         analyst.paste("Pasted record", [["Date", "Flow (million m3)"], *months])
+        if caption == "Import prices":
+            hours = [[f"2020-01-{1 + at // 24:02} {at % 24:02}:00", 30 + at % 24] for at in range(24 * 31)]
+            analyst.paste("Pasted record", [["Time", "Price (per MWh)"], *hours])
         return analyst
 
     usual = (analyst := ready()).press(caption)
