@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import platform
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -23,6 +24,8 @@ from rorxl.excel.writing.study_workbook import write_study_file
 Row = tuple[str, str, str, str]  # work, ours, theirs, ratio
 Change = Callable[[studies.Tables], None]
 EIGHT = ("IA", "IB", "IIA", "IIB", "IIIA", "IIIB", "IVA", "IVB")
+CASCADE = ("Least cost", "Run of river", "Upper only", "Lower only", "Band 100%", "Band 50%")
+FIRST_RELEASE = "312adb5"
 PAIR = studies.with_cases("IA", "IB")
 
 
@@ -30,9 +33,9 @@ class Bench:
     def __init__(self, folder: Path) -> None:
         self.folder, self.output = folder, folder / "results.xlsx"
 
-    def book(self, *changes: Change) -> Path:
+    def book(self, *changes: Change, study: str = "") -> Path:
         path = self.folder / f"study {len(list(self.folder.iterdir()))}.xlsx"
-        write_study_file(path, studies.varied(*changes))
+        write_study_file(path, studies.varied(*changes, study=study))
         return path
 
     def command(self, verb: str, book: Path, *more: str) -> list[str]:
@@ -40,14 +43,14 @@ class Bench:
         return python("-m", "rorxl", verb, book, *more, "-o", self.output, "--jobs", PROCESSES, "--json")
 
     def against(
-        self, work: str, cases: tuple[str, ...], peers: tuple[str, ...], *changes: Change
+        self, work: str, cases: tuple[str, ...], peers: tuple[str, ...], *changes: Change, study: str = ""
     ) -> Iterator[Row]:
-        book = self.book(studies.with_cases(*cases), *changes)
+        book = self.book(studies.with_cases(*cases), *changes, study=study)
         ours = timed(self.command("run", book))
         costs = {case["name"]: case["cost"] for case in json.loads(ours.output)["cases"]}
         for peer in peers:
             theirs = timed(python("-m", "benchmarks.peers", peer, book, *cases))
-            ratio, outcomes = theirs.seconds / ours.seconds, json.loads(theirs.output)
+            ratio, outcomes = theirs.seconds / ours.seconds, json.loads(theirs.output.splitlines()[-1])
             yield (
                 work,
                 _seconds(ours) + (f", cost {costs[cases[0]]:.2f}" if len(cases) == 1 else ""),
@@ -96,6 +99,47 @@ class Bench:
             together = timed(self.command("ask", swept, "sweeps"))
             yield _share(f"A 20-point sweep of {work}", together, "20 separate runs", apart)
 
+    def cascades(self) -> Iterator[Row]:
+        """The first release is taken from the repository's history."""
+        release = self.folder / "release"
+        subprocess.run(
+            ["git", "clone", "--quiet", "--no-checkout", Path(__file__).parents[1], release], check=True
+        )
+        subprocess.run(["git", "-C", release, "checkout", "--quiet", FIRST_RELEASE], check=True)
+        times = {}
+        for study in ("cascade", "cascade-of-three"):
+            command = self.command("run", studies.DATA / study)
+            ours, theirs = timed(command), timed(command, folder=release)
+            excess = max(
+                new["cost"] / old["cost"] - 1
+                for new, old in zip(*(json.loads(one.output)["cases"] for one in (ours, theirs)), strict=True)
+            )
+            said = f"rorxl 0.1.0: {_seconds(theirs)}; no cost is above its by over {max(excess, 0):.0e}"
+            yield (
+                f"Six cases of `{study}`",
+                _seconds(ours),
+                said,
+                f"{theirs.seconds / ours.seconds:.1f} x faster",
+            )
+            times[study] = ours
+        licensed = self.book(studies.losses_and_licence, study="cascade")
+        work = "`cascade` with evaporation and a monthly licence"
+        yield _share(work, timed(self.command("run", licensed)), "without them", times["cascade"])
+        six = timed(
+            self.command(
+                "run", self.book(studies.six_lakes, studies.to_a_thousandth, study="cascade-of-three")
+            )
+        )
+        two = timed(self.command("run", self.book(studies.to_a_thousandth, study="cascade")))
+        yield _share("Six lakes, to 0.1%", six, "two lakes, to 0.01%", times["cascade"])
+        yield _share("", six, "two lakes, to 0.1%", two)
+
+    def cascade_peers(self) -> Iterator[Row]:
+        yield from self.against("The first two cases of `cascade`", CASCADE[:2], ("scip",), study="cascade")
+        yield from self.against(
+            "`cascade` with fixed head", CASCADE, ("pypsa",), studies.fixed_head, study="cascade"
+        )
+
     def overhead(self) -> Iterator[Row]:
         book, answers, shapes = self.book(), self.folder / "answers", self.folder / "shapes"
         problems = [case.problem for case in read_study(book).cases]
@@ -107,7 +151,7 @@ class Bench:
         yield _share("Start-up, reading and writing, 16 cases", ours, "a bare script", bare)
 
 
-_PEERS = {"scip": "SCIP", "paper": "the paper's method", "highs": "HiGHS"}
+_PEERS = {"scip": "SCIP", "paper": "the paper's method", "highs": "HiGHS", "pypsa": "PyPSA"}
 
 
 def _seconds(timing: Timing) -> str:
@@ -139,7 +183,16 @@ def main(names: list[str]) -> None:
     print("| Work | rorxl | Against | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        every = (bench.paper_cases, bench.inside, bench.wheeling, bench.size, bench.sweep, bench.overhead)
+        every = (
+            bench.paper_cases,
+            bench.inside,
+            bench.wheeling,
+            bench.size,
+            bench.sweep,
+            bench.cascades,
+            bench.cascade_peers,
+            bench.overhead,
+        )
         known = {run.__name__: run for run in every}
         if not set(names) <= set(known):
             sys.exit(f"Choose from {', '.join(known)}.")

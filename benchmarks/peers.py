@@ -95,7 +95,18 @@ def highs(problem: Problem) -> Outcome:
     return _outcome(plain.lp.objective.value(), plain.lp.sol_status != pulp.LpSolutionOptimal)
 
 
-METHODS: dict[str, Callable[[Problem], Outcome]] = {"scip": scip, "paper": paper, "highs": highs}
+def pypsa_fixed_head(problem: Problem) -> Outcome:
+    from benchmarks.pypsa_plan import least_cost
+
+    return _outcome(least_cost(problem))
+
+
+METHODS: dict[str, Callable[[Problem], Outcome]] = {
+    "scip": scip,
+    "paper": paper,
+    "highs": highs,
+    "pypsa": pypsa_fixed_head,
+}
 
 
 def main(method: str, study: str, *names: str) -> None:

@@ -1,6 +1,7 @@
-"""Variations on the reference study, made from its input tables."""
+"""Variations on the reference studies, made from their input tables."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,17 @@ import numpy as np
 from rorxl.excel.reading.examples import example_folder
 from rorxl.excel.reading.study_reader import read_study
 from rorxl.study.inputs import Inputs, make_inputs
+from rorxl.system.calendar import MONTHS
 
 Tables = dict[str, list[dict[str, Any]]]
 
 
-def varied(*changes: Callable[[Tables], None]) -> Inputs:
-    inputs = read_study(example_folder("akosombo")).inputs
+DATA = Path(__file__).with_name("data")
+
+
+def varied(*changes: Callable[[Tables], None], study: str = "") -> Inputs:
+    """Of the Akosombo example, or of a study in `DATA`."""
+    inputs = read_study(DATA / study if study else example_folder("akosombo")).inputs
     tables: Tables = {sheet: [dict(row.values) for row in rows] for sheet, rows in inputs.tables.items()}
     for change in changes:
         change(tables)
@@ -33,7 +39,7 @@ def with_setting(name: str, value: object) -> Callable[[Tables], None]:
 def with_cases(*names: str) -> Callable[[Tables], None]:
     def change(tables: Tables) -> None:
         for sheet in ("Cases", "Changes"):
-            tables[sheet] = [row for row in tables[sheet] if row["Case"] in names]
+            tables[sheet] = [row for row in tables.get(sheet, ()) if row["Case"] in names]
         tables["Sweeps"] = []
 
     return change
@@ -83,3 +89,53 @@ def with_states(count: int) -> Callable[[Tables], None]:
         tables["Weather"], tables["Inflows"] = weather, inflows
 
     return change
+
+
+def six_lakes(tables: Tables) -> None:
+    """Below the cascade of three come three more, each a smaller copy of one above, and demand to match."""
+    last = "Delta"
+    for model, name, size in (("Upper", "Fourth", 0.5), ("Lower", "Fifth", 0.4), ("Delta", "Sixth", 0.8)):
+        next(row for row in tables["Reservoirs"] if row["Reservoir"] == last)["Flows into"] = name
+        last = name
+        scales = {"Reservoirs": ("Capacity", "Volume now"), "Curves": ("Volume", "Head"), "Units": ("Size",)}
+        for sheet, columns in (scales | {"Inflows": ("Inflow",)}).items():
+            factor = 0.1 if sheet == "Inflows" else size
+            for row in [row for row in tables[sheet] if row.get("Reservoir") == model]:
+                copy = row | {column: row[column] * factor for column in columns} | {"Reservoir": name}
+                copy |= {"Unit": f"{name} turbines"} if sheet == "Units" else {}
+                tables[sheet].append(
+                    {column: cell for column, cell in copy.items() if column != "Flows into"}
+                )
+    for row in tables["Periods"]:
+        row.update(Demand=row["Demand"] * 1.35, Peak=row["Peak"] * 1.35)
+
+
+def losses_and_licence(tables: Tables) -> None:
+    """Each lake is 20 m deep on average when full, and every case but the first keeps a monthly minimum."""
+    with_setting("Format version", 2)(tables)
+    full = {row["Reservoir"]: row["Capacity"] for row in tables["Reservoirs"]}
+    for row in tables["Curves"]:
+        row["Area"] = full[row["Reservoir"]] / 20 * (0.6 + 0.4 * row["Volume"] / full[row["Reservoir"]])
+    rates = (1.0, 1.2, 2.0, 2.6, 2.8, 2.6, 2.8, 3.4, 4.0, 4.2, 3.0, 1.6)
+    tables["Losses"] = [
+        {"Reservoir": lake, "When": month, "Evaporation": rate}
+        for lake in full
+        for month, rate in zip(MONTHS, rates, strict=True)
+    ]
+    cases = "; ".join(row["Case"] for row in tables["Cases"][1:])
+    tables["Rules"] = [
+        {"Case": cases, "Clause": "Base flow", "When": month, "Minimum share": 0.3 if at < 6 else 0.15}
+        for at, month in enumerate(MONTHS)
+    ]
+
+
+def fixed_head(tables: Tables) -> None:
+    """Each lake's turbines keep the head of the middle of its curve."""
+    for unit in (row for row in tables["Units"] if row["Kind"] == "turbine"):
+        curve = [row for row in tables["Curves"] if row["Reservoir"] == unit["Reservoir"]]
+        unit.update({column: curve[len(curve) // 2][column] for column in ("Head", "Efficiency")})
+    tables["Curves"] = []
+
+
+def to_a_thousandth(tables: Tables) -> None:
+    tables["Settings"].append({"Setting": "Optimality gap", "Value": 1e-3})

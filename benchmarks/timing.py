@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 
 import psutil
@@ -25,13 +26,14 @@ def python(*words: object) -> list[str]:
     return [sys.executable, *map(str, words)]
 
 
-def timed(*commands: Sequence[str]) -> Timing:
+def timed(*commands: Sequence[str], folder: Path | None = None) -> Timing:
     """The median time to run the commands one after another, and what the last one printed."""
     times: list[float] = []
     while len(times) < RUNS and not any(seconds > _SLOW_S for seconds in times):
         start = time.perf_counter()
         outputs = [
-            subprocess.run(command, capture_output=True, text=True, check=True) for command in commands
+            subprocess.run(command, capture_output=True, text=True, check=True, cwd=folder)
+            for command in commands
         ]
         times.append(time.perf_counter() - start)
     return Timing(median(times), outputs[-1].stdout)

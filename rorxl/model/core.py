@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from pulp import LpAffineExpression, LpConstraint, LpProblem, LpVariable
 
@@ -33,6 +33,13 @@ class Breach:
     node: int
     site: str | None = None
     source: str = ""  # the clause that it breaks
+
+
+class HeadShares(NamedTuple):
+    """Of a lake's water: the shares at the least yield and at the most. The plan sets them."""
+
+    of_water: tuple[LpVariable, LpVariable]
+    of_energy: tuple[LpVariable, LpVariable]  # the same times the most water that a GWh takes
 
 
 def water_scale(system: System) -> float:
@@ -74,7 +81,7 @@ class Model:
         # As shares of capacity.
         self.opening = {lake.name: self._variable() for lake in self.system.lakes}
         self.head_shares = {
-            lake.name: (self._variable(), self._variable())
+            lake.name: HeadShares(*((self._variable(), self._variable()) for _ in range(2)))
             for lake in self.system.lakes
             if head_varies(self.system, lake)
         }

@@ -112,7 +112,9 @@ class _Rows:
                 m.require(gwh[unit.name] <= m.usable_mw(unit) * (slot.hours * limits.share / 1e3))
             of_river = limits.run_of_river and self.site.stores
             if units and (limits.most.volume < math.inf or of_river):
-                water, _ = water_for(m, self.site, gwh, self.flows.most_release[node.index])
+                water, _ = water_for(
+                    m, self.site, gwh, self.flows.most_release[node.index], slot.hours * limits.share
+                )
                 if limits.most.volume < math.inf:
                     self._at_most(node, share, water, limits.most)
                 if of_river:

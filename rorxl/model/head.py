@@ -3,28 +3,30 @@
 Energy is water times a yield that depends on the opening volume. Over a range of openings the yield
 lies between a least and a most, and is some share of the way from one to the other. The true model
 passes that same share of the water at the most yield, in every slot. The envelope asks it only of the
-most that a slot can pass and of the year's whole flow, so it is a relaxation. It is exact at both
-ends of the range, and close between them, since the year's flow is known.
+limits on a slot's water and on the year's, so it is a relaxation. It is exact at both ends of the range,
+and in any slot that is at one of its limits.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from pulp import LpVariable, lpSum
 
-from rorxl.model.core import Model, Term
+from rorxl.model.core import Breach, Model, Term
 from rorxl.model.implied_bounds import ImpliedBounds
 from rorxl.model.power import Generation
 from rorxl.system.components import Reservoir
+
+Parts = tuple[LpVariable, ...]  # the water at the least yield and at the most; empty where head is fixed
 
 # Keeps the envelope of a dry slot from binding when it is exact, where it would hide the water's value.
 _TRICKLE = 1e-6
 
 
 def water_for(
-    m: Model, site: Reservoir, gwh: Mapping[str, LpVariable], most: float
-) -> tuple[Term, tuple[LpVariable, ...]]:
-    """The water that makes this energy, by unit; and any parts of it at the least and at the most yield."""
+    m: Model, site: Reservoir, gwh: Mapping[str, LpVariable], most: float, hours: float
+) -> tuple[Term, Parts]:
+    """The water that makes this energy, by unit, in so many hours. It is known to be at most `most`."""
     units = [unit for unit in m.system.units_at(site) if unit.name in gwh]
     on_curve = [unit for unit in units if unit.water_use is None and site.name in m.head_shares]
     water = lpSum(
@@ -38,29 +40,59 @@ def water_for(
     # The solver puts in the two yields for the range that it is looking at.
     row = m.require(lpSum(gwh[unit.name] * unit.curve_factor for unit in on_curve) == at_least + at_most)
     m.head_rows.setdefault(site.name, []).append((row, at_least, at_most))
-    for part, share in zip(parts, m.head_shares[site.name], strict=True):
-        m.require(part <= max(most, _TRICKLE) * share)
+    most_gwh = (
+        hours / 1e3 * sum(u.usable_mw_each * (u.existing + u.most_new) * u.curve_factor for u in on_curve)
+    )
+    shares, limit = m.head_shares[site.name].of_water, most
+    if most_gwh * min(use for _, use in site.curve) / m.water_scale < most:
+        shares, limit = m.head_shares[site.name].of_energy, most_gwh
+    for part, share in zip(parts, shares, strict=True):
+        m.require(part <= max(limit, _TRICKLE) * share)
     return water + at_least + at_most, parts
 
 
 def water_through_units(
     m: Model, generation: Generation, site: Reservoir, implied: ImpliedBounds
-) -> tuple[list[Term], list[Term]]:
-    """By slot: the water through the site's turbines, and through the units on its spillway."""
-    parts: list[list[tuple[LpVariable, ...]]] = [[] for _ in m.tree.nodes]
+) -> tuple[list[Term], list[Term], list[list[Parts]]]:
+    """By slot: the water through the site's turbines, that through its spillway units, and its parts."""
+    parts: list[list[Parts]] = [[] for _ in m.tree.slots]
 
     def through(kind: str) -> Iterator[Term]:
         names = [unit.name for unit in m.system.units_at(site) if unit.kind == kind]
         for slot in m.tree.slots:
-            most = float(implied.release[slot.node.index]) / m.water_scale
-            water, pair = water_for(m, site, {name: generation[name][slot.index] for name in names}, most)
-            parts[slot.node.index] += [pair] if pair else []
+            most = float(implied.by_slot.most[slot.index]) / m.water_scale
+            gwh = {name: generation[name][slot.index] for name in names}
+            water, pair = water_for(m, site, gwh, most, slot.hours)
+            parts[slot.index] += [pair] if pair else []
             yield water
 
-    turbined, on_spillway = list(through("turbine")), list(through("spillway"))
-    if site.name in m.head_shares:
-        yearly = np.maximum(implied.yearly / m.water_scale, _TRICKLE)
-        for path, flow in zip(m.tree.paths.tolist(), yearly.tolist(), strict=True):
-            for side, share in enumerate(m.head_shares[site.name]):
-                m.require(lpSum(pair[side] for node in path for pair in parts[node]) <= flow * share)
-    return turbined, on_spillway
+    return list(through("turbine")), list(through("spillway")), parts
+
+
+def tie_to_release(
+    m: Model,
+    site: Reservoir,
+    parts: Sequence[Sequence[Parts]],
+    release: Sequence[Term],
+    implied: ImpliedBounds,
+) -> None:
+    """Neither part may have more than its share of the most release, nor any of the other's of the least."""
+    if site.name not in m.head_shares:
+        return
+    shares = m.head_shares[site.name].of_water
+
+    def part(slots: Sequence[int], side: int) -> Term:
+        return lpSum(pair[side] for slot in slots for pair in parts[slot])
+
+    least, most = np.array(implied.by_slot) / m.water_scale
+    # Left alone, the envelope would give water that a rule forces out at a poor price the least yield.
+    for slot in np.flatnonzero((least > 0) & (least < most * (1 - 1e-9))).tolist():
+        missed = m.breach(Breach("below rule", m.tree.slots[slot].node.index, site.name))
+        m.require(part([slot], 0) <= release[slot] + missed - float(least[slot]) * (1 - shares[0]))
+    least, most = np.array(implied.by_path) / m.water_scale
+    for path, low, high in zip(m.tree.paths.tolist(), least.tolist(), most.tolist(), strict=True):
+        slots = [slot for node in path for slot in m.tree.nodes[node].slots]
+        for side, share in enumerate(shares):
+            m.require(part(slots, side) <= max(high, _TRICKLE) * share)
+        if 0 < low < high:
+            m.require(part(slots, 1) <= lpSum(release[slot] for slot in slots) - low * (1 - shares[1]))

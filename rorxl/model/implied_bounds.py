@@ -5,6 +5,7 @@ envelope on head and the either-or rows tight.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,11 @@ from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Tree
 
 
+class Between(NamedTuple):
+    least: Array
+    most: Array
+
+
 @dataclass(frozen=True, eq=False)
 class ImpliedBounds:
     """By node, in the study's water unit."""
@@ -22,7 +28,8 @@ class ImpliedBounds:
     climb: Array  # the lake can end at spill level only if that is at most this far above the opening volume
     fall: Array  # the end volume is at most this far below the opening volume
     release: Array  # the most that can leave the site
-    yearly: Array  # by path: the most that can leave it in the year
+    by_slot: Between  # its release
+    by_path: Between  # its release in the year
 
 
 def implied_bounds(
@@ -37,9 +44,12 @@ def implied_bounds(
         least_lost = np.minimum(least_lost, 0.0) if diagnosing else least_lost
         net = own + sum(found[up.name].release for up in above) - least_lost
         # The year ends where it began, so on every path a site releases what reaches it, less its losses.
-        by_path = (own - least_lost)[tree.paths].sum(axis=1) + sum(found[up.name].yearly for up in above)
+        by_path = Between(
+            *(own - np.array([most_lost, least_lost]))[:, tree.paths].sum(axis=2)
+            + sum(np.array(found[up.name].by_path) for up in above)
+        )
         yearly = np.zeros(len(tree.nodes))
-        np.maximum.at(yearly, tree.paths, by_path[:, None])
+        np.maximum.at(yearly, tree.paths, by_path.most[:, None])
         least_gain, most_gain = np.sort(losses.gain + losses.gain_per_volume * volumes, axis=0)
         headroom, banked = site.capacity - site.lowest_opening, site.water_per_volume
         rise, fall, release = (np.zeros(len(tree.nodes)) for _ in range(3))
@@ -68,9 +78,48 @@ def implied_bounds(
                 rise[i] = fall[i] = 0.0
             drawn = min(drawn, before[0] + fall[i], site.capacity - site.minimum)
             release[i] = max(0.0, min(net[i] + drawn * banked, yearly[i], most))
+        by_slot = _by_slot(
+            tree,
+            site,
+            rules[site.name],
+            release,
+            (least_lost, most_lost),
+            [found[up.name] for up in above],
+            diagnosing,
+        )
         climb = np.minimum(rise, _descent(system, site, tree, most_lost))
-        found[site.name] = ImpliedBounds(climb, fall, release, by_path)
+        found[site.name] = ImpliedBounds(climb, fall, release, by_slot, by_path)
     return found
+
+
+def _by_slot(
+    tree: Tree,
+    site: Reservoir,
+    rules: SiteRules,
+    by_node: Array,
+    lost: tuple[Array, Array],
+    above: list[ImpliedBounds],
+    diagnosing: bool,
+) -> Between:
+    """`by_node` is the most release, and `lost` the least and the most losses."""
+    at, share = tree.slot_node, tree.slot_hours / tree.node_hours[tree.slot_node]
+    least, most = np.zeros(len(at)), by_node[at]
+    if diagnosing:
+        return Between(least, most)
+    ruled = (
+        np.array([rules.release_between(node.index, in_each_block=True) for node in tree.nodes])[at].T * share
+    )
+    least, most = ruled[0], np.minimum(most, ruled[1])
+    level = not tree.losses[site.name].moves_the_lake
+    passes = np.array(
+        [not site.stores or (level and bool(rules.holds_level(node.index))) for node in tree.nodes]
+    )[at]
+    net = (tree.inflow[site.name] - np.array(lost[::-1]))[:, at] * share + sum(
+        np.array(up.by_slot) for up in above
+    )
+    return Between(
+        np.where(passes, np.maximum(least, net[0]), least), np.where(passes, np.clip(net[1], 0, most), most)
+    )
 
 
 def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> Array:

@@ -110,7 +110,9 @@ class SiteRules:
         first, *others = self.strict[node]
         return "" if others else first.run_of_river
 
-    def release_between(self, node: int) -> tuple[float, float]:
+    def release_between(self, node: int, in_each_block: bool = False) -> tuple[float, float]:
         least = sum(one.share * max(one.least.volume, one.bypass.volume) for one in self.strict[node])
         most = sum(one.share * one.most.volume for one in self.strict[node])
+        if in_each_block:
+            return least, most
         return max(least, self.slack[node].least.volume), min(most, self.slack[node].most.volume)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pulp import LpConstraint, lpSum
 
 from rorxl.model.core import Breach, Model, Term
-from rorxl.model.head import water_through_units
+from rorxl.model.head import tie_to_release, water_through_units
 from rorxl.model.implied_bounds import ImpliedBounds
 from rorxl.model.power import Generation
 from rorxl.system.components import Reservoir
@@ -30,7 +30,7 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
     cascade: dict[str, Flows] = {}
     for site in m.system.sites_downstream:
         bounds, volume, bypass = implied[site.name], _volumes(m, site), _bypass(m, site)
-        turbined, on_spillway = water_through_units(m, generation, site, bounds)
+        turbined, on_spillway, parts = water_through_units(m, generation, site, bounds)
         spill = [m.decide(("spill", site.name), slot.index) for slot in m.tree.slots]
         ways_out = zip(turbined, on_spillway, spill, _outlets(m, site), bypass, strict=True)
         from_above = sum(implied[up.name].release for up in m.system.upstream_of(site))
@@ -43,6 +43,7 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
             most_release=(bounds.release / m.water_scale).tolist(),
             most_shifted=((bounds.release + from_above) / m.water_scale).tolist(),
         )
+        tie_to_release(m, site, parts, flows.release, bounds)
         for node in m.tree.nodes:
             if site.stores:
                 m.report_dual(("water", site.name), node.index, m.require(water_balance(site, node, flows)))
@@ -95,12 +96,12 @@ def _bypass(m: Model, site: Reservoir) -> list[Term]:
 
 
 def _outlets(m: Model, site: Reservoir) -> list[Term]:
-    """The tunnel, and the flood that has no way out."""
+    """The tunnel, and the flood that has no way out where the lake cannot always spill."""
     if not site.stores:
         return [0.0] * len(m.tree.slots)
     per_hour = volume_per_hour(site.tunnel_m3s, m.system.settings.water_unit) / m.water_scale
     return [
-        m.breach(Breach("flood", slot.node.index, site.name))
+        (m.breach(Breach("flood", slot.node.index, site.name)) if site.spill_level > site.minimum else 0.0)
         + (m.decide(("tunnel", site.name), slot.index, per_hour * slot.hours) if per_hour else 0.0)
         for slot in m.tree.slots
     ]

@@ -41,6 +41,7 @@ def chained(separate: list[Family]) -> list[Family]:
         ).append(family)
     joined = []
     for group in alike.values():
-        step = _CHAIN if len(group) >= _CHAIN else 1
+        # A few go in pairs, as the two sides of a change of plan do: the second is then nearly free.
+        step = _CHAIN if len(group) >= _CHAIN else 2 if len(group) > 2 else 1
         joined += [tuple(chain(*group[first : first + step])) for first in range(0, len(group), step)]
     return joined

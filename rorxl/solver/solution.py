@@ -1,6 +1,7 @@
 """What a solve returns. Arrays are laid out as in `Tree`, with the outlook first."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -62,7 +63,7 @@ class Solution:
     notes: tuple[str, ...] = ()  # what a reader of this result should know
     failed: bool = False  # stopped by a fault of the solver or of ours, not by the time limit
 
-    @property
+    @cached_property
     def tree(self) -> Tree:
         return build_tree(self.problem)
 

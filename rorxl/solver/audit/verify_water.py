@@ -22,7 +22,8 @@ def water_checks(problem: Problem, done: Operation, site: Reservoir) -> Iterator
     audit = _Site(problem, done, site)
     sizes = [np.abs(audit.tree.natural_flow[site.name]).max(), audit.release.max(), site.capacity / 100]
     size = float(max(*sizes, *audit.water_use.values()))
-    for checks in (audit.balance(), audit.flow_rule(), *map(audit.clauses, audit.tree.nodes)):
+    nodes = audit.tree.nodes if audit.priced else ()
+    for checks in (audit.balance(), audit.flow_rule(), *map(audit.clauses, nodes)):
         yield from ((name, excess, size) for name, excess in checks)
 
 
@@ -71,6 +72,10 @@ class _Site:
         yield "volume", np.maximum(site.minimum - self.end, self.end - site.capacity)
         yield "sustainability", np.abs(self.end[:, tree.paths[:, -1]] - self.opening)
         yield "spill", np.minimum(tree.by_node(over), site.spill_level - self.end)
+        room = (
+            (site.capacity - site.minimum) * (1 + site.bank_storage) * np.maximum(1.0, tree.node_hours / 24)
+        )
+        yield "pond", tree.by_node(np.maximum(self.shifted, 0)) - room
         if not site.stores:
             yield "flow in each block", np.abs(self.net_arrival - self.release)
 
@@ -103,7 +108,7 @@ class _Site:
             yield "minimum flow", (least - release)[:, in_slot]
 
     def clauses(self, node: Node) -> Iterator[_Excess]:
-        """The pond limit too, since a clause may narrow the pond."""
+        """The pond limit again, since a clause may narrow the pond."""
         site, at, slots = self.site, node.index, node.slots
         clauses = [clause for clause in self.priced if clause.in_weather(node.weather)]
         room = passed = 0.0

@@ -6,11 +6,8 @@ relative names.
 """
 
 import re
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -18,16 +15,16 @@ import numpy as np
 from pulp import PULP_CBC_CMD
 
 from rorxl.errors import SolverError
+from rorxl.solver.engines.cbc_process import CbcProcess
 from rorxl.solver.engines.linear_program import Answer, Frame, OutOfTime, Program, no_answer
-from rorxl.stopping import POLL_S, stop_if_asked
-from rorxl.tree.tree import Array, Indices
+from rorxl.solver.engines.mps import frame_text, limits_text
 
 _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
 # CBC's presolve can return wrong duals. Its scaling can hide a real saving below its tolerance and call
 # the result optimal. The programs come well scaled.
-_AS_GIVEN = "-presolve off -scaling off"
+_AS_GIVEN = "presolve off scaling off"
 # On these models CBC's cuts, heuristics and preprocessing cost more than they save.
-_PLAIN_SEARCH = "-preprocess off -cuts off -heuristics off -integerTolerance 1e-8 -increment 1e-9"
+_PLAIN_SEARCH = "preprocess off cuts off heuristics off integerTolerance 1e-8 increment 1e-9"
 # CBC looks at its clock only between nodes.
 _GRACE_S = 2.0
 _VERDICT = re.compile(r"^(?:Result - .*|Problem is \w+|Optimal objective|Stopped objective)", re.MULTILINE)
@@ -50,25 +47,34 @@ class Cbc:
             raise _no_room(error) from error
         self._folder = Path(self._temp.name)
         self._path = str(cbc_path())
+        self._process: CbcProcess | None = None
+
+    def _end(self) -> None:
+        if self._process:
+            self._process.close()
+        self._process = None
 
     def close(self) -> None:
+        self._end()
         self._temp.cleanup()
 
     def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
         whole = bool(program.frame.integer.any())
         if program.frame not in self._written:
-            self._written[program.frame] = _frame_text(program.frame)
-        files = {"p.mps": self._written[program.frame] + _limits_text(program)}
-        words = f"-import p.mps {_AS_GIVEN} -timeMode elapsed -seconds {seconds:.3f}"
+            self._written[program.frame] = frame_text(program.frame)
+        files = {"p.mps": self._written[program.frame] + limits_text(program)}
+        words = f"import p.mps {_AS_GIVEN} timeMode elapsed seconds {seconds:.3f}"
         if whole:
-            words += f" {_PLAIN_SEARCH} -allowableGap {gap!r} -ratioGap 0 -solve"
+            words += f" {_PLAIN_SEARCH} allowableGap {gap!r} ratioGap 0 solve"
         elif isinstance(basis, bytes):
             files["in.bas"] = basis
-            words += " -basisIn in.bas -dualSimplex -basisOut out.bas"
+            words += " basisIn in.bas dualSimplex basisOut out.bas"
         else:
-            words += " -dualSimplex -basisOut out.bas"
+            words += " dualSimplex basisOut out.bas"
         # Not -solution: CBC crashes there after some infeasible programs, and it writes only eight digits.
-        log = self._run(f"{words} -saveSolution values.bin", files, seconds)
+        log = self._run(f"{words} saveSolution values.bin", files, seconds)
+        if whole:  # it would keep this answer, and prune the next search by it
+            self._end()
         try:
             return self._read(program, whole, log)
         except (OSError, ValueError) as error:
@@ -84,19 +90,18 @@ class Cbc:
         except OSError as error:
             raise _no_room(error) from error
         try:
-            process = subprocess.Popen(
-                [self._path, *words.split()],
-                cwd=self._folder,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) if sys.platform == "win32" else 0,
-            )
+            process = self._process = self._process or CbcProcess(self._path, self._folder)
         except OSError as error:
             raise SolverError(f"CBC could not be started ({error.strerror}). {_REMEDY}") from error
-        log = _output(process, time.monotonic() + seconds + _GRACE_S).decode(errors="replace")
-        if process.returncode:
-            raise SolverError(f"CBC crashed (exit status {process.returncode}). {_REMEDY}")
+        try:
+            log = process.run(words, time.monotonic() + seconds + _GRACE_S)
+        except BaseException:
+            self._end()
+            raise
+        if (status := process.exit_status) is not None:
+            self._end()
+        if status:
+            raise SolverError(f"CBC crashed (exit status {status}). {_REMEDY}")
         if version := re.search(r"Version: (\S+)", log):
             self.name = f"CBC {version[1]}"
         return log
@@ -125,55 +130,8 @@ class Cbc:
         return Answer("found" if stopped else "optimal", values, duals, basis)
 
 
-def _output(process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
-    """However the wait ends, so does the process. It waits in short turns, to hear a stop."""
-    with process:
-        try:
-            while time.monotonic() < deadline:
-                stop_if_asked()
-                with suppress(subprocess.TimeoutExpired):
-                    return process.communicate(timeout=POLL_S)[0]
-            raise OutOfTime
-        finally:
-            process.kill()
-            process.wait()
-
-
 def _no_room(error: OSError) -> SolverError:
     return SolverError(
         f"CBC's working files could not be written to the temp folder ({error.strerror}). "
         "Free some space there, or set Solver to HiGHS on the Settings sheet."
     )
-
-
-def _numbers(values: Array) -> list[str]:
-    """Most values repeat, and printing one exactly is the slow part of writing a file."""
-    distinct, which = np.unique(values, return_inverse=True)
-    texts = list(map(repr, distinct.tolist()))
-    return [texts[index] for index in which.tolist()]
-
-
-def _lines(prefix: str, indices: Indices, values: Array) -> list[str]:
-    return [f"{prefix}{index} {text}" for index, text in zip(indices.tolist(), _numbers(values), strict=True)]
-
-
-def _frame_text(frame: Frame) -> bytes:
-    lines = ["NAME p FREE", "ROWS", " N cost"]
-    lines += [f" {'EGL'[sense]} r{row}" for row, sense in enumerate(frame.sense.tolist())]
-    lines.append("COLUMNS")
-    starts, rows, values = frame.matrix.by_column()
-    entries, edges = _lines(" r", rows, values), starts.tolist()
-    for column, (cost, whole) in enumerate(zip(_numbers(frame.cost), frame.integer.tolist(), strict=True)):
-        text = f"\n c{column}".join([f" c{column} cost {cost}", *entries[edges[column] : edges[column + 1]]])
-        lines.append(f" m 'MARKER' 'INTORG'\n{text}\n m 'MARKER' 'INTEND'" if whole else text)
-    return "\n".join(lines).encode()
-
-
-def _limits_text(program: Program) -> bytes:
-    lower, upper = program.lower, program.upper
-    given = np.flatnonzero(program.rhs)
-    floored, capped = np.flatnonzero(np.isfinite(lower) & (lower != 0)), np.flatnonzero(np.isfinite(upper))
-    lines = ["", "RHS", *_lines(" b r", given, program.rhs[given]), "BOUNDS"]
-    lines += [f" MI b c{column}" for column in np.flatnonzero(np.isinf(lower)).tolist()]
-    lines += _lines(" LO b c", floored, lower[floored]) + _lines(" UP b c", capped, upper[capped])
-    return "\n".join([*lines, "ENDATA", ""]).encode()

@@ -1,8 +1,8 @@
 """Linear programs as arrays, and what a solver must do with one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,6 +77,35 @@ class Program:
     rhs: Array
     lower: Array
     upper: Array
+
+    def relaxed(self) -> "Program":
+        """With no whole numbers."""
+        return replace(self, frame=replace(self.frame, integer=np.zeros_like(self.frame.integer)))
+
+
+def stacked(each: Program, by_shared: Matrix, shared: Program) -> Program:
+    """A copy of `each` for every row of its costs; then `shared`, whose first columns enter every copy."""
+    (height, width), count = each.frame.matrix.shape, len(each.frame.cost)
+    bottom, right = count * height, count * width
+    blocks = [(bottom, right, shared.frame.matrix)]
+    for index in range(count):
+        blocks += [(index * height, index * width, each.frame.matrix), (index * height, right, by_shared)]
+
+    def joined(of_each: NDArray[Any], of_shared: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([np.broadcast_to(of_each, (count, of_each.shape[-1])).ravel(), of_shared])
+
+    frame = Frame(
+        Matrix.placed((bottom + len(shared.rhs), right + len(shared.lower)), blocks),
+        joined(each.frame.sense, shared.frame.sense),
+        joined(each.frame.cost, shared.frame.cost),
+        joined(each.frame.integer, shared.frame.integer),
+    )
+    return Program(
+        frame,
+        joined(each.rhs, shared.rhs),
+        joined(each.lower, shared.lower),
+        joined(each.upper, shared.upper),
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,12 @@
 """The true operation, with its either-or choices: whether to spill, and which way to trade."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rorxl.errors import SolverError
 from rorxl.model.plan import FirstStage
-from rorxl.solver.engines.linear_program import AT_MOST, Answer, Frame, Matrix, OutOfTime, Program
+from rorxl.solver.engines.linear_program import AT_MOST, Answer, Frame, Matrix, OutOfTime, Program, stacked
 from rorxl.solver.search.boxes import Box, Region, plan_map, point, yields
 from rorxl.solver.search.master import master
 from rorxl.solver.search.recourse import Recourse, Trial
@@ -152,33 +150,17 @@ class Binaries:
             (height, width),
             [(0, 0, matrix.take(plain)), (top, 0, matrix.take(chosen)), (top, matrix.shape[1], by_binary)],
         )
-        by_plan = Matrix.of(
-            np.array([program.plan_matrix.times(c)[rows] for c in to_model.T]).reshape(-1, height).T
-        )
-        bottom, right = len(group) * height, len(group) * width
-        blocks = [(bottom, right, plans.frame.matrix)]
-        for index in range(len(group)):
-            blocks += [(index * height, index * width, own), (index * height, right, by_plan)]
-
-        def each_then(shared: NDArray[Any], of_plans: NDArray[Any]) -> NDArray[Any]:
-            return np.concatenate([np.broadcast_to(shared, (len(group), shared.shape[-1])).ravel(), of_plans])
-
         weights = recourse.tree.outlook_probability[group, None]
         cost = np.pad(
             recourse.cost[group] * weights / weights.sum() * recourse.cost_scale, ((0, 0), (0, count))
         )
-        frame = Frame(
-            Matrix.placed((bottom + len(plans.rhs), right + len(plans.lower)), blocks),
-            each_then(program.sense[rows], plans.frame.sense),
-            each_then(cost, plans.frame.cost),
-            each_then(np.arange(width) >= matrix.shape[1], plans.frame.integer),
+        each = Program(
+            Frame(own, program.sense[rows], cost, np.arange(width) >= matrix.shape[1]),
+            (program.rhs[group] - program.plan_matrix.times(offset))[:, rows],
+            np.zeros(width),
+            np.append(recourse.upper(region, strict=True), np.ones(count)),
         )
-        return Program(
-            frame,
-            each_then((program.rhs[group] - program.plan_matrix.times(offset))[:, rows], plans.rhs),
-            each_then(np.zeros(width), plans.lower),
-            each_then(np.append(recourse.upper(region, strict=True), np.ones(count)), plans.upper),
-        )
+        return stacked(each, program.by_plan(to_model, rows), plans)
 
 
 def _capped(program: Program, most: float) -> Program:
@@ -194,7 +176,8 @@ def _capped(program: Program, most: float) -> Program:
 
 def _held(program: Program, values: Array) -> Program:
     whole, held = program.frame.integer, np.round(values)
-    frame = replace(program.frame, integer=np.zeros_like(whole))
-    return Program(
-        frame, program.rhs, np.where(whole, held, program.lower), np.where(whole, held, program.upper)
+    return replace(
+        program.relaxed(),
+        lower=np.where(whole, held, program.lower),
+        upper=np.where(whole, held, program.upper),
     )

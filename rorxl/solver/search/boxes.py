@@ -48,18 +48,22 @@ def yields(stage: FirstStage, region: Region) -> Array:
 
 
 def plan_map(stage: FirstStage, pairs: Array) -> tuple[Array, Array]:
-    """The compiled model's plan, with two shares a lake, as matrix @ plan + offset."""
+    """The compiled model's plan, with four shares a lake, as matrix @ plan + offset."""
     known = len(stage.lowest)
-    matrix = np.zeros((known + 2 * len(pairs), len(stage.cost)))
+    matrix = np.zeros((known + 4 * len(pairs), len(stage.cost)))
     matrix[:known, :known] = np.eye(known)
     offset = np.zeros(len(matrix))
     for index, (least, most) in enumerate(pairs):
-        row = known + 2 * index
+        row = known + 4 * index
         if most > least:
             matrix[row : row + 2, known + index], offset[row] = (-1, 1), 1
         else:
-            # With one yield the envelope says nothing; doubling it keeps it from taking any dual.
-            offset[row] = 2
+            # With one yield the envelope says nothing; slack keeps it from taking any dual.
+            offset[row : row + 2] = 2, 1e-3
+        matrix[row + 2 : row + 4], offset[row + 2 : row + 4] = (
+            matrix[row : row + 2] / least,
+            offset[row : row + 2] / least,
+        )
     return matrix, offset
 
 
@@ -75,6 +79,19 @@ class Box:
         return cls(
             stage.lowest[stage.builds], stage.highest[stage.builds], tuple(Span(*pair) for pair in ends)
         )
+
+    @classmethod
+    def around(cls, stage: FirstStage, plan: Array, reach: float) -> "Box":
+        """The plan's own builds, and openings within reach of its own."""
+        ends = np.clip(
+            plan[stage.openings] + [[-reach], [reach]],
+            stage.lowest[stage.openings],
+            stage.highest[stage.openings],
+        )
+        return cls(plan[stage.builds], plan[stage.builds], tuple(Span(*pair) for pair in ends.T.tolist()))
+
+    def with_builds(self, builds: Array) -> "Box":
+        return replace(self, fewest=builds, most=builds)
 
     def limits(self, stage: FirstStage) -> tuple[Array, Array]:
         """On each entry of a plan. New spillway units need the lake to open at spill level."""

@@ -9,6 +9,7 @@ import heapq
 import itertools
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,14 +17,22 @@ import numpy as np
 from rorxl.model.plan import FirstStage
 from rorxl.solver.engines.linear_program import OutOfTime
 from rorxl.solver.search.binaries import Binaries, Dispatch
-from rorxl.solver.search.boxes import Box
-from rorxl.solver.search.branching import split_at_spill, split_on_disagreement, split_on_head
+from rorxl.solver.search.boxes import Box, Region
+from rorxl.solver.search.branching import (
+    split_at_spill,
+    split_on_disagreement,
+    split_on_fraction,
+    split_on_head,
+)
+from rorxl.solver.search.joint import Joint
 from rorxl.solver.search.master import cuts_for, master
 from rorxl.solver.search.recourse import Trial
 from rorxl.tree.tree import Array
 
 # Columns of all outlooks together.
 _SMALL, _LARGE = 2_000, 60_000
+_FEW_BUILDS = 2
+_POLISH_STEPS, _POLISH_REACH = 3, 0.02  # the reach is a share of each lake
 
 
 @dataclass(order=True)
@@ -45,6 +54,9 @@ class Search:
         self._open: list[_Open] = []
         self._closed = np.inf  # the least bound of the boxes that are done with
         self._at_hand = -np.inf
+        self._joint = Joint(self.recourse) if Joint.pays(self.recourse, stage) else None
+        self._solved_jointly: set[tuple[Region, bytes, bytes]] = set()
+        self._rounded_up: Array | None = None  # a plan of the joint program, with whole builds
         self._order = itertools.count()
 
     @property
@@ -74,6 +86,7 @@ class Search:
                 while self._open and self._open[0].bound < self._cutoff:
                     node = heapq.heappop(self._open)
                     self._at_hand = node.bound
+                    self._make_a_start(whole)
                     # Near the limit, a plan in hand is worth more than a better bound.
                     self._advance(node, hurry=time.monotonic() - start > seconds / 4)
                     if progress:
@@ -81,6 +94,14 @@ class Search:
             self._at_hand = np.inf
         except OutOfTime:
             self.out_of_time = True
+        with suppress(OutOfTime), self.recourse.until(start + seconds):
+            self._polish()
+
+    def _make_a_start(self, whole: Box) -> None:
+        """So that an early stop has a good plan."""
+        plan, self._rounded_up = self._rounded_up, None
+        if self.best is None and plan is not None and self._allows(whole, plan):
+            self._evaluate(plan)
 
     def _allows(self, box: Box, plan: Array) -> bool:
         stage, known = self.stage, len(self.stage.lowest)
@@ -95,15 +116,21 @@ class Search:
         if (lowest > highest).any():
             return
         if not any(not cuts.of_breach for cuts in cuts_for(recourse, box.region)):
-            recourse.try_plan(box.region, lowest)
+            self._try(box, bound)
+            return
         program, unit = master(recourse, stage, box)
         slack = 1e-8
-        answer = recourse.solve(program, gap=slack)
+        few = self._few_builds(box)
+        answer = recourse.solve(program.relaxed() if few else program, gap=slack)
         if answer.status == "infeasible":
             return
         if answer.status != "optimal":
             raise OutOfTime
         least = (float(program.frame.cost @ answer.values) - slack) * unit + stage.fixed_cost
+        if few and least < self._cutoff and (halves := split_on_fraction(stage, box, answer.values)):
+            for half in halves:
+                self._queue(half, max(bound, least))
+            return
         plan = self._tidy(answer.values[: len(stage.cost)], box)
         # Of equal bounds the newest goes first, which finishes a box before it starts another.
         heapq.heappush(self._open, _Open(max(bound, least), -next(self._order), box, plan))
@@ -128,16 +155,48 @@ class Search:
             self._evaluate(best.plan)
         again = next((trial for trial in trials if np.allclose(trial.plan, node.plan, 1e-12, 1e-9)), None)
         if best is None or (not again and self._value(best) - bound > self._tolerance(bound) / 2):
-            recourse.try_plan(box.region, node.plan)
-            self._queue(box, bound)
+            self._try(box, bound, node.plan)
         elif best.breached and recourse.rule_out(box.region, best):
             self._queue(box, bound)
         else:
             self._settle(box, bound, best)
 
+    def _few_builds(self, box: Box) -> bool:
+        """Whether it is quicker to split the box on its builds than to start CBC for whole numbers."""
+        lowest, highest = box.limits(self.stage)
+        return bool((lowest < highest)[self.stage.builds].sum() <= _FEW_BUILDS)
+
+    def _try(self, box: Box, bound: float, plan: Array | None = None) -> None:
+        """Learn more of a box, at or from the master's plan, and queue it again."""
+        stage, recourse = self.stage, self.recourse
+        onward: tuple[Box, ...] = (box,)
+        within = box if plan is None or self._few_builds(box) else box.with_builds(plan[stage.builds])
+        # The joint program has nothing new to say of a box that it has solved.
+        key = box.region, within.fewest.tobytes(), within.most.tobytes()
+        found = (
+            self._joint.best_in(stage, within) if self._joint and key not in self._solved_jointly else None
+        )
+        self._solved_jointly.add(key)
+        if found is None:
+            recourse.try_plan(box.region, box.limits(stage)[0] if plan is None else plan)
+        elif halves := split_on_fraction(stage, box, found[0]):
+            recourse.cuts.append(found[1].cuts)
+            onward = halves if self._few_builds(box) else onward
+            self._rounded_up = self._tidy(
+                found[0] + 0.49 * (np.arange(len(found[0])) < len(stage.units)), box
+            )
+        else:
+            recourse.record(box.region, self._tidy(found[0], box), found[1])
+        for half in onward:
+            self._queue(half, bound)
+
     def _settle(self, box: Box, bound: float, trial: Trial) -> None:
         """The relaxation of this box is solved: find the true cost, and split the box if a gap is left."""
         halves = split_at_spill(self.recourse.program, self.stage, box, trial)
+        flattery, tolerance = float(trial.flattery.sum()), self._tolerance(bound)
+        no_better = self._value(trial) + flattery > self.cost - tolerance / 4
+        if not halves and no_better and flattery > tolerance / 2 and not trial.broken.any():
+            halves = split_on_head(self.stage, box, trial.plan, trial.flattery)
         if not halves:
             dispatch = self._evaluate(trial.plan)
             lowest, highest = box.limits(self.stage)
@@ -152,12 +211,25 @@ class Search:
         if not halves and bound < self._cutoff and (trial.broken.any() or not self._has_envelope(box)):
             bound, halves = self._bound_with_binaries(box, bound, trial)
         if bound < self._cutoff:
-            halves = halves or split_on_head(self.stage, box, trial.plan)
+            halves = halves or split_on_head(self.stage, box, trial.plan, trial.flattery)
         if bound >= self._cutoff or not halves:
             self._closed = min(self._closed, bound)
             return
         for half in halves:
             self._queue(half, bound)
+
+    def _polish(self) -> None:
+        """A local search. Near a plan the envelope is all but exact, so the joint program steps downhill."""
+        for _ in range(_POLISH_STEPS):
+            if not (self._joint and self.best) or self.cost - self.bound < self._tolerance(self.cost) / 100:
+                return
+            before, box = self.cost, Box.around(self.stage, self.best.plan, _POLISH_REACH)
+            found = self._joint.best_in(self.stage, box)
+            if found is None or found[1].broken.any():
+                return
+            self._evaluate(self._tidy(found[0], box))
+            if before - self.cost < self._tolerance(before) / 10:
+                return
 
     def _has_envelope(self, box: Box) -> bool:
         return bool(box.limits(self.stage)[1][self.stage.shares].any())
@@ -190,7 +262,7 @@ class Search:
     def _evaluate(self, plan: Array) -> Dispatch | None:
         if not self.stage.allows_spillway_units(plan):
             return None
-        dispatch = self.binaries.dispatch(plan, self._tolerance(self._at_hand) / 10)
+        dispatch = self.binaries.dispatch(plan, self._tolerance(min(self._at_hand, self.cost)) / 10)
         if dispatch:
             self._consider(dispatch)
         return dispatch

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rorxl.model.plan import FirstStage
-from rorxl.solver.search.boxes import Box, Span, curve_points, yields
+from rorxl.solver.search.boxes import Box, Span, yields
 from rorxl.solver.search.compiled import Compiled
 from rorxl.solver.search.recourse import Trial
 from rorxl.tree.tree import Array
@@ -20,6 +20,15 @@ def split_at_spill(program: Compiled, stage: FirstStage, box: Box, trial: Trial)
         if len(missed):
             return box.split_opening(lake, float(missed[len(missed) // 2]))
     return ()
+
+
+def split_on_fraction(stage: FirstStage, box: Box, plan: Array) -> tuple[Box, ...]:
+    """On the build that is furthest from a whole number."""
+    builds = np.clip(plan[stage.builds], box.fewest, box.most)
+    off = np.abs(builds - np.round(builds))
+    if off.max(initial=0.0) <= 1e-8:
+        return ()
+    return box.split_builds(unit := int(np.argmax(off)), int(builds[unit]))
 
 
 def split_on_disagreement(stage: FirstStage, box: Box, plans: Array, probability: Array) -> tuple[Box, ...]:
@@ -41,21 +50,22 @@ def split_on_disagreement(stage: FirstStage, box: Box, plans: Array, probability
     if not (spread > 0).any():
         return ()
     lake = int(np.argmax(spread))
-    return box.split_opening(lake, _well_inside(box.region[lake], mean[stage.openings][lake]))
+    return box.split_opening(lake, _inside(box.region[lake], mean[stage.openings][lake], 0.1))
 
 
-def split_on_head(stage: FirstStage, box: Box, plan: Array) -> tuple[Box, ...]:
-    """On the lake whose envelope is loosest at this plan; at a corner of its curve, if one is inside."""
+def split_on_head(stage: FirstStage, box: Box, plan: Array, flattery: Array | None = None) -> tuple[Box, ...]:
+    """At the plan, where both halves are exact, on the lake whose envelope flatters it most or is loosest."""
     pairs, share = yields(stage, box.region), plan[stage.shares]
     looseness = (pairs[:, 1] / pairs[:, 0] - 1) * (0.05 + np.minimum(share, 1 - share))
+    flatters = flattery is not None and flattery.max(initial=0.0) > 0
+    if flattery is not None and flatters:
+        looseness = np.maximum(flattery / flattery.max(), 1e-6 * looseness)
     looseness *= [_can_split(box.region[lake]) for lake in stage.head_lakes]
     if not (looseness > 0).any():
         return ()
     lake = stage.head_lakes[int(np.argmax(looseness))]
-    volume = _well_inside(box.region[lake], plan[stage.openings][lake])
-    corners = curve_points(stage, box.region, lake)[0][1:-1]
     return box.split_opening(
-        lake, float(corners[np.argmin(np.abs(corners - volume))]) if len(corners) else volume
+        lake, _inside(box.region[lake], plan[stage.openings][lake], 0.01 if flatters else 0.1)
     )
 
 
@@ -63,6 +73,6 @@ def _can_split(span: Span) -> bool:
     return span.highest - span.lowest > 1e-9 * span.highest
 
 
-def _well_inside(span: Span, volume: float) -> float:
-    margin = (span.highest - span.lowest) / 10
+def _inside(span: Span, volume: float, share: float) -> float:
+    margin = (span.highest - span.lowest) * share
     return float(np.clip(volume, span.lowest + margin, span.highest - margin))

@@ -18,7 +18,7 @@ TOLERANCE = 1e-6
 class Compiled:
     """For each outlook: minimise cost @ x, where matrix @ x + plan_matrix @ plan is held to rhs.
 
-    The plan here ends in two shares for each head lake: of the least yield, and of the most.
+    The plan here ends in the `HeadShares` of each head lake.
     """
 
     matrix: Matrix
@@ -60,6 +60,13 @@ class Compiled:
                 values[where] *= gwh_per_unit
         return Matrix(self.matrix.shape, self.matrix.rows, self.matrix.columns, values)
 
+    def by_plan(self, to_model: Array, rows: Mask | Indices) -> Matrix:
+        """How these rows depend on the search's plan, given the map from that to the model's."""
+        dense = np.zeros((len(self.sense), to_model.shape[1]))
+        for index, column in enumerate(to_model.T):
+            dense[:, index] = self.plan_matrix.times(column)
+        return Matrix.of(dense[rows])
+
     def broken_binaries(self, x: Array, outlook: int, plan: Array) -> Mask:
         """The binaries whose rows hold neither when they are off nor when they are on."""
         rows = np.flatnonzero(self.row_binary >= 0)
@@ -75,7 +82,7 @@ def compile_model(m: Model) -> Compiled:
     plan = [
         *m.new.values(),
         *m.opening.values(),
-        *(share for pair in m.head_shares.values() for share in pair),
+        *(share for shares in m.head_shares.values() for pair in shares for share in pair),
     ]
     groups = [m.columns, plan, [variable for variable, _ in m.data], [binary for binary, _ in m.binaries]]
     # By id: PuLP's own hash is a slow Python method.

@@ -33,7 +33,9 @@ def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False
         np.abs(constant) + np.abs(slope) @ highest for of_breach, constant, slope in known if not of_breach
     )
     unit = max(recourse.money, *(float(size.max()) / _LARGEST for size in sizes))
-    blocks, sense, rhs = [(0, 0, Matrix.of(stage.bays))], [AT_MOST] * len(stage.bays), list(stage.free_bays)
+    blocks: list[tuple[int, int, Matrix]] = []
+    sense: list[int] = []
+    rhs: list[float] = []
     each_outlook = Matrix.of(np.eye(outlooks))
     for of_breach, constant, slope in known:
         if of_breach:
@@ -51,21 +53,13 @@ def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False
         sense += [AT_LEAST] * len(constant)
         rhs += constant.tolist()
 
-    columns = width + outlooks
-    for index, lake in enumerate(stage.head_lakes):
-        least, most = pairs[index]
-        if most > least:
-            volumes, gwh_per_unit = _envelope(*curve_points(stage, box.region, lake))
-            tied = np.zeros((3, width))
-            tied[1, stage.openings.start + lake] = tied[2, stage.shares.start + index] = -1
-            corners = np.array(
-                [np.ones(len(volumes)), volumes - volumes[0], (gwh_per_unit - least) / (most - least)]
-            )
-            blocks += [(len(rhs), 0, Matrix.of(tied)), (len(rhs), columns, Matrix.of(corners))]
-            sense += [EQUAL] * 3
-            rhs += [1.0, -volumes[0], 0.0]
-            columns += len(volumes)
-
+    plans = plans_in(stage, box)
+    of_plan = np.arange(len(plans.lower)) < width
+    for left, chosen in ((0, of_plan), (width + outlooks, ~of_plan)):
+        blocks.append((len(rhs), left, plans.frame.matrix.take(columns=chosen)))
+    sense += plans.frame.sense.tolist()
+    rhs += plans.rhs.tolist()
+    columns = len(plans.lower) + outlooks
     weights = columns - width - outlooks
     cost = np.concatenate([stage.cost / unit, shares, np.zeros(weights)])
     program = Program(
@@ -80,6 +74,40 @@ def master(recourse: Recourse, stage: FirstStage, box: Box, pooled: bool = False
         np.concatenate([highest, np.full(outlooks, np.inf), np.ones(weights)]),
     )
     return program, unit
+
+
+def plans_in(stage: FirstStage, box: Box) -> Program:
+    """The plans that a box allows, at their own cost. After the plan come weights on each curve's envelope.
+
+    Its shape is the same for every box, so that one's basis can start the next.
+    """
+    width, pairs, (lowest, highest) = len(stage.cost), yields(stage, box.region), box.limits(stage)
+    blocks, rhs, columns = [(0, 0, Matrix.of(stage.bays))], list(stage.free_bays), width
+    for index, lake in enumerate(stage.head_lakes):
+        (least, most), room = pairs[index], 2 * len(stage.lakes[lake].curve) + 3
+        volumes, gwh_per_unit = (
+            np.resize(each, room) for each in _envelope(*curve_points(stage, box.region, lake))
+        )
+        tied = np.zeros((3, width))
+        tied[1, stage.openings.start + lake] = tied[2, stage.shares.start + index] = -1
+        shares = (gwh_per_unit - least) / (most - least) if most > least else 0 * volumes
+        corners = np.array([np.ones(room), volumes - volumes[0], shares])
+        blocks += [(len(rhs), 0, Matrix.of(tied)), (len(rhs), columns, Matrix.of(corners))]
+        rhs += [1.0, -volumes[0], 0.0]
+        columns += room
+    sense = np.where(np.arange(len(rhs)) < len(stage.bays), AT_MOST, EQUAL)
+    frame = Frame(
+        Matrix.placed((len(rhs), columns), blocks),
+        sense,
+        np.pad(stage.cost, (0, columns - width)),
+        np.zeros(columns, bool),
+    )
+    return Program(
+        frame,
+        np.array(rhs, dtype=float),
+        np.pad(lowest, (0, columns - width)),
+        np.pad(highest, (0, columns - width), constant_values=1.0),
+    )
 
 
 def _restated(cuts: Cuts, stage: FirstStage, pairs: Array) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ from rorxl.errors import SolverError
 from rorxl.model.formulation import formulate
 from rorxl.model.plan import first_stage
 from rorxl.solver.engines.linear_program import Answer, Engine, Frame, Mask, Matrix, OutOfTime, Program
-from rorxl.solver.search.boxes import Region, plan_map, yields
+from rorxl.solver.search.boxes import Region, plan_map, point, yields
 from rorxl.solver.search.compiled import TOLERANCE, Compiled, compile_model
 from rorxl.solver.search.cuts import Cuts, cuts_from
 from rorxl.system.problem import Problem
@@ -53,6 +53,7 @@ class Trial:
     breached: bool
     broken: Mask  # by binary, in any outlook
     spills: Mask  # by gated column, in any outlook
+    flattery: Array  # by head lake: about how much more the plan would cost with its true head
 
 
 def _breach_weights(program: Compiled, tree: Tree) -> Array:
@@ -145,7 +146,14 @@ class Recourse:
             self._bases = dict(other._bases)
 
     def try_plan(self, region: Region, plan: Array) -> None:
-        run = self._run_elastic(region, plan, of_breach=False)
+        self.record(region, plan, self._run_elastic(region, plan, of_breach=False))
+
+    @property
+    def elastic_cost(self) -> Array:
+        """With a price on each breach."""
+        return self.cost + self._penalty * self._breach_cost
+
+    def record(self, region: Region, plan: Array, run: Run) -> None:
         program = self.program
         self.cuts.append(run.cuts)
         self.trials.setdefault(region, []).append(
@@ -156,8 +164,24 @@ class Recourse:
                 breached=not self.least_breach and bool((run.x[:, program.breach_columns] > TOLERANCE).any()),
                 broken=np.asarray(run.broken.any(axis=0)),
                 spills=run.x[:, program.gated_columns].max(axis=0) > TOLERANCE,
+                flattery=self._flattery(region, plan, run),
             )
         )
+
+    def _flattery(self, region: Region, plan: Array, run: Run) -> Array:
+        """The energy that the envelope makes beyond the true yield, at each slot's value of energy."""
+        stage, program, found = self.stage, self.program, []
+        true = yields(stage, point(plan[stage.openings]))[:, 0]
+        for entries, pair, gwh_per_unit in zip(
+            program.head_entries, yields(stage, region), true, strict=True
+        ):
+            extra = sum(
+                run.x[:, program.matrix.columns[at]] * (end - gwh_per_unit)
+                for at, end in zip(entries, pair, strict=True)
+            )
+            worth = -run.cuts.duals[:, program.matrix.rows[entries[0]]]
+            found.append(self.tree.outlook_probability @ (extra * worth).sum(axis=1))
+        return np.array(found)
 
     def rule_out(self, region: Region, trial: Trial) -> bool:
         """Cut off a plan that breaks a rule, or raise the price of a breach that it only chose."""
@@ -218,7 +242,23 @@ class Recourse:
             cost[group] = frame.cost.reshape(len(group), -1) / scale
             duals[group.start : group.stop, self._plain] = answer.duals.reshape(len(group), -1) / scale
 
-        cuts, unclaimed = cuts_from(program, self.stage, region, cost, fixed_upper, duals)
+        return self.checked(region, plan, x, duals, cost, fixed_upper, of_breach)
+
+    def checked(
+        self,
+        region: Region,
+        plan: Array,
+        x: Array,
+        duals: Array,
+        cost: Array,
+        upper: Array,
+        of_breach: bool = False,
+    ) -> Run:
+        """A solver's answer with its cuts. Raises SolverError unless they prove it."""
+        program, scale = self.program, 1.0 if of_breach else self.cost_scale
+        to_model, offset = plan_map(self.stage, yields(self.stage, region))
+        model_plan = to_model @ plan + offset
+        cuts, unclaimed = cuts_from(program, self.stage, region, cost, upper, duals)
         apart = np.abs(cuts.at(plan) - (cost * x).sum(axis=1))
         size = np.abs(cost * x).sum(axis=1) + 100 * self.money
         if (apart > 1e-6 * size).any() or unclaimed > 1e-5 / scale + 1e-12 * np.abs(cost).max():
