@@ -14,6 +14,8 @@ from rorxl.series.stamps import DAY, HOUR, Flags, Floats, Ints
 from rorxl.series.time_zones import ABBREVIATIONS, CLOCK_RULES, STANDARD, zone_named
 from rorxl.series.written_times import WrittenTimes
 
+# Days of the year: when some northern clock is put forward, when no southern one is, and when they change.
+_SUMMER, _SOUTHERN_WINTER, _WEEKS_OF_CHANGE = range(66, 312), range(99, 264), (range(66, 91), range(297, 312))
 _US_ZONES = {"eastern": "ept", "central": "cpt", "mountain": "mpt", "pacific": "ppt"}
 
 
@@ -92,8 +94,9 @@ def _from_offsets(times: WrittenTimes, named: str, told: bool) -> StandardTimes:
 
 
 def _as_written(fixed: StandardTimes, times: WrittenTimes) -> StandardTimes:
-    """A file with a winter's day in it needs no change, or would show one."""
-    if _has_winter(times.days, south=False):
+    """A file that keeps to winter has no change, and one that runs through March would show any."""
+    days = set(_days_of_year(times.days).tolist())
+    if days.isdisjoint(_SUMMER) or any(days.issuperset(weeks) for weeks in _WEEKS_OF_CHANGE):
         return fixed
     doubt = (
         "The file names no time zone and has no change of clocks, so its times were taken as standard time."
@@ -103,10 +106,12 @@ def _as_written(fixed: StandardTimes, times: WrittenTimes) -> StandardTimes:
 
 def _has_winter(days: Ints, south: bool) -> bool:
     """Whether any day lies where no clock is put forward."""
-    day_of_year = (days % 365.2425).astype(int)
-    if south:
-        return bool(((day_of_year > 98) & (day_of_year < 264)).any())
-    return bool(((day_of_year < 66) | (day_of_year > 311)).any())
+    of_year = _days_of_year(days)
+    return bool((np.isin(of_year, _SOUTHERN_WINTER) if south else ~np.isin(of_year, _SUMMER)).any())
+
+
+def _days_of_year(days: Ints) -> Ints:
+    return (days % 365.2425).astype(np.int64)
 
 
 def _readings(

@@ -108,6 +108,12 @@ def test_files_of_different_nodes_or_currencies_are_not_joined():
         )
 
 
+def test_a_change_of_clocks_that_falls_between_two_files_is_pointed_out():
+    january, july = (hourly(*range(24), start=datetime(2023, month, 15)) for month in (1, 7))
+    assert read_price_texts(january, july).clock_doubt and not read_price_texts(january).clock_doubt
+    assert not read_price_texts(hourly(*[1, 2] * 12 * 120)).clock_doubt
+
+
 def test_a_gap_stays_one():
     text = "\n".join(
         line for at, line in enumerate(hourly(*range(12), "-", "n/e").splitlines()) if at not in (3, 5)
