@@ -11,9 +11,9 @@ from statistics import median
 
 import psutil
 
-RUNS = 5
+RUNS = 3
 # One run is enough of a command that takes this long.
-_SLOW_S = 60
+_SLOW_S = 20
 
 
 @dataclass(frozen=True)

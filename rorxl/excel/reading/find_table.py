@@ -127,8 +127,9 @@ def _take_units_row(table: Table) -> None:
     texts = {name: str(cell).strip("()[] ") for name, cell in line.items()}
     units = {name: text for name, text in texts.items() if table.sheet.by_name[name].numeric}
     bracketed = all(not split_header(str(line[name]))[0] and not table.units[name] for name in units)
+    dashes = all(map(says_nothing, units.values()))
     others_blank = all(says_nothing(text) for name, text in texts.items() if name not in units)
-    if not (units and others_blank and (bracketed or any(map(is_unit, units.values())))):
+    if not (units and others_blank and (bracketed or dashes or any(map(is_unit, units.values())))):
         return
     del table.lines[row]
     table.units_below = {name: text for name, text in units.items() if not says_nothing(text)}

@@ -64,6 +64,7 @@ def with_units_row(size="MW", availability="-"):
 
 def test_a_row_of_bare_units_is_read():
     assert_clean(with_units_row().read())
+    assert_clean(with_units_row("-").set(Units_J2="-", Units_K2="-", Units_M2="-").read())
     in_kw = with_units_row("kW").set(Units_E1="Size")
     assert in_kw.problem().system.units[0].size_mw == 0.06
 
