@@ -40,6 +40,7 @@ class HeadShares(NamedTuple):
 
     of_water: tuple[LpVariable, LpVariable]
     of_energy: tuple[LpVariable, LpVariable]  # the same times the most water that a GWh takes
+    by_opening: tuple[tuple[LpVariable, LpVariable], ...]  # by lake: times its least opening above Minimum
 
 
 def water_scale(system: System) -> float:
@@ -81,7 +82,7 @@ class Model:
         # As shares of capacity.
         self.opening = {lake.name: self._variable() for lake in self.system.lakes}
         self.head_shares = {
-            lake.name: HeadShares(*((self._variable(), self._variable()) for _ in range(2)))
+            lake.name: HeadShares(self._pair(), self._pair(), tuple(self._pair() for _ in self.opening))
             for lake in self.system.lakes
             if head_varies(self.system, lake)
         }
@@ -90,6 +91,9 @@ class Model:
         # Users' names stay out of these: PuLP folds "CC-1" and "CC 1" into one.
         self._count += 1
         return self._lp.add_variable(f"v{self._count}", 0, most)
+
+    def _pair(self) -> tuple[LpVariable, LpVariable]:
+        return self._variable(), self._variable()
 
     def decide(
         self, series: tuple[str, str] | None = None, index: int = 0, most: float | None = None

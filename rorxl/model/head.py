@@ -24,9 +24,14 @@ _TRICKLE = 1e-6
 
 
 def water_for(
-    m: Model, site: Reservoir, gwh: Mapping[str, LpVariable], most: float, hours: float
+    m: Model,
+    site: Reservoir,
+    gwh: Mapping[str, LpVariable],
+    most: float,
+    hours: float,
+    less: Sequence[float] = (),
 ) -> tuple[Term, Parts]:
-    """The water that makes this energy, by unit, in so many hours. It is known to be at most `most`."""
+    """The water that makes this energy, by unit, in so many hours. For its limits, see `ImpliedBounds`."""
     units = [unit for unit in m.system.units_at(site) if unit.name in gwh]
     on_curve = [unit for unit in units if unit.water_use is None and site.name in m.head_shares]
     water = lpSum(
@@ -43,12 +48,17 @@ def water_for(
     most_gwh = (
         hours / 1e3 * sum(u.usable_mw_each * (u.existing + u.most_new) * u.curve_factor for u in on_curve)
     )
-    shares, limit = m.head_shares[site.name].of_water, most
-    if most_gwh * min(use for _, use in site.curve) / m.water_scale < most:
-        shares, limit = m.head_shares[site.name].of_energy, most_gwh
-    for part, share in zip(parts, shares, strict=True):
-        m.require(part <= max(limit, _TRICKLE) * share)
+    by_size = most_gwh * min(use for _, use in site.curve) / m.water_scale < most
+    for side, part in enumerate(parts):
+        of_size = max(most_gwh, _TRICKLE) * m.head_shares[site.name].of_energy[side]
+        m.require(part <= (of_size if by_size else _share_of(m, site, side, most, less)))
     return water + at_least + at_most, parts
+
+
+def _share_of(m: Model, site: Reservoir, side: int, most: float, less: Sequence[float]) -> Term:
+    shares = m.head_shares[site.name]
+    evaporated = lpSum(rate * pair[side] for rate, pair in zip(less, shares.by_opening, strict=False) if rate)
+    return (max(most, 0.0) + _TRICKLE) * shares.of_water[side] - evaporated
 
 
 def water_through_units(
@@ -62,7 +72,9 @@ def water_through_units(
         for slot in m.tree.slots:
             most = float(implied.by_slot.most[slot.index]) / m.water_scale
             gwh = {name: generation[name][slot.index] for name in names}
-            water, pair = water_for(m, site, gwh, most, slot.hours)
+            water, pair = water_for(
+                m, site, gwh, most, slot.hours, implied.less_by_slot[:, slot.index].tolist()
+            )
             parts[slot.index] += [pair] if pair else []
             yield water
 
@@ -90,9 +102,10 @@ def tie_to_release(
         missed = m.breach(Breach("below rule", m.tree.slots[slot].node.index, site.name))
         m.require(part([slot], 0) <= release[slot] + missed - float(least[slot]) * (1 - shares[0]))
     least, most = np.array(implied.by_path) / m.water_scale
-    for path, low, high in zip(m.tree.paths.tolist(), least.tolist(), most.tolist(), strict=True):
+    by_path = m.tree.paths, least, most, implied.less_by_path.T
+    for path, low, high, less in zip(*(values.tolist() for values in by_path), strict=True):
         slots = [slot for node in path for slot in m.tree.nodes[node].slots]
-        for side, share in enumerate(shares):
-            m.require(part(slots, side) <= max(high, _TRICKLE) * share)
+        for side in (0, 1):
+            m.require(part(slots, side) <= _share_of(m, site, side, high, less))
         if 0 < low < high:
             m.require(part(slots, 1) <= lpSum(release[slot] for slot in slots) - low * (1 - shares[1]))

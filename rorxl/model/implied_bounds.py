@@ -30,96 +30,122 @@ class ImpliedBounds:
     release: Array  # the most that can leave the site
     by_slot: Between  # its release
     by_path: Between  # its release in the year
+    # By lake: how much lower the most of each is, for each unit by which that lake opens above its Minimum.
+    # A lake that holds its level all year evaporates from its opening area.
+    less_by_slot: Array
+    less_by_path: Array
 
 
 def implied_bounds(
     problem: Problem, tree: Tree, rules: dict[str, SiteRules], diagnosing: bool
 ) -> dict[str, ImpliedBounds]:
     """A diagnosis may break a rule or leave a loss unmet, so it cannot count on them."""
-    system, found = problem.system, dict[str, ImpliedBounds]()
-    for site in system.sites_downstream:
-        own, losses, above = tree.inflow[site.name], tree.losses[site.name], system.upstream_of(site)
-        volumes = np.array([[site.minimum], [site.capacity]])
-        least_lost, most_lost = np.sort(losses.total(volumes, volumes), axis=0)
-        least_lost = np.minimum(least_lost, 0.0) if diagnosing else least_lost
-        net = own + sum(found[up.name].release for up in above) - least_lost
-        # The year ends where it began, so on every path a site releases what reaches it, less its losses.
-        by_path = Between(
-            *(own - np.array([most_lost, least_lost]))[:, tree.paths].sum(axis=2)
-            + sum(np.array(found[up.name].by_path) for up in above)
+    found: dict[str, ImpliedBounds] = {}
+    for site in problem.system.sites_downstream:
+        above = [found[up.name] for up in problem.system.upstream_of(site)]
+        found[site.name] = _Site(problem, tree, site, rules[site.name], above, diagnosing).bounds()
+    return found
+
+
+@dataclass
+class _Site:
+    problem: Problem
+    tree: Tree
+    site: Reservoir
+    rules: SiteRules
+    above: list[ImpliedBounds]
+    diagnosing: bool
+
+    def __post_init__(self) -> None:
+        site, tree, lakes = self.site, self.tree, self.problem.system.lakes
+        self.own, self.losses = tree.inflow[site.name], tree.losses[site.name]
+        self.ends = np.array([[site.minimum], [site.capacity]])
+        least, most = np.sort(self.losses.total(self.ends, self.ends), axis=0)
+        self.lost = Between(np.minimum(least, 0.0) if self.diagnosing else least, most)
+        # Where a site passes on what arrives, `kept` is all that it does not.
+        self.passes = np.array(
+            [not site.stores or bool(self.rules.holds_level(node.index)) for node in tree.nodes]
         )
-        yearly = np.zeros(len(tree.nodes))
-        np.maximum.at(yearly, tree.paths, by_path.most[:, None])
-        least_gain, most_gain = np.sort(losses.gain + losses.gain_per_volume * volumes, axis=0)
-        headroom, banked = site.capacity - site.lowest_opening, site.water_per_volume
-        rise, fall, release = (np.zeros(len(tree.nodes)) for _ in range(3))
+        self.kept, self.less = self.lost, np.zeros((len(lakes), len(tree.nodes)))
+        if site.minimum < site.capacity and self.passes.all() and not self.diagnosing:
+            low, high = kept = self._kept_under_run_of_river()
+            self.kept = Between(*np.sort(kept, axis=0))
+            self.less[lakes.index(site)] = np.maximum(high - low, 0) / (site.capacity - site.minimum)
+        elif self.losses.moves_the_lake:
+            self.passes[:] = False
+
+    def bounds(self) -> ImpliedBounds:
+        paths, above = self.tree.paths, self.above
+        # The year ends where it began, so on every path a site releases what reaches it, less its losses.
+        yearly = (self.own - np.array(self.kept[::-1]))[:, paths].sum(axis=2)
+        by_path = Between(*yearly + sum(np.array(up.by_path) for up in above))
+        less_by_path = self.less[:, paths].sum(axis=2) + sum(up.less_by_path for up in above)
+        rise, fall, release = self._by_node(by_path.most)
+        by_slot, less_by_slot = self._by_slot(release)
+        climb = np.minimum(rise, _descent(self.problem.system, self.site, self.tree, self.lost.most))
+        return ImpliedBounds(climb, fall, release, by_slot, by_path, less_by_slot, less_by_path)
+
+    def _by_node(self, by_path: Array) -> tuple[Array, Array, Array]:
+        """The most that the lake can be above and below its opening volume, and the most release."""
+        site, tree, rules, losses, banked = (
+            self.site,
+            self.tree,
+            self.rules,
+            self.losses,
+            self.site.water_per_volume,
+        )
+        net = self.own + sum(up.release for up in self.above) - self.lost.least
+        rise, fall, release, yearly = np.zeros((4, len(tree.nodes)))
+        np.maximum.at(yearly, tree.paths, by_path[:, None])
+        least_gain, most_gain = np.sort(losses.gain + losses.gain_per_volume * self.ends, axis=0)
         run: dict[int | None, tuple[float, float]] = {}  # as `rise` and `fall`, of the level that is held
         for node in tree.nodes:
             i, parent = node.index, node.parent
-            least, most = (0.0, np.inf) if diagnosing else rules[site.name].release_between(i)
+            least, most = (0.0, np.inf) if self.diagnosing else rules.release_between(i)
             before = (0.0, 0.0) if parent is None else (rise[parent], fall[parent])
-            rise[i] = min(before[0] + max(net[i] - least, 0.0) / banked, headroom)
-            fall[i] = min(
-                before[1] + max(most + most_lost[i] - own[i], 0.0) / banked,
-                site.highest_opening - site.minimum,
-            )
-            drawn = np.inf
-            if not (diagnosing and losses.moves_the_lake):
-                if rules[site.name].slack[i].run_of_river:
-                    allowance = problem.rule.storage_allowance * site.highest_opening
+            rise[i] = min(before[0] + max(net[i] - least, 0.0) / banked, site.capacity - site.lowest_opening)
+            fall[i] = before[1] + max(most + self.lost.most[i] - self.own[i], 0.0) / banked
+            fall[i], drawn = min(fall[i], site.highest_opening - site.minimum), np.inf
+            if not (self.diagnosing and losses.moves_the_lake):
+                if rules.slack[i].run_of_river:
+                    allowance = self.problem.rule.storage_allowance * site.highest_opening
                     drawn = allowance * (parent in run) - least_gain[i]
                     start = run.get(parent, before)
                     run[i] = start[0] + most_gain[i], start[1] - least_gain[i]
                     rise[i], fall[i] = min(rise[i], run[i][0] + allowance), min(fall[i], run[i][1])
-                if rules[site.name].holds_level(i):
+                if rules.holds_level(i):
                     drawn = -least_gain[i]
                     rise[i], fall[i] = min(rise[i], before[0] + most_gain[i]), min(fall[i], before[1] + drawn)
             if node.period == tree.nodes[-1].period:
                 rise[i] = fall[i] = 0.0
             drawn = min(drawn, before[0] + fall[i], site.capacity - site.minimum)
             release[i] = max(0.0, min(net[i] + drawn * banked, yearly[i], most))
-        by_slot = _by_slot(
-            tree,
-            site,
-            rules[site.name],
-            release,
-            (least_lost, most_lost),
-            [found[up.name] for up in above],
-            diagnosing,
+        return rise, fall, release
+
+    def _kept_under_run_of_river(self) -> Array:
+        """By node: its losses and its gain of volume, if it opened at its Minimum and if at its Capacity."""
+        losses, (start, end) = self.losses, np.zeros((2, 2, len(self.tree.nodes)))
+        for node in self.tree.nodes:
+            at = node.index
+            start[:, at] = self.ends[:, 0] if node.parent is None else end[:, node.parent]
+            end[:, at] = start[:, at] * (1 + losses.gain_per_volume[at]) + losses.gain[at]
+        return losses.total(start, end) + np.subtract(end, start) * self.site.water_per_volume
+
+    def _by_slot(self, most_by_node: Array) -> tuple[Between, Array]:
+        tree, at = self.tree, self.tree.slot_node
+        share = tree.slot_hours / tree.node_hours[at]
+        if self.diagnosing:
+            return Between(0 * share, most_by_node[at]), self.less[:, at]
+        ruled = np.array([self.rules.release_between(node.index, in_each_block=True) for node in tree.nodes])
+        least, most = ruled[at, 0] * share, np.minimum(most_by_node[at], ruled[at, 1] * share)
+        low, high = (self.own - np.array(self.kept[::-1]))[:, at] * share + sum(
+            np.array(up.by_slot) for up in self.above
         )
-        climb = np.minimum(rise, _descent(system, site, tree, most_lost))
-        found[site.name] = ImpliedBounds(climb, fall, release, by_slot, by_path)
-    return found
-
-
-def _by_slot(
-    tree: Tree,
-    site: Reservoir,
-    rules: SiteRules,
-    by_node: Array,
-    lost: tuple[Array, Array],
-    above: list[ImpliedBounds],
-    diagnosing: bool,
-) -> Between:
-    """`by_node` is the most release, and `lost` the least and the most losses."""
-    at, share = tree.slot_node, tree.slot_hours / tree.node_hours[tree.slot_node]
-    least, most = np.zeros(len(at)), by_node[at]
-    if diagnosing:
-        return Between(least, most)
-    ruled = (
-        np.array([rules.release_between(node.index, in_each_block=True) for node in tree.nodes])[at].T * share
-    )
-    least, most = ruled[0], np.minimum(most, ruled[1])
-    level = not tree.losses[site.name].moves_the_lake
-    passes = np.array(
-        [not site.stores or (level and bool(rules.holds_level(node.index))) for node in tree.nodes]
-    )[at]
-    net = (tree.inflow[site.name] - np.array(lost[::-1]))[:, at] * share + sum(
-        np.array(up.by_slot) for up in above
-    )
-    return Between(
-        np.where(passes, np.maximum(least, net[0]), least), np.where(passes, np.clip(net[1], 0, most), most)
-    )
+        passes = self.passes[at]
+        tighter = passes & (high > 0) & (high <= most * (1 + 1e-9))
+        most = np.where(tighter, high, np.where(passes, np.clip(high, 0, most), most))
+        less = self.less[:, at] * share + sum(up.less_by_slot for up in self.above)
+        return Between(np.where(passes, np.maximum(least, low), least), most), less * tighter
 
 
 def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> Array:

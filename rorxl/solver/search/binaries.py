@@ -112,7 +112,7 @@ class Binaries:
         With `hold` it is solved again with the binaries held, which leaves no rounding and gives duals.
         """
         recourse, program = self.recourse, self.recourse.program
-        to_model, offset = plan_map(recourse.stage, yields(recourse.stage, region))
+        to_model, offset = plan_map(recourse.stage, region)
         while True:
             whole = self._program(group, region, plans)
             answer = recourse.solve(whole, gap * recourse.cost_scale, share=share)
@@ -137,7 +137,7 @@ class Binaries:
         """Each outlook's operation and binaries, its plain rows first; then all that `plans` has."""
         recourse, program, needed = self.recourse, self.recourse.program, self._needed
         pairs = yields(recourse.stage, region)
-        to_model, offset = plan_map(recourse.stage, pairs)
+        to_model, offset = plan_map(recourse.stage, region)
         plain, chosen = program.row_binary < 0, np.append(needed, False)[program.row_binary]
         rows = np.concatenate([np.flatnonzero(plain), np.flatnonzero(chosen)])
         matrix, top, count = program.with_yields(pairs), int(plain.sum()), int(needed.sum())

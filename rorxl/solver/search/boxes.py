@@ -47,24 +47,22 @@ def yields(stage: FirstStage, region: Region) -> Array:
     return np.array([[1 / use.max(), 1 / use.min()] for use in uses]).reshape(len(uses), 2)
 
 
-def plan_map(stage: FirstStage, pairs: Array) -> tuple[Array, Array]:
-    """The compiled model's plan, with four shares a lake, as matrix @ plan + offset."""
-    known = len(stage.lowest)
-    matrix = np.zeros((known + 4 * len(pairs), len(stage.cost)))
-    matrix[:known, :known] = np.eye(known)
-    offset = np.zeros(len(matrix))
-    for index, (least, most) in enumerate(pairs):
-        row = known + 4 * index
-        if most > least:
-            matrix[row : row + 2, known + index], offset[row] = (-1, 1), 1
-        else:
-            # With one yield the envelope says nothing; slack keeps it from taking any dual.
-            offset[row : row + 2] = 2, 1e-3
-        matrix[row + 2 : row + 4], offset[row + 2 : row + 4] = (
-            matrix[row : row + 2] / least,
-            offset[row : row + 2] / least,
-        )
-    return matrix, offset
+def plan_map(stage: FirstStage, region: Region) -> tuple[Array, Array]:
+    """The compiled model's plan, which ends in each lake's `HeadShares`, as matrix @ plan + offset."""
+    known, width = len(stage.lowest), len(stage.cost)
+    matrices, offsets = [np.eye(known, width)], [np.zeros(known)]
+    above_minimum = [
+        (span.lowest * lake.capacity - lake.minimum) / stage.water_scale
+        for span, lake in zip(region, stage.lakes, strict=True)
+    ]
+    for index, (least, most) in enumerate(yields(stage, region)):
+        slope = np.outer([-1, 1], np.eye(1, width, known + index)) * (most > least)
+        # With one yield the envelope says nothing; slack keeps it from taking any dual.
+        offset = np.array([1, 0] if most > least else [2, 1e-3])
+        for factor in (1, 1 / least, *above_minimum):
+            matrices.append(slope * factor)
+            offsets.append(offset * factor)
+    return np.vstack(matrices), np.concatenate(offsets)
 
 
 @dataclass(frozen=True, eq=False)

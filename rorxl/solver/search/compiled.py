@@ -82,7 +82,12 @@ def compile_model(m: Model) -> Compiled:
     plan = [
         *m.new.values(),
         *m.opening.values(),
-        *(share for shares in m.head_shares.values() for pair in shares for share in pair),
+        *(
+            share
+            for shares in m.head_shares.values()
+            for pair in (shares.of_water, shares.of_energy, *shares.by_opening)
+            for share in pair
+        ),
     ]
     groups = [m.columns, plan, [variable for variable, _ in m.data], [binary for binary, _ in m.binaries]]
     # By id: PuLP's own hash is a slow Python method.

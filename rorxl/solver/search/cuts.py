@@ -33,7 +33,7 @@ def cuts_from(
     Where that gain is 0 the cuts hold, wherever the duals came from.
     """
     pairs = yields(stage, region)
-    to_model, offset = plan_map(stage, pairs)
+    to_model, offset = plan_map(stage, region)
     duals = np.where((duals * program.sense < 0) | ~program.plain_rows, 0.0, duals)
     matrix = program.with_yields(pairs)
     gain = np.minimum(cost - [matrix.transposed_times(row) for row in duals], 0.0)

@@ -39,7 +39,7 @@ class Joint:
             recourse.upper(region, strict=False),
             recourse.elastic_cost,
         )
-        to_model, offset = plan_map(stage, pairs)
+        to_model, offset = plan_map(stage, region)
         rhs = program.rhs - program.plan_matrix.times(offset)
         ceilings, columns = program.ceilings_in_force(upper)
         fixed, limits = ~rows[ceilings], np.tile(upper, (len(rhs), 1))

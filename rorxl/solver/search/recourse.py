@@ -217,7 +217,7 @@ class Recourse:
     def run(self, region: Region, plan: Array, strict: bool, of_breach: bool = False) -> Run | None:
         """None if some outlook cannot be run."""
         program, pairs = self.program, yields(self.stage, region)
-        to_model, offset = plan_map(self.stage, pairs)
+        to_model, offset = plan_map(self.stage, region)
         model_plan = to_model @ plan + offset
         rhs = program.rhs - program.plan_matrix.times(model_plan)
         fixed_upper = self.upper(region, strict)
@@ -256,7 +256,7 @@ class Recourse:
     ) -> Run:
         """A solver's answer with its cuts. Raises SolverError unless they prove it."""
         program, scale = self.program, 1.0 if of_breach else self.cost_scale
-        to_model, offset = plan_map(self.stage, yields(self.stage, region))
+        to_model, offset = plan_map(self.stage, region)
         model_plan = to_model @ plan + offset
         cuts, unclaimed = cuts_from(program, self.stage, region, cost, upper, duals)
         apart = np.abs(cuts.at(plan) - (cost * x).sum(axis=1))

@@ -9,7 +9,10 @@ from benchmarks.studies import DATA
 from rorxl import read_study
 from rorxl.solver.search.joint import Joint
 from rorxl.solver.solve import solve_problem
+from rorxl.system.components import Loss
+from tests.oracle import cost_at, least_on_grid
 from tests.solver.search.test_branch_and_bound import two_lakes
+from tests.tiny import RUN_OF_RIVER
 
 COSTS = {
     "cascade": (249.08, 1122.51, 500.64, 282.75, 369.95, 598.03),
@@ -58,3 +61,17 @@ def test_the_joint_program_and_cuts_alone_agree(monkeypatch, kinds_of_build):
     assert (jointly.status, by_cuts.status) == ("optimal", "optimal")
     assert jointly.cost == pytest.approx(by_cuts.cost, rel=1e-5)
     assert jointly.operation.builds == by_cuts.operation.builds
+
+
+@pytest.mark.parametrize("mm_per_day", [3, 12])
+@pytest.mark.parametrize("at", [(), ("upper",), ("lower",)])
+def test_run_of_river_at_lakes_that_evaporate_matches_brute_force(at, mm_per_day):
+    """At 12 mm a day the dry period draws them down."""
+    study = two_lakes(rule=replace(RUN_OF_RIVER, reservoirs=frozenset(at)))
+    lakes = [replace(site, areas_km2=((0, 10), (400, 90)), spill_level=0) for site in study.system.reservoirs]
+    losses = [Loss(site.name, evaporation_mm_per_day=mm_per_day) for site in lakes]
+    study = replace(study, system=replace(study.system, reservoirs=tuple(lakes), losses=tuple(losses)))
+    solution = solve_problem(study)
+    assert solution.status == "optimal"
+    assert solution.bound <= least_on_grid(study, 4, zooms=1) + 1e-9
+    assert solution.cost == pytest.approx(cost_at(study, solution.operation.opening_volume), rel=1e-5)
