@@ -8,13 +8,14 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import openpyxl
 
-from benchmarks import studies
+from benchmarks import replay, studies
 from benchmarks.peers import PROCESSES
 from benchmarks.timing import Timing, peak_megabytes, python, timed
 from rorxl import read_study
@@ -193,7 +194,8 @@ def main(names: list[str]) -> None:
             bench.cascade_peers,
             bench.overhead,
         )
-        known = {run.__name__: run for run in every}
+        known: dict[str, Callable[[], Iterator[Row]]] = {run.__name__: run for run in every}
+        known |= {run.__name__: partial(run, Path(folder)) for run in replay.BENCHMARKS}
         if not set(names) <= set(known):
             sys.exit(f"Choose from {', '.join(known)}.")
         for name in names or known:

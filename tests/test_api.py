@@ -6,9 +6,9 @@ import rorxl
 from tests.analysis import small
 
 
-def test_the_three_names(tmp_path):
+def test_the_names(tmp_path):
     book = small.write_folder(tmp_path / "my dam")
-    assert rorxl.__all__ == ["read_study", "solve", "write_results"]
+    assert rorxl.__all__ == ["read_study", "replay", "solve", "write_results"]
     results = rorxl.solve(rorxl.read_study(str(book)), jobs=2)
     assert isinstance(results.summary, pd.DataFrame)
     assert results.summary["cost"].tolist() == approx([4, 7.2])

@@ -29,12 +29,12 @@ def restored(solution: Solution, base: Solution) -> Restored:
 
 @dataclass(frozen=True)
 class Compared:
-    """One case against its base. The figures are None unless both solves are optimal."""
+    """One case against its base. The figures are None unless both are optimal, or replayed."""
 
     case: str
     compare_with: str
     rule: str
-    status: Status
+    status: Status | Literal["replayed"]
     penalty: float | None = None
     penalty_percent: float | None = None
     penalty_per_mwh: float | None = None
@@ -49,7 +49,7 @@ class Entry:
 
     name: str
     source: str
-    status: Status | Literal["broken", "failed"]  # the worst among its cases
+    status: Status | Literal["replayed", "broken", "failed"]  # the worst among its cases
     study: str = ""
     currency: str = ""
     note: str = ""

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _SOLVERS: dict[str, SolverName] = {"cbc": "CBC", "highs": "HiGHS"}
 
 
-def _frame(content: Any) -> "DataFrame":
+def as_frame(content: Any) -> "DataFrame":
     # Late: pandas takes longer to load than a small study takes to solve.
     import pandas
 
@@ -51,7 +51,7 @@ class Results:
         return any_unfinished(outcome.solution for outcome in self.outcomes)
 
     def _table(self, rows: result_tables.Rows) -> "DataFrame":
-        return _frame(result_tables.records(self.outcomes, rows))
+        return as_frame(result_tables.records(self.outcomes, rows))
 
     @property
     def summary(self) -> "DataFrame":
@@ -60,7 +60,7 @@ class Results:
             result_tables.summary(one) | {"co2_kt": result_tables.co2_kt(one.solution)}
             for one in self.outcomes
         ]
-        frame = _frame(rows)
+        frame = as_frame(rows)
         return frame.astype(
             dict.fromkeys(frame.columns.difference(["case", "status", "compare_with"]), float)
         )
@@ -70,10 +70,10 @@ class Results:
         """The main figures, with a column for each case."""
         items = comparison(self.outcomes)
         names = [outcome.name for outcome in self.outcomes]
-        labels = _frame(
+        labels = as_frame(
             {key: [getattr(item, key) for item in items] for key in ("section", "name", "measure")}
         )
-        figures = _frame({name: [by_case.get(name) for by_case in items.values()] for name in names})
+        figures = as_frame({name: [by_case.get(name) for by_case in items.values()] for name in names})
         return figures.astype(float).set_index([labels[key] for key in labels.columns])
 
     @property
@@ -124,7 +124,7 @@ class Results:
     @property
     def scenarios(self) -> "DataFrame":
         """By case, scenario and period."""
-        return _frame(scenario_columns(self.outcomes))
+        return as_frame(scenario_columns(self.outcomes))
 
 
 def chosen_cases(study: Study, names: Iterable[str] = (), solver: str | None = None) -> tuple[Case, ...]:
@@ -162,5 +162,7 @@ def solve_study(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Results:
+    if study.is_only_replayed:
+        raise InputError("This study has no Periods, so it has no plan to solve. Use rorxl.replay(study).")
     chosen = chosen_cases(study, cases, solver)
     return results_of(study, chosen, solve_all([case.problem for case in chosen], executor, progress))

@@ -26,7 +26,8 @@ class _Record:
 class Journal:
     """One small file a study, written after its results. One that cannot be read is as if absent."""
 
-    def __init__(self, output: Path) -> None:
+    def __init__(self, output: Path, replay: bool = False) -> None:
+        self.replay = replay
         self.output = Path(os.path.realpath(output))
         self.records: dict[str, _Record] = {}
         for file in sorted((output / FOLDER).glob("*.json")):
@@ -41,15 +42,15 @@ class Journal:
     def finished(self, name: str, study: Study) -> Entry | None:
         """A stopped solve is not finished: with a quieter machine it may now reach the optimum."""
         record = self.records.get(name)
-        if record is None or record.stamp != _stamp(study) or record.entry.results_file is None:
+        if record is None or record.stamp != self._stamp(study) or record.entry.results_file is None:
             return None
-        proven = record.entry.status in ("optimal", "infeasible")
+        proven = record.entry.status in ("optimal", "infeasible", "replayed")
         return record.entry if proven and Path(record.entry.results_file).is_file() else None
 
     def add(self, source: Path, study: Study, entry: Entry) -> None:
         """Raises OSError."""
         stored = replace(entry, results_file=entry.results_file and self._relative(Path(entry.results_file)))
-        content = {"source": self._relative(source), "stamp": _stamp(study), "entry": asdict(stored)}
+        content = {"source": self._relative(source), "stamp": self._stamp(study), "entry": asdict(stored)}
         file = self.output / FOLDER / f"{hashlib.sha256(entry.name.encode()).hexdigest()[:24]}.json"
         file.parent.mkdir(exist_ok=True)
         draft = file.with_name(f"{secrets.token_hex(6)}.tmp")
@@ -77,6 +78,5 @@ class Journal:
         )
         return _Record(self.output / content["source"], content["stamp"], entry)
 
-
-def _stamp(study: Study) -> str:
-    return f"{version('rorxl')} {study.inputs.fingerprint()}"
+    def _stamp(self, study: Study) -> str:
+        return f"{version('rorxl')} {study.inputs.fingerprint()}" + " replay" * self.replay

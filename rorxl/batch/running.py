@@ -13,7 +13,8 @@ from rorxl.batch.find_studies import name_studies
 from rorxl.batch.journal import Journal
 from rorxl.errors import InputError
 from rorxl.excel.reading.study_reader import read_study
-from rorxl.excel.writing.results_workbook import write_results
+from rorxl.excel.writing.results_workbook import write_replay, write_results
+from rorxl.excel.writing.save import Saved
 from rorxl.jobs.executor import Executor
 from rorxl.report.questions.phrases import solve_warnings
 from rorxl.report.ranking import compared
@@ -41,10 +42,14 @@ class _Job:
 
 
 def run_batch(
-    sources: Sequence[Path], output: Path, executor: Executor, progress: Progress | None = None
+    sources: Sequence[Path],
+    output: Path,
+    executor: Executor,
+    progress: Progress | None = None,
+    replay: bool = False,
 ) -> Iterator[Finished]:
     """One for each source, as they finish. Nothing that goes wrong with one study touches another."""
-    journal = Journal(output)
+    journal, to_replay = Journal(output, replay), []
     waiting: dict[Problem, list[_Job]] = {}
     for source, name in name_studies(sources, journal.names).items():
         stop_if_asked()  # nothing is solved yet, so there is nothing to keep
@@ -53,6 +58,8 @@ def run_batch(
             yield Finished(study)
         elif entry := journal.finished(name, study):
             yield Finished(replace(entry, source=_shown(source)), resumed=True)
+        elif replay or study.is_only_replayed:
+            to_replay.append(_Job(name, source, study))
         else:
             job = _Job(name, source, study)
             for problem in dict.fromkeys(case.problem for case in study.cases):
@@ -64,6 +71,10 @@ def run_batch(
             if all(case.problem in job.solutions for case in job.study.cases):
                 entry = _guarded(job.name, job.source, _finish, job, journal, sources)
                 yield Finished(entry, partial=any_unfinished(job.solutions.values()))
+    # One study at a time, since each holds every step of its cases until its workbook is written.
+    for job in to_replay:
+        done = _guarded(job.name, job.source, _replay, job, journal, sources, executor, progress)
+        yield done if isinstance(done, Finished) else Finished(done)
 
 
 def _shown(path: Path) -> str:
@@ -89,13 +100,32 @@ def _finish(job: _Job, journal: Journal, sources: Sequence[Path]) -> Entry:
     if nothing_solved(job.solutions.values()):  # an empty report must not replace an earlier, good one
         return entry
     saved = write_results(results, journal.output / f"{job.name} results.xlsx", inputs=sources)
+    return _noted(job, journal, entry, saved, results.partial)
+
+
+def _replay(
+    job: _Job, journal: Journal, sources: Sequence[Path], executor: Executor, progress: Progress | None
+) -> Finished:
+    from rorxl.analysis.replay.results import replay_study
+    from rorxl.report.replay.ranking import entry_of
+
+    results = replay_study(job.study, executor=executor, progress=progress)
+    entry = entry_of(job.name, _shown(job.source), results)
+    if not results.is_empty:
+        word = "results" if job.study.is_only_replayed else "replay"
+        saved = write_replay(results, journal.output / f"{job.name} {word}.xlsx", inputs=sources)
+        entry = _noted(job, journal, entry, saved, results.partial)
+    return Finished(entry, partial=results.partial)
+
+
+def _noted(job: _Job, journal: Journal, entry: Entry, saved: Saved, partial: bool) -> Entry:
     entry = replace(
         entry, results_file=str(saved.path), messages=(*entry.messages, *filter(None, [saved.diverted]))
     )
-    if results.partial:
+    if partial:
         return entry
     try:
-        journal.add(job.source, study, entry)
+        journal.add(job.source, job.study, entry)
     except OSError as error:
         message = (
             f"It could not be marked as finished ({error.strerror}), so another run will solve it again."

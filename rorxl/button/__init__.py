@@ -25,6 +25,10 @@ def solve() -> None:
     _click("solve")
 
 
+def replay() -> None:
+    _click("replay")
+
+
 def save_results() -> None:
     _click("save_results")
 

@@ -14,9 +14,12 @@ from rorxl.excel.macro import fixed_cells
 from rorxl.report.questions import QUESTIONS
 
 if TYPE_CHECKING:
+    from rorxl.analysis.replay.results import ReplayResults
     from rorxl.analysis.results import Results
 
 Arguments = ParamSpec("Arguments")
+_REPLAY = "replay"
+_MOST_STEPS_DRAWN = 80_000  # rows in the open workbook
 _NOTHING_FINISHED = "You stopped it before any solve had finished. The workbook keeps what it had."
 
 
@@ -40,25 +43,39 @@ def check(click: FileClick) -> str | None:
     return click.show_warnings()
 
 
-def _solved(click: FileClick) -> "Results":
+def _solved(click: FileClick, button: str = SOLVE) -> "Results | ReplayResults":
+    from rorxl.analysis.replay.results import replay_study
     from rorxl.analysis.results import solve_study
 
+    results: Results | ReplayResults
     with click.solving() as progress:
-        results = solve_study(click.study, progress=progress)
+        if button == _REPLAY or click.study.is_only_replayed:
+            results = replay_study(click.study, by_clause=click.study.is_only_replayed, progress=progress)
+            is_empty = results.is_empty
+        else:
+            results = solve_study(click.study, progress=progress)
+            is_empty = nothing_solved(outcome.solution for outcome in results.outcomes)
     if not results.partial:
-        results_cache.keep(click.fingerprint, SOLVE, results)
-    elif nothing_solved(outcome.solution for outcome in results.outcomes):
+        results_cache.keep(click.fingerprint, button, results)
+    elif is_empty:
         raise InputError(_NOTHING_FINISHED)
     return results
 
 
-def _report(click: FileClick, results: "Results") -> Report:
+def _report(click: FileClick, results: "Results | ReplayResults", button: str = SOLVE) -> Report:
     """Its file also holds the workbook's answers to further questions, if they are for the same inputs."""
-    from rorxl.excel.writing.results_workbook import write_results
+    from rorxl.analysis.results import Results
+    from rorxl.excel.writing.results_workbook import write_replay, write_results
+    from rorxl.report.replay.sheets import replay_sheets
     from rorxl.report.results_sheets import report_sheets
 
-    asked = [key for key in QUESTIONS if click.shows(key) and not results.partial]
+    asked = [key for key in QUESTIONS if click.shows(key) and button == SOLVE and not results.partial]
     answers = [sheet for key in asked for sheet in results_cache.recall(click.fingerprint, key) or ()]
+    if not isinstance(results, Results):
+        sheets = replay_sheets(results, _MOST_STEPS_DRAWN)
+        return Report(button, sheets, partial(write_replay, results, extra_sheets=answers), results.partial)
+    if click.shows(_REPLAY) and (replayed := results_cache.recall(click.fingerprint, _REPLAY)):
+        answers += replay_sheets(replayed)
     write = partial(write_results, results, extra_sheets=answers)
     return Report(SOLVE, list(report_sheets(results)), write, results.partial)
 
@@ -66,6 +83,13 @@ def _report(click: FileClick, results: "Results") -> Report:
 @_on_valid_inputs
 def solve(click: FileClick) -> str | None:
     return click.show(_report(click, _solved(click)))
+
+
+@_on_valid_inputs
+def replay(click: FileClick) -> str | None:
+    if click.study.is_only_replayed:
+        return click.show(_report(click, _solved(click)))
+    return click.show(_report(click, _solved(click, _REPLAY), _REPLAY))
 
 
 @_on_valid_inputs

@@ -21,6 +21,7 @@ COMMANDS = {
     "new": "Write a workbook to fill in, or an example.",
     "check": "List every fault and warning in a study. Solves nothing.",
     "run": "Solve a study and write a results workbook.",
+    "replay": "Run the plan through the real years, or a dam hour by hour.",
     "curve": "Chart the penalty against how natural the river is.",
     "ask": "Answer a further question: why, what if, how sure.",
     "batch": "Solve many studies and rank them.",

@@ -37,11 +37,19 @@ _EXIT_STATUS = {"broken": BAD_INPUT, "failed": OUR_FAULT, "stopped": NOT_OPTIMAL
     metavar="FOLDER",
     help="Where to write each study's results, and the ranking.",
 )
+@click.option(
+    "--replay", is_flag=True, help="Replay each study through its Record, and rank by that penalty."
+)
 @jobs_option
 @scheduler_option
 @json_option
 def command(
-    paths: tuple[Path, ...], output: Path, jobs: int | None, scheduler: str | None, as_json: bool
+    paths: tuple[Path, ...],
+    output: Path,
+    replay: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
 ) -> int:
     """Solve every study in PATH... and rank them by penalty.
 
@@ -58,7 +66,7 @@ def command(
     with stop_on_ctrl_c():
         with executor_for(jobs, scheduler) as executor, progress_bar() as progress:
             _make_folder(output)
-            for one in run_batch(sources, output, executor, progress):
+            for one in run_batch(sources, output, executor, progress, replay):
                 finished.append(one)
                 _report(one, len(finished), len(sources))
         return _deliver(sorted(finished, key=lambda one: one.entry.name), output / RANKING, sources, as_json)

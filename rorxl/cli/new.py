@@ -10,7 +10,9 @@ from rorxl.excel.writing.save import refuse_existing
 
 @click.command()
 @click.argument("path", type=click.Path(path_type=Path))
-@click.option("--example", metavar="NAME", help="Fill it in with an example: akosombo or glen-canyon.")
+@click.option(
+    "--example", metavar="NAME", help="Fill it in with an example: small-dam, akosombo or glen-canyon."
+)
 @click.option(
     "--from",
     "source",

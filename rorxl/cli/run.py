@@ -49,6 +49,11 @@ def command(
     if output is not None:
         check_target(output, [book])
     study = read_book(book)
+    if study.is_only_replayed:
+        from rorxl.cli.replay import replay
+
+        options = {"cases": cases, "solver": solver, "by_clause": True}
+        return replay(study, book, output or default_output(book), jobs, as_json, **options)  # type: ignore[arg-type]
     with stop_on_ctrl_c():
         results = solve_cases(study, cases, solver, jobs)
         status = deliver(results, brief(results), output or default_output(book), book, as_json)

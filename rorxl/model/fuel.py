@@ -2,6 +2,7 @@
 
 from pulp import lpSum
 
+from rorxl.model.balances import fuel_balance
 from rorxl.model.core import Model, is_open
 from rorxl.model.power import Generation
 
@@ -22,7 +23,7 @@ def add_fuel(m: Model, generation: Generation, name: str) -> None:
             bought = m.trade(("spot buy", name), index, spot.buy[:, index], node.probability)
             sold = m.trade(("spot sell", name), index, -spot.sell[:, index], node.probability)
             burn = lpSum(gwh[slot] * heat_rate for gwh, heat_rate in burners for slot in node.slots)
-            m.require(burn == forward + bought - sold)
+            m.require(fuel_balance(burn, forward, bought, sold))
             # Elsewhere spot fuel is never worth buying to sell, and a burn of at least 0 says the same.
             if (spot.sell[:, index] > spot.buy[:, index]).any():
                 m.require(sold <= forward)

@@ -72,15 +72,14 @@ def limits_of(clauses: Sequence[Clause], share: float, natural: float, per_m3s: 
 
 
 def limits_by_node(
-    problem: Problem, tree: Tree, site: Reservoir, clauses: Iterable[Clause]
+    problem: Problem, tree: Tree, site: Reservoir, clauses: Sequence[Clause]
 ) -> list[list[Limits]]:
     """Each node's period, cut in order at the dates on which a clause starts or ends."""
     system = problem.system
-    own = [clause for clause in clauses if clause.site == site.name and clause.around_the_clock]
 
     @cache
     def stretches(period: Period, weather: str | None, natural: float) -> list[Limits]:
-        possible = [clause for clause in own if clause.in_weather(weather)]
+        possible = [clause for clause in clauses if clause.in_weather(weather)]
         per_m3s = volume_per_hour(1.0, system.settings.water_unit) * period.hours
         return [
             limits_of([one for one in possible if one.when.holds(day)], share, natural, per_m3s)
@@ -100,8 +99,7 @@ class SiteRules:
 
     @classmethod
     def of(cls, problem: Problem, tree: Tree, site: Reservoir) -> "SiteRules":
-        own = problem.rule.as_clauses(problem.system)
-        strict, slack = (problem.clauses, own) if problem.rule.has_slack else ((*own, *problem.clauses), ())
+        strict, slack = problem.clauses_at(site.name)
         by_period = [whole for (whole,) in limits_by_node(problem, tree, site, slack)]
         return cls(limits_by_node(problem, tree, site, strict), by_period)
 

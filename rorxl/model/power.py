@@ -2,6 +2,7 @@
 
 from pulp import LpConstraint, LpVariable, lpSum
 
+from rorxl.model.balances import energy_balance
 from rorxl.model.core import Breach, Model, Term
 from rorxl.model.markets import Trade
 from rorxl.system.components import Unit
@@ -38,9 +39,8 @@ def add_energy_balance(m: Model, generation: Generation, trade: Trade) -> None:
         unmet = m.decide(("unmet", ""), slot.index)
         m.pay(unmet, m.system.settings.unmet_cost_per_mwh * slot.node.probability)
         generated = lpSum(gwh[slot.index] for gwh in generation.values())
-        balance = m.require(
-            generated + trade.purchases[slot.index] - trade.sales[slot.index] + unmet == demand
-        )
+        bought, sold = trade.purchases[slot.index], trade.sales[slot.index]
+        balance = m.require(energy_balance(generated, bought, sold, unmet, demand))
         m.report_dual(("energy", ""), slot.index, balance)
         m.report_dual(("energy", ""), slot.index, m.require(unmet <= demand))
 

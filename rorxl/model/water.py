@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pulp import LpConstraint, lpSum
 
+from rorxl.model.balances import water_balance
 from rorxl.model.core import Breach, Model, Term
 from rorxl.model.head import tie_to_release, water_through_units
 from rorxl.model.implied_bounds import ImpliedBounds
@@ -46,7 +47,7 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
         tie_to_release(m, site, parts, flows.release, bounds)
         for node in m.tree.nodes:
             if site.stores:
-                m.report_dual(("water", site.name), node.index, m.require(water_balance(site, node, flows)))
+                m.report_dual(("water", site.name), node.index, m.require(_balance(site, node, flows)))
                 over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
                 _spill_only_when_full(m, site, node, over, volume[node.index], bounds)
                 continue
@@ -57,12 +58,10 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
     return cascade
 
 
-def water_balance(site: Reservoir, node: Node, flows: Flows) -> LpConstraint:
-    """What a lake and its banks gain, what it releases and what it loses are together what arrived."""
-    gained = (flows.volume[node.index] - flows.volume[node.parent]) * site.water_per_volume
-    released = lpSum(flows.release[slot] for slot in node.slots)
-    arrived = lpSum(flows.arrival[slot] for slot in node.slots)
-    return gained + released + flows.lost[node.index] == arrived
+def _balance(site: Reservoir, node: Node, flows: Flows) -> LpConstraint:
+    arrived, released = (lpSum(flow[slot] for slot in node.slots) for flow in (flows.arrival, flows.release))
+    start, end = flows.volume[node.parent], flows.volume[node.index]
+    return water_balance(site, start, end, arrived, released, flows.lost[node.index])
 
 
 def losses(m: Model, site: Reservoir, node: Node, volume: dict[int | None, Term]) -> Term:

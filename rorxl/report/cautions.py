@@ -13,6 +13,7 @@ from rorxl.report.elements import Text
 from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
 from rorxl.study.study import Study
+from rorxl.system.calendar import month_span
 from rorxl.system.components import System
 from rorxl.system.licence import Clause
 from rorxl.system.problem import Problem
@@ -35,13 +36,19 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
     solution, base, penalty = outcome.solution, outcome.base, outcome.penalty
     solved = [one for one in (solution, base) if one and one.operation]
     found = [*left_out(study), *not_priced([one.problem for one in (solution, base) if one])]
+    if any(one.problem.recorded_sites for one in (solution, base) if one):
+        text = (
+            "Not priced: only the replay can release what was recorded. "
+            "The plan runs that case with no Flow rule."
+        )
+        found.append(Caution("not as recorded", text))
     if base and penalty:
         if caveat := words.caveat(outcome, others, study.currency):
             found.append(Caution("not the rule alone", caveat))
         found += _unmet_demand(solution, base, penalty.value, study)
         found += _nothing_to_sell_over(base, penalty.value)
     for one in solved[:1]:
-        found += [*_regulated_from_above(one), *_averaged_pulse(one.problem), *_carry_over(one)]
+        found += [*_regulated_from_above(one), *averaged_pulse(one.problem), *_carry_over(one)]
     found += [*_rough_area(solved)][:1]
     found += _bypass_as_an_outlet(base, str(outcome.case.compare_with)) if base and penalty else ()
     return found
@@ -127,7 +134,11 @@ def _regulated_from_above(solution: Solution) -> Iterator[Caution]:
             return
 
 
-def _averaged_pulse(problem: Problem) -> Iterator[Caution]:
+def averaged_pulse(problem: Problem, by_month: bool = False) -> Iterator[Caution]:
+    spans = (
+        [month_span(month) for month in range(1, 13)] if by_month else problem.system.period_spans.values()
+    )
+    remedy = "Replay daily flows." if by_month else "Give it its own period."
     system, sites = problem.system, {site.name: site for site in problem.system.reservoirs}
     for clause in (clause for clause in problem.clauses if clause.around_the_clock and not clause.or_inflow):
         site = sites[clause.site]
@@ -135,12 +146,12 @@ def _averaged_pulse(problem: Problem) -> Iterator[Caution]:
             unit.usable_mw_each * unit.existing / 1e3 * unit.water_use_from(site, site.capacity)
             for unit in system.units_at(site)
         )
-        in_part = any(0 < clause.when.share_of(span) < 1 - 1e-9 for span in system.period_spans.values())
+        in_part = any(0 < clause.when.share_of(span) < 1 - 1e-9 for span in spans)
         if in_part and 0 < flow_m3s(per_hour, 1, system.settings.water_unit) < clause.minimum_m3s:
             text = f"{clause.cited('minimum_m3s')} is more than the turbines pass, but is averaged "
             yield Caution(
                 "pulse averaged",
-                text + "over a longer period, so its spill is not fully priced. Give it its own period.",
+                text + f"over a longer period, so its spill is not fully priced. {remedy}",
             )
             return
 
@@ -153,7 +164,8 @@ def _carry_over(solution: Solution) -> Iterator[Caution]:
     if years and years[name := max(years, key=lambda name: years[name])] > 1:
         text = f"{name} can hold {years[name]:,.1f} years of flow, but each year must end as it began. "
         yield Caution(
-            "no carry-over", text + "Carrying water into a drought is left out, and could move this a lot."
+            "no carry-over",
+            text + "Carrying water into a drought could move this a lot. The replay counts it.",
         )
 
 

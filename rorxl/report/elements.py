@@ -115,6 +115,7 @@ class Chart:
     horizontal: bool = False
     show_values: bool = False
     baseline: float = 0.0
+    short: bool = False  # half as tall, to go under another with the same categories
     end_labels: Sequence[str] = ()  # text at the end of each bar of a stacked chart
 
 

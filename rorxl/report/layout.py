@@ -248,7 +248,7 @@ def _row_styles(
 def _place_chart(page: Page, chart: Chart) -> None:
     plot = plot_of(chart)
     _place_text(page, chart.title, styles.TEXT["heading"])
-    rows = 19
+    rows = 10 if chart.short else 19
     if plot.lies_down:
         bars = len(chart.categories) * (len(chart.series) if chart.kind == "bar" else 1)
         rows = min(max(10, math.ceil(6 + 1.1 * bars)), 60)

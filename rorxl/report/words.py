@@ -61,6 +61,7 @@ def rule_words(rule: FlowRule, flow_unit: str = "m3/s") -> str:
     words = {
         "none": "no flow rule",
         "run of river": "run of river",
+        "as recorded": "as recorded",
         "minimum flow": f"a minimum flow of {joined(minimums) or '0'}",
         "band": f"release within {rule.band * 100:g}% of natural flow",
     }[rule.kind]

@@ -1,8 +1,9 @@
 """From the Cases, Changes and Plans sheets to the problem that each case sets."""
 
-from typing import Literal, cast
+from typing import cast
 
 from rorxl.study.assemble import opening_range
+from rorxl.study.checks.dated import check_releases
 from rorxl.study.edits import Edit, cases_using, check_target, find_column
 from rorxl.study.fields import CASE_SHEETS
 from rorxl.study.inputs import Inputs, Row, make_row
@@ -10,7 +11,7 @@ from rorxl.study.names import fold, number_text, quoted, split_list, squash, sug
 from rorxl.study.review import Review
 from rorxl.study.rules import LIMITS, check_contradictions, clauses_of
 from rorxl.system.components import PRODUCTS, Product, System
-from rorxl.system.problem import FlowRule, Problem
+from rorxl.system.problem import FlowRule, Problem, RuleKind
 
 DEFAULT_CASES = (
     make_row("Cases", {"Case": "Least cost"}),
@@ -25,6 +26,7 @@ _RULES_THAT_USE = {
     "Band": ("band",),
     "Daily pondage": ("run of river", "band"),
     **dict.fromkeys(_NARROWINGS, ("run of river", "minimum flow", "band")),
+    "Only at reservoir": ("run of river", "minimum flow", "band", "as recorded"),
 }
 
 
@@ -61,6 +63,7 @@ def problem_of(case: Row, inputs: Inputs, system: System, review: Review) -> Pro
     problem = Problem(
         system, _rule(case, inputs, review), _markets(case, review), builds, openings, clauses=clauses
     )
+    check_releases(case, inputs, problem, review)
     if clauses:
         check_contradictions(case.text("Case"), problem, review)
     return problem
@@ -70,7 +73,7 @@ def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
     if "Flow rule" not in case.unread:
         case = _without_unused(case, review)
     rule = FlowRule(
-        kind=cast(Literal["none", "run of river", "minimum flow", "band"], case.text("Flow rule")),
+        kind=cast(RuleKind, case.text("Flow rule")),
         storage_allowance=case.number("Storage allowance"),
         minimum_m3s=case.number("Minimum flow"),
         minimum_share=case.number("Minimum share"),
@@ -87,8 +90,8 @@ def _rule(case: Row, inputs: Inputs, review: Review) -> FlowRule:
     if "Flow rule" not in case.unread:
         _check_rule(case, rule, review)
     lakes = {row.text("Reservoir") for row in inputs["Reservoirs"] if row.maybe("Capacity") != 0}
-    if rule.kind == "run of river" and rule.reservoirs and lakes.isdisjoint(rule.reservoirs):
-        message = "These sites store nothing, so run of river would change nothing. Name one that stores."
+    if rule.kind in ("run of river", "as recorded") and rule.reservoirs and lakes.isdisjoint(rule.reservoirs):
+        message = f"These sites store nothing, so {rule.kind} would change nothing. Name one that stores."
         review.fault(case, "Only at reservoir", message)
     return rule
 
@@ -100,7 +103,8 @@ def _without_unused(case: Row, review: Review) -> Row:
         value = case.values.get(column)
         if kind in rules or value is None:
             continue
-        needs = "a Flow rule" if column in _NARROWINGS else f"the Flow rule {' or '.join(map(quoted, rules))}"
+        any_rule = column in _NARROWINGS and kind == "none"
+        needs = "a Flow rule" if any_rule else f"the Flow rule {' or '.join(map(quoted, rules))}"
         message = f"{column} works only with {needs}, and this case has {quoted(kind)}. "
         if column in _NARROWINGS or (column in _DEMANDS and value and kind != "none"):
             review.fault(case, column, message + "Clear the cell, or change the rule.")

@@ -11,6 +11,7 @@ from rorxl.system.components import PRODUCTS, Kind
 from rorxl.system.dated import MOST_PRICE_HOURS, MOST_RECORD_DAYS
 from rorxl.system.licence import RangeOver
 from rorxl.system.measures import LARGEST_FLOW_M3S, M3_PER_WATER_UNIT, M3S_PER_FLOW_UNIT
+from rorxl.system.problem import RuleKind
 
 FORMAT_VERSION = 2
 VOLUME, WATER_USE = "water units", "water units per GWh"
@@ -105,7 +106,8 @@ _PERIODS = Sheet("Periods", "The periods of one year, in order. Start with the s
           required_until=1, blank="a dam that only sells"),
     Field("Peak", "number", "The highest load, before the reserve margin.", "MW",
           required_until=1, blank="a dam that only sells"),
-), required=True, notes="This is the only sheet on which the order of rows matters.")
+), required=True, notes="This is the only sheet on which the order of rows matters. "
+                        "A study with a Record may have no periods: it is then only replayed.")
 
 _BLOCKS = Sheet("Blocks", "Peak, shoulder and base hours within a period, so that peaking has a value.", (
     _key("Block", "A name, such as peak.", BLOCK),
@@ -258,8 +260,8 @@ _EXCEPTIONS = Sheet("Exceptions", "A demand, peak or price stated outright for s
 _CASES = Sheet("Cases", "What to solve and compare. With no rows: Least cost, and Run of river against it.", (
     _key("Case", "The case's name."),
     Field("Compare with", "name", "The penalty is the extra cost over this case.", blank="none", refers=CASE),
-    Field("Flow rule", "choice", "What the river is promised.",
-          default="none", choices=("none", "run of river", "minimum flow", "band")),
+    Field("Flow rule", "choice", "What the river is promised. Only a replay can run it as recorded.",
+          default="none", choices=get_args(RuleKind)),
     Field("Storage allowance", "share", "Run of river: the part of the opening volume that may be stored.",
           default=0.0, high=1),
     Field("Minimum flow", "number", "Minimum flow: the least release.", "m3/s", default=0.0),

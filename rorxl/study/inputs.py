@@ -109,6 +109,11 @@ class Inputs:
         """Of the workbook format."""
         return min(max(int(self.setting("Format version").number("Value", 1)), 1), FORMAT_VERSION)
 
+    @property
+    def needs_no_periods(self) -> bool:
+        """A study with a record can be replayed without them."""
+        return bool(self.dated)
+
     def in_latest_format(self) -> "Inputs":
         stated = make_row("Settings", {"Setting": "Format version", "Value": FORMAT_VERSION})
         return self.with_rows(

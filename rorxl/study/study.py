@@ -33,7 +33,6 @@ class Study:
     warnings: tuple[Finding, ...] = ()
     note: str = ""  # to be shown wherever the study is
     changes: Mapping[str, tuple[Edit, ...]] = field(default_factory=dict, repr=False)  # by case
-    flow_unit: str = "m3/s"  # of result sheets
     left_out: tuple[Finding, ...] = field(default=(), repr=False)  # the warnings that could move the answer
     record: Record | None = field(default=None, repr=False, compare=False)
     prices: Prices | None = field(default=None, repr=False, compare=False)
@@ -44,6 +43,11 @@ class Study:
                 return case
         hint = suggestion(name, (case.name for case in self.cases))
         raise InputError(f"The study has no case {quoted(name)}. {hint}")
+
+    @property
+    def is_only_replayed(self) -> bool:
+        """With no Periods it has no tree, and so no plan to solve."""
+        return not self.cases[0].problem.system.periods
 
     def size(self) -> dict[str, int]:
         """Counts by name. Those of the tree are for the case that has the largest."""
@@ -93,7 +97,6 @@ def build_study(inputs: Inputs, name: str = "Study", review: Review | None = Non
         warnings=warnings,
         note=base.setting("Study note").text("Value"),
         changes=changes,
-        flow_unit=base.setting("Flow unit").text("Value"),
         left_out=tuple(review.left_out),
         record=record_of(inputs.dated.get("Record")),
         prices=prices_of(inputs.dated.get("Prices")),
@@ -104,7 +107,7 @@ def _case(name: str, inputs: Inputs, system: System, review: Review) -> Case:
     row = next(row for row in inputs["Cases"] if row.label == name)
     faults = len(review.faults)
     problem = problem_of(row, inputs, system, review)
-    if review.sound(*SYSTEM_SHEETS) and len(review.faults) == faults and not row.unread:
+    if review.sound(*SYSTEM_SHEETS) and len(review.faults) == faults and not row.unread and system.periods:
         # In a review of its own, so that an unlimited trade does not hide the faults of later cases.
         own = Review()
         check_case(row, inputs, problem, own)

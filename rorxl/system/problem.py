@@ -8,12 +8,14 @@ from rorxl.system.calendar import ALL_YEAR, When
 from rorxl.system.components import PRODUCTS, Product, System
 from rorxl.system.licence import Clause
 
+RuleKind = Literal["none", "run of river", "minimum flow", "band", "as recorded"]
+
 
 @dataclass(frozen=True)
 class FlowRule:
     """An empty `seasons`, `weather` or `reservoirs` does not narrow the rule."""
 
-    kind: Literal["none", "run of river", "minimum flow", "band"] = "none"
+    kind: RuleKind = "none"
     storage_allowance: float = 0.0
     minimum_m3s: float = 0.0
     minimum_share: float = 0.0  # of natural flow; the larger of the two minimums holds
@@ -24,9 +26,14 @@ class FlowRule:
     reservoirs: frozenset[str] = frozenset()
     cells: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # as in `Clause`
 
+    @property
+    def binds_the_plan(self) -> bool:
+        """Only a replay can release what was recorded."""
+        return self.kind not in ("none", "as recorded")
+
     def applies(self, reservoir: str, season: str, weather: str | None) -> bool:
         return (
-            self.kind != "none"
+            self.binds_the_plan
             and (not self.reservoirs or reservoir in self.reservoirs)
             and (not self.seasons or season in self.seasons)
             and (not self.weather or weather in self.weather)
@@ -54,7 +61,7 @@ class FlowRule:
                 cells=self.cells,
             )
             for site in system.reservoirs
-            if self.kind != "none" and (not self.reservoirs or site.name in self.reservoirs)
+            if self.binds_the_plan and (not self.reservoirs or site.name in self.reservoirs)
         )
 
 
@@ -71,10 +78,23 @@ class Problem:
 
     @property
     def is_ruled(self) -> bool:
-        return self.rule.kind != "none" or bool(self.clauses)
+        return self.rule.binds_the_plan or bool(self.clauses)
+
+    @property
+    def recorded_sites(self) -> frozenset[str]:
+        """The lakes that release what the record says."""
+        lakes = frozenset(lake.name for lake in self.system.lakes)
+        return (self.rule.reservoirs or lakes) & lakes if self.rule.kind == "as recorded" else frozenset()
+
+    def clauses_at(self, site: str, hourly: bool = False) -> tuple[list[Clause], list[Clause]]:
+        """Those that hold strictly; and those of a Flow rule with slack, which holds over a whole period."""
+        own = [clause for clause in self.rule.as_clauses(self.system) if clause.site == site]
+        stated = [one for one in self.clauses if one.site == site and (hourly or one.around_the_clock)]
+        return (stated, own) if self.rule.has_slack else ([*own, *stated], [])
 
     def unruled(self) -> "Problem":
-        return replace(self, rule=FlowRule(), clauses=())
+        """What was recorded is no rule, so it stays."""
+        return replace(self, rule=FlowRule() if self.rule.binds_the_plan else self.rule, clauses=())
 
 
 @dataclass(frozen=True)

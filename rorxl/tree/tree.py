@@ -14,6 +14,7 @@ from rorxl.tree.shape import Contract, Node, Outlook, Slot
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,17 +16,22 @@ class ClauseCost:
     last: Pair  # the whole licence, against the rest of it
 
 
-def clause_costs(problem: Problem, solve: Solve) -> tuple[Pair, list[ClauseCost]]:
-    """The whole licence against no rule, and each clause in the order of the sheet."""
-    free = problem.unruled()
-    parts: list[tuple[str, tuple[Clause, ...], Problem, Problem]] = []
-    if problem.rule.kind != "none":
-        name = f"Flow rule: {problem.rule.kind}"
-        parts.append((name, (), replace(problem, clauses=()), replace(problem, rule=FlowRule())))
+def clause_problems(problem: Problem) -> list[tuple[str, tuple[Clause, ...], Problem, Problem]]:
+    """Each clause in the order of the sheet: its name, its lines, it alone, and the licence without it."""
+    free, parts = problem.unruled(), []
+    if problem.rule.binds_the_plan:
+        name, none = f"Flow rule: {problem.rule.kind}", tuple[Clause, ...]()
+        parts.append((name, none, replace(problem, clauses=()), replace(problem, rule=FlowRule())))
     for name in dict.fromkeys(clause.name for clause in problem.clauses):
         lines = tuple(clause for clause in problem.clauses if clause.name == name)
         rest = tuple(clause for clause in problem.clauses if clause.name != name)
         parts.append((name, lines, replace(free, clauses=lines), replace(problem, clauses=rest)))
+    return parts
+
+
+def clause_costs(problem: Problem, solve: Solve) -> tuple[Pair, list[ClauseCost]]:
+    """The whole licence against no rule, and each clause."""
+    free, parts = problem.unruled(), clause_problems(problem)
     pairs = [pair for *_, alone, without in parts for pair in ((alone, free), (problem, without))]
     whole, *solved = solve_pairs([(problem, free), *pairs], solve)
     return whole, [

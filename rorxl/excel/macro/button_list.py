@@ -22,6 +22,7 @@ class Button:
 # The first of a row is the one to press, and is drawn larger.
 ON_START = (
     Button("Solve", "SolveStudy", "solve()"),
+    Button("Replay", "ReplayStudy", "replay()"),
     Button("Check inputs", "CheckInputs", "check()"),
     Button("Save results as a file", "SaveResults", "save_results()"),
 )

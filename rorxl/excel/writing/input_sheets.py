@@ -154,7 +154,12 @@ def _write_dated(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks) -> None:
     for column, field in enumerate(sheet.fields[1:], 1):
         page.data_validation(_FIRST_ROW, column, _LAST_ROW, column, _validation(field, sheet.name, ()))
     if dated := inputs.dated.get(sheet.name):
-        write_dated_rows(page, _FIRST_ROW, dated, list(map(looks.of, sheet.fields)))
+        write_dated_rows(
+            page,
+            _FIRST_ROW,
+            dated,
+            [looks.of(sheet.fields[0]), *[looks("cell", num_format="#,##0.000")] * (len(sheet.fields) - 1)],
+        )
 
 
 def _is_right(field: Field) -> bool:

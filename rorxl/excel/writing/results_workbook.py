@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rorxl.analysis.results import Results
 from rorxl.excel.writing.input_sheets import write_input_sheets
@@ -10,6 +11,9 @@ from rorxl.excel.writing.save import Saved, save
 from rorxl.report.elements import Sheet
 from rorxl.report.partial import marked_partial
 from rorxl.report.results_sheets import report_sheets
+
+if TYPE_CHECKING:
+    from rorxl.analysis.replay.results import ReplayResults
 
 
 def partial_name(path: Path) -> Path:
@@ -42,3 +46,16 @@ def write_results(
             write_input_sheets(workbook, results.study.inputs)
 
     return save(path, write, inputs)
+
+
+def write_replay(
+    results: "ReplayResults", path: Path, extra_sheets: Sequence[Sheet] = (), inputs: Collection[Path] = ()
+) -> Saved:
+    """Without the input sheets, since a record can be longer than all the results."""
+    from rorxl.report.replay.sheets import replay_sheets
+
+    summary, *details = replay_sheets(results)
+    sheets = [summary, *extra_sheets, *details]
+    if results.partial:
+        sheets, path = marked_partial(sheets), partial_name(path)
+    return write_report(sheets, path, inputs)

@@ -10,6 +10,18 @@ from rorxl.solver.engines.linear_program import AT_LEAST, AT_MOST, Answer, OutOf
 from rorxl.stopping import POLL_S, stop_if_asked
 
 
+def new_highs(**options: object) -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    # Below this tolerance, HiGHS has been seen to call a wrong answer optimal.
+    for name, value in (
+        {"output_flag": False, "threads": 1, "mip_feasibility_tolerance": 1e-7} | options
+    ).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
 class Highs:
     def __init__(self) -> None:
         try:
@@ -44,19 +56,8 @@ class Highs:
             abandoned = True
 
     def solve(self, program: Program, seconds: float, gap: float = 0.0, basis: object = None) -> Answer:
-        frame, highs = program.frame, self._highspy.Highs()
+        frame, highs = program.frame, new_highs(time_limit=seconds, mip_rel_gap=0.0, mip_abs_gap=gap)
         whole = bool(frame.integer.any())
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "time_limit": seconds,
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": gap,
-            # Below this, HiGHS has been seen to call a wrong answer optimal.
-            "mip_feasibility_tolerance": 1e-7,
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
         starts, rows, values = frame.matrix.by_column()
         highs.passModel(
             *frame.matrix.shape[::-1],

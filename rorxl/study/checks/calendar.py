@@ -81,7 +81,7 @@ def _check_periods(rows: tuple[Row, ...], review: Review) -> None:
             review.fault(next(run), "Season", message + "start the year elsewhere, or rename this part.")
         seen.add(season)
     hours = sum(row.number("Hours") for row in rows)
-    if review.sound("Periods") and abs(hours / HOURS_A_YEAR - 1) > 0.02:
+    if rows and review.sound("Periods") and abs(hours / HOURS_A_YEAR - 1) > 0.02:
         message = (
             f"The periods total {hours:,.0f} hours, but a year has 8,760, and costs are taken as yearly."
         )

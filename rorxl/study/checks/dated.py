@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from rorxl.study.checks.values import Names
 from rorxl.study.dated_sheets import DatedSheet, Key
 from rorxl.study.fields import RESERVOIR, SHEETS
-from rorxl.study.inputs import Inputs
+from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import counted, fold, number_text, quoted
 from rorxl.study.review import Review
+from rorxl.system.components import HYDRO
 from rorxl.system.dated import runs_of
+from rorxl.system.problem import Problem
 
 _MARKS = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 _MOST_CELLS = 5
@@ -98,7 +100,42 @@ def _check_sites(record: DatedSheet, inputs: Inputs, review: Review) -> None:
         review.warn('Record has no inflows. Add a column such as "Inflow: SITE (m3/s)".', [record.cell(None)])
     for site in inputs.names("Inflows", "Reservoir") if recorded else ():
         if fold(site) not in recorded:
-            message = (
-                f"{quoted(site)} has Inflows but no inflow on Record, so in a replay it has none of its own."
-            )
+            message = f"{quoted(site)} has Inflows but no inflow on Record. A replay will need that column."
             review.warn(message, [record.cell(None)])
+
+
+def check_releases(case: Row, inputs: Inputs, problem: Problem, review: Review) -> None:
+    record = inputs.dated.get("Record")
+    known = {fold(key.site) for key in record.columns if key.name == "Release"} if record else set()
+    for site in sorted(problem.recorded_sites) if review.sound("Record") else ():
+        if fold(site) not in known:
+            message = (
+                f"{quoted(case.label)} is run as recorded, but Record has no release for {quoted(site)}. "
+            )
+            message += f'Add a column "Release: {site} (m3/s)"'
+            message += (
+                ", or name the recorded sites in Only at reservoir." if known else ", or change the rule."
+            )
+            review.fault(case, "Flow rule", message, [record.cell(None)] if record else [])
+
+
+def check_without_periods(inputs: Inputs, review: Review) -> None:
+    """Such a study is only replayed, as a dam that sells or as a count of energy."""
+    if inputs["Periods"] or not inputs.needs_no_periods or "Periods" in inputs.unread:
+        return
+    if "Record" not in inputs.dated and review.sound("Record"):
+        message = "Record has no flows yet. Import them on the Import sheet, or with `rorxl inflows`."
+        review.add("Record", message, ["Record"])
+    unused = [row.cell("Kind") for row in inputs["Units"] if row.text("Kind") not in (*HYDRO, "")]
+    unused += [name for name in ("Blocks", "Outlooks", "Markets", "Exceptions") if inputs[name]]
+    if unused:
+        message = (
+            "With no Periods there is no power system, so only the hydro units count. These are not used."
+        )
+        review.warn_left_out(message, unused[:_MOST_CELLS])
+    planned = {fold(row.text("Item")) for row in inputs["Plans"]}
+    if unbuilt := [
+        row for row in inputs["Units"] if row.number("Most new") and fold(row.label) not in planned
+    ]:
+        message = "With no Periods nothing is chosen for you: a new unit is built only if Plans says so."
+        review.warn(message, [row.cell("Most new") for row in unbuilt[:_MOST_CELLS]])

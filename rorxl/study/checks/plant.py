@@ -90,7 +90,8 @@ def _check_site(site: Row, inputs: Inputs, review: Review) -> None:
         review.fault(site, "Spillway bays", message, cells_of(on_spillway, "Existing"))
     if not review.sound("Units", "Reservoirs", "Curves", "Inflows"):
         return
-    if site.label not in inputs.names("Reservoirs", "Flows into") + inputs.names("Inflows", "Reservoir"):
+    fed = inputs.names("Reservoirs", "Flows into") + inputs.names("Inflows", "Reservoir")
+    if inputs["Periods"] and site.label not in fed:
         message = f"No water reaches {quoted(site.label)}: it has no Inflows, and no site flows into it."
         review.warn(message, [site.cell("Reservoir")])
     if any(unit.number("Most new") for unit in on_spillway) and opening_range(site)[1] < site.number(

@@ -2,6 +2,7 @@
 
 from rorxl.study.assemble import assemble, with_exceptions
 from rorxl.study.checks import calendar
+from rorxl.study.checks.dated import check_without_periods
 from rorxl.study.checks.demand import check_demand, check_trade
 from rorxl.study.checks.exceptions import exceptions_of
 from rorxl.study.checks.losses import check_losses, check_times
@@ -32,6 +33,9 @@ def check_system(given: Inputs, review: Review) -> tuple[Inputs, System]:
     system = assemble(inputs)
     check_times(inputs, system, review)
     check_losses(inputs, system, review)
+    check_without_periods(inputs, review)
+    if not system.periods:
+        return inputs, with_exceptions(system, (), inputs)
     if review.sound(*calendar.TREE_SHEETS):
         calendar.check_size(system, review)
     year = calendar.situations(inputs, system, review) if review.sound(*calendar.TREE_SHEETS) else []

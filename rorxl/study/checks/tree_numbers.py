@@ -105,7 +105,7 @@ def check_case(case: Row, inputs: Inputs, problem: Problem, review: Review) -> N
         _check_capacity_trade(inputs, problem.system, tree, review)
     for fuel in problem.system.fuels_in_use:
         _check_fuel_trade(fuel, inputs, problem.system, tree, review)
-    if problem.rule.kind != "none":
+    if problem.rule.binds_the_plan:
         _check_reach(case, problem, tree, review)
     for clause in problem.clauses:
         spans = problem.system.period_spans

@@ -49,8 +49,16 @@ def check_values(inputs: Inputs, review: Review) -> Inputs:
     for sheet in sheets_of(inputs.version).values():
         rows = [_checked_row(row, sheet, names, review) for row in inputs[sheet.name]]
         inputs = inputs.with_rows(sheet.name, _without_duplicates(rows, review))
-        if sheet.required and not rows and sheet.name not in {"Settings", *inputs.unread}:
-            review.add(sheet.name, f"{sheet.name} has no rows. Add at least one.", [sheet.name])
+        excused = {
+            "Settings",
+            *inputs.unread,
+            *["Periods"] * (inputs.needs_no_periods or not review.sound("Record")),
+        }
+        if sheet.required and not rows and sheet.name not in excused:
+            message = f"{sheet.name} has no rows. Add at least one."
+            if sheet.name == "Periods" and inputs.version > 1:
+                message = "The study has no Periods and no Record. Import flows, or add at least one period."
+            review.add(sheet.name, message, [sheet.name])
     for setting in settings_of(inputs.version):
         row = inputs.setting(setting.name)
         if setting.required and not row.filled("Value") and "Settings" not in inputs.unread:

@@ -13,11 +13,12 @@ from rorxl.cli import invoke
 from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.report.questions import QUESTIONS
 from tests.button.studies import FROZEN, every_question_inputs
+from tests.replay.studies import hourly_inputs, system_inputs
 
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[3]
 
-# A command for each kind. It runs in a folder that holds study.xlsm, old.xlsm and two records, and every
+# A command for each kind. It runs in a folder that holds a few studies and two records, and every
 # workbook that it leaves there is validated.
 COMMANDS = [
     *(f"new blank.{suffix}" for suffix in ("xlsx", "xlsm")),
@@ -29,6 +30,8 @@ COMMANDS = [
     "new copy.xlsm --from old.xlsm",
     "run study.xlsm --jobs 1",
     "demo --case IB --jobs 1",
+    "replay replayed.xlsx --jobs 1",
+    "run hourly.xlsx --jobs 1",
     "curve study.xlsm --jobs 1",
     *(f"ask study.xlsm {key} --jobs 1" for key in QUESTIONS),
     "batch study.xlsm old.xlsm -o ranking --jobs 1",
@@ -56,6 +59,8 @@ def errors_in():
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_study_file(tmp_path / "study.xlsm", every_question_inputs())
+    write_study_file(tmp_path / "replayed.xlsx", system_inputs())
+    write_study_file(tmp_path / "hourly.xlsx", hourly_inputs())
     shutil.copy(FROZEN, "old.xlsm")
     months = (f"{2001 + at // 12}-{at % 12 + 1:02},{20 + at % 7 + 200 * (at % 12 < 6)}" for at in range(144))
     Path("flows.csv").write_text("\n".join(["Date,Flow (million m3)", *months]))

@@ -1,0 +1,1 @@
+"""From the runs of a replay to penalties, years, droughts and what the river gets."""

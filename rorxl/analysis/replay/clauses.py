@@ -1,0 +1,49 @@
+"""What each clause of a licence costs in the replay: alone, and added last."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rorxl.analysis.questions.clauses import clause_problems
+from rorxl.analysis.replay.replayed import Against, Replayed
+from rorxl.analysis.replay.replayer import Replayer
+from rorxl.system.licence import Clause
+from rorxl.system.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class ClauseLoss:
+    name: str
+    lines: tuple[Clause, ...]  # none for the case's Flow rule
+    alone: Against  # no rule at all
+    last: Against  # the whole licence, against the rest of it
+
+
+@dataclass(frozen=True, eq=False)
+class Licence:
+    whole: Against
+    clauses: tuple[ClauseLoss, ...]
+
+    @property
+    def replays(self) -> list[Replayed]:
+        pairs = (self.whole, *(pair for one in self.clauses for pair in (one.alone, one.last)))
+        return [one for pair in pairs for one in (pair.own, pair.base)]
+
+
+def licences_of(problems: Sequence[Problem], replayer: Replayer) -> list[Licence]:
+    parts = [clause_problems(problem) for problem in problems]
+    needed = [one for own in parts for *_, alone, without in own for one in (alone, without)]
+    replayer.replay([*problems, *(problem.unruled() for problem in problems), *needed], detailed=False)
+
+    def against(own: Problem, base: Problem) -> Against:
+        return Against(replayer.done[own], replayer.done[base])
+
+    return [
+        Licence(
+            against(problem, problem.unruled()),
+            tuple(
+                ClauseLoss(name, lines, against(alone, problem.unruled()), against(problem, without))
+                for name, lines, alone, without in own
+            ),
+        )
+        for problem, own in zip(problems, parts, strict=True)
+    ]

@@ -1,0 +1,131 @@
+"""Replaying many problems through an executor, identical ones once. After a stop, the rest are marked so."""
+
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+
+from rorxl.analysis.replay.replayed import InOutlook, Replayed, Status
+from rorxl.analysis.solving import Progress, Unfinished, solve_all
+from rorxl.errors import InputError
+from rorxl.jobs.executor import Executor, LocalExecutor
+from rorxl.jobs.job import Failure
+from rorxl.replay.history import History
+from rorxl.replay.plan import Plan
+from rorxl.replay.run import Job, Run, run
+from rorxl.replay.steps import Steps
+from rorxl.solver.solution import Solution
+from rorxl.stopping import Stopped, stop_if_asked
+from rorxl.study.names import fold, quoted, suggestion
+from rorxl.system.components import System
+from rorxl.system.problem import FlowRule, Problem
+from rorxl.tree.shape import outlooks_of
+
+_STOPPED = "The run was stopped before this replay had finished."
+
+
+@dataclass
+class Replayer:
+    history: History
+    outlook: str | None = None
+    executor: Executor | None = None
+    progress: Progress | None = None
+    done: dict[Problem, Replayed] = field(default_factory=dict)
+    _steps: dict[System, Steps] = field(default_factory=dict)
+
+    def replay(self, problems: Sequence[Problem], detailed: bool = True) -> list[Replayed]:
+        """Unless they are `detailed`, those not yet replayed keep only their years."""
+        new = [problem for problem in dict.fromkeys(problems) if problem not in self.done]
+        for system in {problem.system for problem in new} - self._steps.keys():
+            self._steps[system] = self.history.steps(system)
+        chances = {problem: self._chances(problem.system) for problem in new}
+        solutions = self._solved([problem for problem in new if problem.system.periods])
+        jobs = {
+            (problem, outlook, sees_ahead): Job(plan, self._steps[problem.system], sees_ahead, in_full)
+            for problem in new
+            for at, outlook in enumerate(chances[problem])
+            if (plan := self._plan(problem, solutions.get(problem), outlook))
+            for sees_ahead in ((False, True) if plan.measure == "cost" else (True,))
+            for in_full in [detailed and at == 0 and sees_ahead != (plan.measure == "cost")]
+        }
+        runs = dict(zip(jobs, self._run(list(jobs.values())), strict=True))
+        for problem in new:
+            own = {key[1:]: (jobs[key].plan, found) for key, found in runs.items() if key[0] is problem}
+            self.done[problem] = self._gathered(problem, solutions.get(problem), chances[problem], own)
+        return [self.done[problem] for problem in problems]
+
+    def _chances(self, system: System) -> dict[int, float]:
+        """By outlook, the likeliest first. Hourly prices are the same in them all."""
+        outlooks = outlooks_of(system)
+        if self.outlook is not None:
+            names = [fold(name).replace(" ", "") for name in (self.outlook, *(one.name for one in outlooks))]
+            if names[0] in names[1:]:
+                return {names.index(names[0], 1) - 1: 1.0}
+            hint = suggestion(self.outlook, (one.name for one in outlooks))
+            raise InputError(f"The study has no outlook {quoted(self.outlook)}. {hint}")
+        ranked = sorted(enumerate(outlooks), key=lambda pair: -pair[1].probability)
+        return {at: one.probability for at, one in ranked} if self.history.measure == "cost" else {0: 1.0}
+
+    def _solved(self, problems: list[Problem]) -> dict[Problem, Solution]:
+        planned = [one if one.rule.binds_the_plan else replace(one, rule=FlowRule()) for one in problems]
+        return (
+            dict(zip(problems, solve_all(planned, self.executor, self.progress), strict=True))
+            if planned
+            else {}
+        )
+
+    def _plan(self, problem: Problem, solution: Solution | None, outlook: int) -> Plan | None:
+        if solution and not solution.operation:
+            return None
+        plan = Plan(problem, self.history.measure, solution.operation if solution else None, outlook)
+        known = self.history.volume_before
+        sites = problem.recorded_sites if solution else known
+        return plan.starting_at({site: known[site] for site in sites if site in known})
+
+    def _run(self, jobs: list[Job]) -> list[Run | Failure | None]:
+        found: list[Run | Failure | None] = [None] * len(jobs)
+
+        def hear(word: str) -> None:
+            if self.progress:
+                self.progress(len(jobs) - found.count(None), len(jobs), f"replaying {word}".strip())
+
+        with suppress(Stopped):
+            stop_if_asked()
+            hear("")
+            with closing((self.executor or LocalExecutor()).run(run, jobs, hear)) as answers:
+                for index, answer in answers:
+                    found[index] = answer
+                    hear("")
+        return found
+
+    def _gathered(
+        self,
+        problem: Problem,
+        solution: Solution | None,
+        chances: dict[int, float],
+        runs: dict[tuple[int, bool], tuple[Plan, Run | Failure | None]],
+    ) -> Replayed:
+        def without_figures(status: Status, *why: str, cut_short: bool = False) -> Replayed:
+            return Replayed(problem, self._steps[problem.system], status, solution, (), why, cut_short)
+
+        if solution and not solution.operation:
+            status: Status = (
+                "failed"
+                if solution.failed
+                else "infeasible"
+                if solution.status == "infeasible"
+                else "stopped"
+            )
+            why = "It has no plan to replay.", *solution.explanation
+            return without_figures(status, *why, cut_short=isinstance(solution, Unfinished))
+        if failure := next((found for _, found in runs.values() if isinstance(found, Failure)), None):
+            return without_figures(
+                "failed", f"The replay failed: {failure.message.removeprefix('SolverError: ')}"
+            )
+        finished = {key: found for key, (_, found) in runs.items() if isinstance(found, Run)}
+        if len(finished) < len(runs):
+            return without_figures("stopped", _STOPPED, cut_short=True)
+        outlooks = (
+            InOutlook(runs[at, True][0], chance, finished[at, True], finished.get((at, False)))
+            for at, chance in chances.items()
+        )
+        return Replayed(problem, self._steps[problem.system], "replayed", solution, tuple(outlooks))

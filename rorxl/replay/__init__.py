@@ -1,0 +1,1 @@
+"""A plan, run step by step through a dated record."""

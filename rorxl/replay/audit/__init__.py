@@ -1,0 +1,1 @@
+"""The check of a trajectory, which shares no equation with the model."""

@@ -1,0 +1,169 @@
+"""The limits on a site's release, its bypass and its volume; and the release that was recorded."""
+
+import numpy as np
+from pulp import lpSum
+
+from rorxl.model.balances import pond_limit
+from rorxl.model.core import Term
+from rorxl.replay.conditions import Power
+from rorxl.replay.model.core import LEVEL, RECORDED, StepModel, Where
+from rorxl.replay.model.limits import SiteLimits
+from rorxl.replay.model.power import Generation
+from rorxl.replay.model.run_of_river import Drawdown, hold_level
+from rorxl.replay.model.water import Flows, water_through
+from rorxl.replay.steps import changes
+from rorxl.system.components import Reservoir
+from rorxl.tree.tree import Array, Indices
+
+
+def add_flow_rules(
+    m: StepModel, site: Reservoir, limits: SiteLimits, flows: Flows, power: Power, generation: Generation
+) -> Term:
+    """Returns how far losses have drawn the lake down under run of river."""
+    rows, drawn = _Rows(m, site, limits, flows), lpSum([])
+    for block in range(len(flows.share)):
+        rows.release_by_stretch(block)
+        rows.bypass(block)
+        rows.turbines_by_stretch(block, power, generation)
+    if any(clause.band is not None for clause in rows.slack_clauses):
+        rows.band_with_pondage()
+    if site.name in m.plan.problem.recorded_sites and site.name in m.steps.recorded_release:
+        rows.as_recorded()
+    if site.stores:
+        rows.volume_between()
+        if len(flows.share) > 1 and m.plan.measure == "cost":
+            rows.pond()
+        if any(clause.run_of_river for clause in rows.slack_clauses):
+            drawn = hold_level(m, site, flows, limits.slack.holds_level, with_slack=True)
+        if rows.of_river:
+            drawn += hold_level(m, site, flows, limits.strict.holds_level, with_slack=False)
+    return drawn
+
+
+class _Rows:
+    """Which rows there are depends on the clauses alone, and never on what the record holds."""
+
+    def __init__(self, m: StepModel, site: Reservoir, limits: SiteLimits, flows: Flows) -> None:
+        self.m, self.site, self.flows, self.limits, self.slack = m, site, flows, limits.strict, limits.slack
+        self.clauses, self.slack_clauses = m.plan.problem.clauses_at(site.name, hourly=True)
+        self.of_river = site.stores and any(clause.run_of_river for clause in self.clauses)
+        self.capped = any(one.maximum_m3s < np.inf or one.band is not None for one in self.clauses)
+        self.floored = any(
+            one.minimum_m3s or one.minimum_share or one.band is not None for one in self.clauses
+        )
+        self.is_cut = len(self.limits.share) > 1
+        # In these stretches run of river holds for a part of a step only.
+        self.passes = (self.limits.run_of_river > 0) & ~self.limits.holds_level
+        if self.is_cut and self.of_river:
+            self.drawdown = Drawdown(m, site, flows, np.asarray(self.passes.any(axis=0)), None)
+
+    def release_by_stretch(self, block: int) -> None:
+        """A clause that covers some of a step counts for its share of the hours."""
+        m, limits, parts = self.m, self.limits, [self.flows.release[block]]
+        if self.is_cut:
+            parts = [m.decide(most=np.where(share > 0, np.inf, 0.0)) for share in limits.share]
+            m.require(lpSum(parts) == self.flows.release[block])
+        for at, part in enumerate(parts):
+            share = self.flows.share[block] * limits.share[at]
+            least = np.maximum(limits.least[at], limits.bypass[at] * self.is_cut)
+            if self.floored or self.is_cut:
+                self._at_least(part, least * share)
+            if self.capped:
+                self._at_most(part, _part_of(limits.most[at], share))
+            if self.is_cut and self.of_river:
+                missed = m.miss(self.passes[at], LEVEL) - m.miss(self.passes[at], LEVEL)
+                m.require(part + missed == self._passing(block, at), self.passes[at])
+
+    def bypass(self, block: int) -> None:
+        if any(clause.bypass_m3s for clause in self.clauses):
+            asked = (self.limits.share * self.limits.bypass).sum(axis=0)
+            self._at_least(self.flows.bypass[block], asked * self.flows.share[block])
+
+    def turbines_by_stretch(self, block: int, power: Power, generation: Generation) -> None:
+        """What a maximum holds back on some days, the units can make up only as far as their size allows."""
+        m, limits, units = self.m, self.limits, self.m.system.units_at(self.site)
+        if not (self.is_cut and units and (self.capped or self.of_river)):
+            return
+        made = [
+            {unit: m.decide(most=power.most_gwh[unit.name][block] * share, unit=m.gwh) for unit in units}
+            for share in limits.share
+        ]
+        for unit in units:
+            m.require(lpSum(gwh[unit] for gwh in made) == generation[unit.name][block], unit=m.gwh)
+        several = limits.share[0] < 1
+        for at, gwh in enumerate(made):
+            water, on_curve = water_through(self.site, self.flows.head, gwh)
+            if self.flows.head and on_curve is not None:
+                water += self.flows.head.use * on_curve
+            if self.capped:
+                self._at_most(
+                    water, _part_of(limits.most[at], self.flows.share[block] * limits.share[at] * several)
+                )
+            if self.of_river:
+                m.require(water - m.miss(self.passes[at]) <= self._passing(block, at), self.passes[at])
+
+    def band_with_pondage(self) -> None:
+        m, steps, release = self.m, self.m.steps, lpSum(self.flows.release)
+        back = steps.hour_of_day if steps.size == "hour" else np.zeros(len(steps), dtype=np.intp)
+        ruled = np.isfinite(self.slack.most[0]) & (back == 0)
+        most = np.where(np.isfinite(self.slack.most[0]), self.slack.most[0], 0.0)
+        m.require(release + m.miss(ruled) >= m.given(self.slack.least[0]), ruled, summed_back=back)
+        m.require(release - m.miss(ruled) <= m.given(most), ruled, summed_back=back)
+
+    def as_recorded(self) -> None:
+        """In each step of the record. The timing within it is free."""
+        m, steps, name = self.m, self.m.steps, self.site.name
+        back: Indices | int = 0
+        first: Where = ~np.asarray(m.foreseen)
+        if steps.record_step is not None:
+            first = changes(steps.record_step)
+            back = np.arange(len(steps)) - np.searchsorted(steps.record_step, steps.record_step)
+        missed = m.miss(first, RECORDED) - m.miss(first, RECORDED)
+        m.require(
+            lpSum(self.flows.release) + missed == m.given(steps.recorded_release[name]),
+            first,
+            summed_back=back,
+        )
+        if name in steps.recorded_spill:
+            spilt = lpSum(self.flows.recorded_spill) + m.miss(first)
+            m.require(
+                spilt == m.given(steps.recorded_spill[name]), first | np.asarray(m.foreseen), summed_back=back
+            )
+
+    def volume_between(self) -> None:
+        """At the end of each stretch, with the lake taken to move evenly through the step."""
+        m, limits, end = self.m, self.limits, self.flows.volume
+        for at, passed in enumerate(np.cumsum(limits.share, axis=0)):
+            volume = m.each(1 - passed) * m.before(end) + m.each(passed) * end if self.is_cut else end
+            if any(clause.lowest_volume > self.site.minimum for clause in self.clauses):
+                self._at_least(
+                    volume, np.where(limits.lowest[at] > self.site.minimum, limits.lowest[at], 0.0)
+                )
+            if any(clause.highest_volume < self.site.capacity for clause in self.clauses):
+                self._at_most(
+                    volume, np.where(limits.highest[at] < self.site.capacity, limits.highest[at], np.inf)
+                )
+
+    def pond(self) -> None:
+        m, site, limits, flows = self.m, self.site, self.limits, self.flows
+        room = np.minimum(site.capacity, limits.highest) - np.maximum(site.minimum, limits.lowest)
+        most = (limits.share * np.maximum(room, 0.0)).sum(axis=0) * site.water_per_volume * m.steps.hours / 24
+        outflow = [release - arrival for release, arrival in zip(flows.release, flows.arrival, strict=True)]
+        drawn, shares = [m.decide() for _ in outflow], [m.each(share) for share in flows.share]
+        for row in pond_limit(outflow, shares, drawn, m.given(most)):
+            m.require(row)
+
+    def _passing(self, block: int, stretch: int) -> Term:
+        """What run of river would release: nothing, if the losses are more than arrives."""
+        net = self.flows.arrival[block] - self.m.each(self.flows.share[block]) * self.flows.lost
+        return self.m.each(self.limits.share[stretch]) * (net - self.drawdown.low * net)
+
+    def _at_least(self, term: Term, least: Array) -> None:
+        self.m.between(np.where(least > 0, least, -np.inf), term + self.m.miss(least > 0), np.inf)
+
+    def _at_most(self, term: Term, most: Array) -> None:
+        self.m.between(-np.inf, term - self.m.miss(most < np.inf), most)
+
+
+def _part_of(most: Array, share: Array) -> Array:
+    return np.where(share > 0, most, np.inf) * np.where(share > 0, share, 1.0)

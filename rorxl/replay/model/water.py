@@ -1,0 +1,188 @@
+"""The water balance of the cascade, its losses, and spill."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from pulp import lpSum
+
+from rorxl.model.balances import water_balance
+from rorxl.model.core import Term
+from rorxl.replay.conditions import losses_by_step
+from rorxl.replay.model.core import PHYSICS, WITHDRAWAL, Leeway, StepModel
+from rorxl.replay.model.curves import Evaporation, Head, varies
+from rorxl.replay.model.power import Generation
+from rorxl.replay.steps import delays
+from rorxl.system.components import Reservoir, Unit
+from rorxl.system.measures import volume_per_hour
+from rorxl.tree.tree import Array, Indices
+
+
+@dataclass(frozen=True)
+class Flows:
+    """One site's water. The lists are by block."""
+
+    share: Array  # of the step's hours, by block
+    arrival: list[Term]
+    release: list[Term]
+    bypass: list[Term]
+    recorded_spill: list[Term]
+    volume: Term  # at the step's end
+    lost: Term
+    head: Head | None
+    left_alone: Array  # what arrives less the losses, if every lake holds its level
+
+
+def add_cascade(
+    m: StepModel, share: Array, generation: Generation, start: Mapping[str, float] | None
+) -> dict[str, Flows]:
+    """`start` has the volumes, if the steps follow one another from the first to the last."""
+    cascade: dict[str, Flows] = {}
+    for site in m.system.sites_downstream:
+        cascade[site.name] = _Site(m, site, share, start).flows(generation, cascade)
+    return cascade
+
+
+def water_through(site: Reservoir, head: Head | None, gwh: Mapping[Unit, Term]) -> tuple[Term, Term | None]:
+    """The water of the units whose water use is fixed; and the energy of those whose head varies."""
+    on_curve = [unit for unit in gwh if head and unit.water_use is None]
+    water = lpSum(
+        gwh[unit] * unit.water_use_from(site, site.capacity) for unit in gwh if unit not in on_curve
+    )
+    return water, lpSum(gwh[unit] * unit.curve_factor for unit in on_curve) if on_curve else None
+
+
+class _Site:
+    def __init__(
+        self, m: StepModel, site: Reservoir, share: Array, start: Mapping[str, float] | None
+    ) -> None:
+        self.m, self.site, self.share, self.start = m, site, share, start
+        self.inflow, self.above = m.steps.inflow[site.name], m.system.upstream_of(site)
+        self.per_km2, self.withdrawal = losses_by_step(m.system, site, m.steps)
+        # It falls from each step to the next.
+        self.later: Array = (
+            np.arange(len(m.steps), 0, -1, dtype=float)
+            if start is not None
+            else 100.0 - np.asarray(m.foreseen)
+        )
+        self.gated = site.stores and site.spill_level > site.minimum
+        self.recorded = site.name in m.plan.problem.recorded_sites and site.name in m.steps.recorded_spill
+
+    def flows(self, generation: Generation, cascade: Mapping[str, Flows]) -> Flows:
+        m, site, blocks = self.m, self.site, range(len(self.share))
+        volume = self._volume()
+        on_curve = (
+            site.stores and varies(site.curve) and any(u.water_use is None for u in m.system.units_at(site))
+        )
+        head = Head(m, site, volume) if on_curve else None
+        turbined, on_spillway = (self._through(kind, head, generation) for kind in ("turbine", "spillway"))
+        spill, opens_at = [], self._spill_opens_at()
+        for block in blocks:
+            most = np.where(self.share[block] > 0, np.inf, 0.0)
+            spill.append(m.decide(("spill", site.name, block), most, opens_at=opens_at))
+        tunnel = self._outlet("tunnel", site.tunnel_m3s * site.stores)
+        bypass = self._outlet("bypass", site.bypass_outlet_m3s)
+        recorded = self._outlet("recorded spill", 1e9 * self.recorded)
+        # Water goes past the units as late as it can, and through an outlet before it goes over the top.
+        m.discourage(lpSum(spill), self.later + 2.0)
+        m.discourage(lpSum([*tunnel, *bypass, *recorded]), self.later + 1.0)
+        release = [
+            lpSum(ways) for ways in zip(turbined, on_spillway, spill, tunnel, bypass, recorded, strict=True)
+        ]
+        arrival, lost = self._arrivals(cascade), self._losses(volume)
+        if site.stores:
+            m.require(water_balance(site, m.before(volume), volume, lpSum(arrival), lpSum(release), lost))
+        else:
+            for block in blocks:
+                m.require(release[block] + m.each(self.share[block]) * lost == arrival[block])
+        if self.gated:
+            self._spill_only_when_full(lpSum([*spill, *on_spillway]), volume, opens_at)
+        m.reported |= {("release", site.name, block): release[block] for block in blocks}
+        from_above = sum(np.maximum(cascade[up.name].left_alone, 0.0) for up in self.above)
+        held = np.array([m.plan.openings.get(site.name, 0.0)])
+        evaporation = self.per_km2 * site.area_km2_at(held) if site.areas_km2 else 0.0
+        left_alone = self.inflow + from_above - self.withdrawal - evaporation
+        return Flows(self.share, arrival, release, bypass, recorded, volume, lost, head, left_alone)
+
+    def _volume(self) -> Term:
+        m, site = self.m, self.site
+        if not site.stores:
+            return 0.0
+        volume = m.decide(("volume", site.name), site.capacity, least=site.minimum)
+        m.state.append(m.column_of(volume))
+        # A trial that shuts the spillway must still have an answer. The next trial opens it there.
+        return volume + m.miss(True, PHYSICS, ("overflow", site.name)) if self.gated else volume
+
+    def _through(self, kind: str, head: Head | None, generation: Generation) -> list[Term]:
+        units, passed = [unit for unit in self.m.system.units_at(self.site) if unit.kind == kind], []
+        for block in range(len(self.share)):
+            water, gwh = water_through(
+                self.site, head, {unit: generation[unit.name][block] for unit in units}
+            )
+            if head and gwh is not None:
+                water += head.water_for(gwh, (kind, self.site.name, block))
+            passed.append(water)
+        return passed
+
+    def _outlet(self, name: str, m3s: float) -> list[Term]:
+        most = self.share * self.m.steps.hours * volume_per_hour(m3s, self.m.system.settings.water_unit)
+        return [self.m.decide((name, self.site.name, at), one) if m3s else 0.0 for at, one in enumerate(most)]
+
+    def _arrivals(self, cascade: Mapping[str, Flows]) -> list[Term]:
+        m, arrivals = self.m, []
+        for block, share in enumerate(self.share):
+            from_above = (
+                m.before(cascade[up.name].release[block], hours) * part
+                for up in self.above
+                for hours, part in delays(up.travel_hours if m.steps.size == "hour" else 0.0)
+            )
+            arrivals.append(m.given(self.inflow * share) + lpSum(from_above))
+        return arrivals
+
+    def _losses(self, volume: Term) -> Term:
+        """Less what was not there to be lost."""
+        m, site = self.m, self.site
+        rows = [row for row in m.system.losses if row.reservoir == site.name]
+        lost, most_km2 = lpSum([]), max((area for _, area in site.areas_km2), default=0.0)
+        if site.areas_km2 and any(row.evaporation_mm_per_day for row in rows):
+            if site.stores and varies(site.areas_km2):
+                evaporation = Evaporation(m, site, volume, self.per_km2).water
+            else:
+                evaporation = m.given(self.per_km2 * site.area_km2_at(np.zeros(1)))
+            lost += evaporation
+            m.reported["evaporation", site.name] = evaporation
+        if any(row.withdrawal_m3s for row in rows):
+            short = m.miss(True, WITHDRAWAL, ("unsupplied", site.name), self.withdrawal, leeway=Leeway.LOSSES)
+            lost += m.given(self.withdrawal) - short
+            m.discourage(short, self.later)
+        drained = np.maximum(self.per_km2, 0.0) * most_km2 + np.maximum(-self.inflow, 0.0)
+        dry = m.miss(True, PHYSICS, ("dry", site.name), drained, leeway=Leeway.LOSSES)
+        m.discourage(dry, self.later)
+        return lost - dry
+
+    def _spill_opens_at(self) -> Indices | int:
+        """A lake that releases what was recorded may be known never to fill, which spares a search."""
+        m, site, steps = self.m, self.site, self.m.steps
+        recorded = site.name in m.plan.problem.recorded_sites and site.name in steps.recorded_release
+        if not (self.gated and recorded and self.start is not None) or self.above:
+            return Leeway.NONE
+        released = np.cumsum(steps.recorded_release[site.name]) - steps.recorded_release[site.name]
+        if steps.record_step is not None:
+            released = released[np.searchsorted(steps.record_step, steps.record_step)]
+        rain = np.maximum(-self.per_km2, 0.0) * max((area for _, area in site.areas_km2), default=0.0)
+        highest = self.start[site.name] + (np.cumsum(self.inflow + rain) - released) / site.water_per_volume
+        return np.where(highest < site.spill_level, Leeway.RULES, Leeway.NONE)
+
+    def _spill_only_when_full(self, water: Term, volume: Term, opens_at: Indices | int) -> None:
+        m, site = self.m, self.site
+        over = water
+        if len(m.entries(water)) > 1:
+            over = m.decide(opens_at=opens_at)
+            m.require(over == water)
+        below = m.decide()
+        m.require(volume + below >= site.spill_level)
+        stored = sum((one.capacity - one.minimum) * one.water_per_volume for one in m.system.lakes)
+        arriving = sum(np.abs(inflow) for inflow in m.steps.inflow.values())
+        m.either(
+            over, below, (2 * (stored + arriving), site.spill_level - site.minimum), ~np.asarray(m.foreseen)
+        )

@@ -1,0 +1,116 @@
+"""One job: a plan run through the record by one operator, checked, and summed up."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rorxl.errors import SolverError
+from rorxl.jobs.job import tell
+from rorxl.replay.audit.shortfalls import Shortfall, shortfalls
+from rorxl.replay.audit.verify import SiteWater, faults, money
+from rorxl.replay.conditions import power_by_step
+from rorxl.replay.plan import Plan
+from rorxl.replay.steps import Steps, firsts
+from rorxl.replay.trajectory import Trajectory
+from rorxl.replay.weather import nodes_of
+from rorxl.tree.tree import Array, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    plan: Plan
+    steps: Steps
+    sees_ahead: bool
+    detailed: bool = True  # whether every step is wanted, and not only the years
+
+
+@dataclass(frozen=True, eq=False)
+class SiteSteps:
+    release: Array
+    past_the_units: Array  # a part of the release
+    lost: Array
+    end_volume: Array
+    gwh: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """By step, or by year. Cost is in millions, and revenue is a negative cost."""
+
+    cost: Array
+    hydro_gwh: Array
+    unmet_gwh: Array
+    sites: Mapping[str, SiteSteps]
+
+    def over(self, first: Indices) -> "Totals":
+        """For longer steps, which begin at these."""
+        last = np.append(first[1:], len(self.cost)) - 1
+
+        def summed(values: Array) -> Array:
+            return np.add.reduceat(values, first)
+
+        def merged(one: SiteSteps) -> SiteSteps:
+            release, past, lost, gwh = map(summed, (one.release, one.past_the_units, one.lost, one.gwh))
+            return SiteSteps(release, past, lost, one.end_volume[last], gwh)
+
+        sites = {name: merged(one) for name, one in self.sites.items()}
+        return Totals(summed(self.cost), summed(self.hydro_gwh), summed(self.unmet_gwh), sites)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """It has passed the check."""
+
+    years: Totals
+    steps: Totals | None
+    shortfalls: list[Shortfall]
+    gap: float | None  # millions, over the whole record
+    water_left: float
+    seconds: float
+
+
+def run(job: Job) -> Run:
+    # Late, so that what only shows results does not load the solver.
+    from rorxl.replay.solving.foresight import see_ahead
+    from rorxl.replay.solving.step_by_step import step_by_step
+    from rorxl.replay.solving.warm_start import on_its_own_thread
+
+    start, plan, steps = time.monotonic(), job.plan, placed(job.plan, job.steps)
+    operator = see_ahead if job.sees_ahead else step_by_step
+    found = checked(plan, steps, on_its_own_thread(lambda say: operator(plan, steps, say), tell))
+    return replace(found, steps=found.steps if job.detailed else None, seconds=time.monotonic() - start)
+
+
+def placed(plan: Plan, steps: Steps) -> Steps:
+    """On the plan's tree, if it has one."""
+    return replace(steps, node=nodes_of(plan.system, plan.tree, steps)) if plan.operation else steps
+
+
+def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
+    system, power = plan.system, power_by_step(plan, steps)
+    water = {site.name: SiteWater(plan, steps, trajectory, power, site) for site in system.reservoirs}
+    wrong, missed = (
+        faults(plan, steps, trajectory, power, water),
+        shortfalls(plan, steps, trajectory, power, water),
+    )
+    if missed and not trajectory.series["miss_cost"].any():
+        wrong += [f"{one.clause} is missed at {one.site} without need" for one in missed]
+    if wrong:
+        raise SolverError(f"The answer failed our own check, so it is not reported: {'; '.join(wrong[:3])}")
+    none, sites = np.zeros(len(steps)), {}
+    for site in system.sites_downstream:
+        own, name = water[site.name], site.name
+        past = sum(
+            (trajectory.total(way, name) for way in ("spill", "tunnel", "bypass", "recorded spill")), none
+        )
+        gwh = sum((trajectory.total("gwh", unit.name) for unit in system.units_at(site)), none)
+        release = np.maximum(trajectory.total("release", name), 0.0)
+        sites[name] = SiteSteps(
+            release, np.maximum(past, 0.0), own.lost, own.volumes[1:], np.maximum(gwh, 0.0)
+        )
+    cost = none if plan.measure == "energy" else money(plan, trajectory, power) + power.settled
+    by_step = Totals(cost, sum((one.gwh for one in sites.values()), none), trajectory.total("unmet"), sites)
+    years = by_step.over(firsts(steps.years(system.settings.first_month)))
+    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left, 0.0)

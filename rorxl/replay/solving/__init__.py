@@ -1,0 +1,1 @@
+"""The two operators, and how their linear programs are solved."""

@@ -1,0 +1,173 @@
+"""What stored water is worth, learned from the study's own weather by stochastic dual dynamic programming.
+
+The cost still to come after each stage and state is the highest of some planes in the lakes' volumes. Each
+sweep goes back through one year and makes them anew from the last sweep's, as in relative value iteration.
+Half of the planes touch where the policy so far takes the lakes, and half are spread over all that they hold.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rorxl.errors import SolverError
+from rorxl.replay.model.core import StepModel
+from rorxl.replay.model.formulation import formulate
+from rorxl.replay.model.run_of_river import Drawdown
+from rorxl.replay.plan import Plan
+from rorxl.replay.solving.program import Program
+from rorxl.replay.solving.search import Search
+from rorxl.replay.solving.typical_year import TypicalYear, typical_year
+from rorxl.replay.solving.warm_start import Answer, Rows, Say
+from rorxl.replay.steps import Size
+from rorxl.tree.tree import Array, Indices
+
+_FINE_SWEEPS = 2
+_MOST_SWEEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """In thousands, and the study's water unit."""
+
+    heights: Array
+    slopes: Array  # plane, part of the state
+
+    def cost_at(self, state: Array) -> float:
+        return float((self.heights + self.slopes @ state).max())
+
+    def rows(self, program: Program, future: int) -> Rows:
+        """They hold up the column `future` in a group's last step."""
+        m = program.model
+        values = np.ones((len(self.heights), 1 + len(m.state)))
+        values[:, 1:] = -self.slopes * program.units[m.state] / m.money
+        return Rows(program.index[[future, *m.state], -1], values, self.heights / m.money)
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    year: TypicalYear
+    after: list[list[Planes]]  # by stage and state
+
+    def planes(self, stage: int, node: int) -> Planes:
+        return self.after[stage][int(self.year.stages[stage].state_of[node])]
+
+
+def add_future(m: StepModel, last: Indices | bool = True) -> int:
+    """The column for the cost still to come, in the steps that end a group."""
+    bound = np.where(last, np.inf, 0.0)
+    m.decide(most=bound, least=-bound, unit=m.money)
+    m.columns[-1].tie_cost = 1.0  # so that it is no part of what the step itself costs
+    return len(m.columns) - 1
+
+
+def learn(plan: Plan, size: Size, say: Say) -> Policy:
+    learner = _Learner(plan, typical_year(plan, size))
+    sweeps = learner.sweeps_needed()
+    for sweep in range(sweeps):
+        say(f"learning what water is worth, {sweep + 1} of {sweeps}")
+        learner.sweep(fine=sweep >= sweeps - _FINE_SWEEPS)
+    return Policy(learner.year, learner.after)
+
+
+class _Learner:
+    def __init__(self, plan: Plan, year: TypicalYear) -> None:
+        self.plan, self.year, self.random = plan, year, np.random.default_rng(0)
+        self.model = m = formulate(plan, year.steps, foreseen=True)
+        self.future = add_future(m)
+        self.search = Search(Program(m, span=1))
+        self.past = np.zeros((len(m.columns), 1))
+        self.curved = any(not isinstance(tuner, Drawdown) for tuner in m.tuners)
+        keys = [m.columns[column].key for column in m.state]
+        lakes = {("volume", lake.name): lake for lake in plan.system.lakes}
+        self.opening = np.array([plan.openings[lakes[key].name] if key in lakes else 0.0 for key in keys])
+        self.lowest, self.highest = self.opening.copy(), self.opening.copy()
+        slopes = np.zeros(len(keys))
+        for at, lake in ((at, lakes[key]) for at, key in enumerate(keys) if key in lakes):
+            if not self._is_always_held(lake.name):
+                self.lowest[at], self.highest[at] = lake.minimum, lake.capacity
+                slopes[at] = -m.typical_per_mwh * plan.gwh_per_water(lake) * lake.water_per_volume
+        self.free = self.highest > self.lowest
+        first = Planes(np.array([-slopes @ self.opening]), slopes[None])
+        self.after = [[first] * len(stage.rows) for stage in year.stages]
+        freedom = int(self.free.sum()) + (plan.problem.rule.storage_allowance > 0)
+        self.count = min((1, 24, 64, 100)[min(freedom, 3)] + 20 * max(freedom - 3, 0), 240)
+        self.travellers = np.tile(self.opening, (math.ceil(self.count / 2), 1))
+
+    def _is_always_held(self, lake: str) -> bool:
+        held = (one for one in self.model.tuners if isinstance(one, Drawdown) and one.off_level)
+        return any(one.site.name == lake and one.held.all() for one in held)
+
+    def sweeps_needed(self) -> int:
+        """The longer that water stays in the lakes, the more years bear on its worth."""
+        if self.count == 1:
+            return 1
+        tree, years = self.plan.tree, 0.0
+        for lake in self.plan.system.lakes:
+            yearly = (
+                float(tree.node_probability @ tree.natural_flow[lake.name])
+                * 8760
+                / tree.node_hours[tree.paths[0]].sum()
+            )
+            years += (lake.capacity - lake.minimum) / yearly if yearly > 0 else 1.0
+        return min(_FINE_SWEEPS + 1 + math.ceil(4 * years), _MOST_SWEEPS)
+
+    def sweep(self, fine: bool) -> None:
+        count = self.count if fine else math.ceil(self.count / 3)
+        visited = self._travel(math.ceil(count / 2))
+        for at in reversed(range(len(self.year.stages))):
+            points = np.vstack([visited[at], self._spread(count - len(visited[at]))])
+            found = [self._planes(at, state, points) for state in range(len(self.year.stages[at].rows))]
+            costs, slopes = np.array([cost for cost, _ in found]), np.array([slope for _, slope in found])
+            costs -= costs.min()
+            self.after[at - 1] = [
+                _touching(points, chance @ costs, np.tensordot(chance, slopes, 1))
+                for chance in self.year.stages[at - 1].onward
+            ]
+
+    def _spread(self, count: int) -> Array:
+        """A Latin hypercube."""
+        order = self.random.permuted(np.tile(np.arange(count), (len(self.opening), 1)), axis=1).T
+        shares: Array = (order + self.random.random(order.shape)) / max(count, 1)
+        return np.asarray(self.lowest + (self.highest - self.lowest) * shares)
+
+    def _travel(self, count: int) -> list[Array]:
+        """Some lakes go on through a year of drawn weather. Returns where they start each stage."""
+        visited, states = [], np.zeros(count, dtype=np.intp)
+        for at, stage in enumerate(self.year.stages):
+            visited.append(self.travellers[:count].copy())
+            drawn = self.random.permutation(count) + self.random.random(count)
+            chances = np.cumsum(self.year.stages[at - 1].onward[states], axis=1)
+            states = np.minimum((drawn[:, None] / count > chances).sum(axis=1), len(stage.rows) - 1)
+            for one, state in enumerate(states.tolist()):
+                self.search.highs.add(self.after[at][state].rows(self.search.program, self.future))
+                answer = self._solve(stage.rows[state], self.travellers[one])
+                self.travellers[one] = self.search.program.grid(answer.x)[self.model.state, -1]
+        self.travellers[count:] = self.travellers[np.arange(count, len(self.travellers)) % count]
+        return visited
+
+    def _planes(self, at: int, state: int, points: Array) -> tuple[Array, Array]:
+        program, m = self.search.program, self.model
+        self.search.highs.add(self.after[at][state].rows(program, self.future))
+        answers = [self._solve(self.year.stages[at].rows[state], point) for point in points]
+        given = program.index[m.state, 0]
+        slopes = np.array([answer.reduced_cost[given] for answer in answers]) / program.units[m.state]
+        return np.array([answer.objective for answer in answers]) * m.money, slopes * m.money
+
+    def _solve(self, row: int, state: Array) -> Answer:
+        """Spill is taken as free here, and the curves as their tangents after one try."""
+        search = self.search
+        self.past[self.model.state, 0] = state
+        search.begin(row, self.past)
+        answer = search.highs.solve(search.cost, search.least, search.most)
+        if answer and self.curved:
+            search.tune(search.program.grid(answer.x))
+            answer = search.highs.solve(search.cost, search.least, search.most) or answer
+        if answer is None:
+            raise SolverError("HiGHS found no way to run the study's own year, so it has no policy.")
+        return answer
+
+
+def _touching(points: Array, costs: Array, slopes: Array) -> Planes:
+    """Where head makes the cost bend the other way, a plane is lowered until it lies under every point."""
+    return Planes((costs - slopes @ points.T).min(axis=1), slopes)

@@ -1,0 +1,86 @@
+"""The operator who cannot see ahead: one step at a time, with the policy's value on the water left."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rorxl.replay.model.formulation import formulate
+from rorxl.replay.plan import Plan
+from rorxl.replay.solving.policy import Planes, Policy, add_future, learn
+from rorxl.replay.solving.program import Program, readings
+from rorxl.replay.solving.search import Search
+from rorxl.replay.solving.typical_year import expected_steps
+from rorxl.replay.solving.warm_start import Rows, Say
+from rorxl.replay.steps import Steps
+from rorxl.replay.trajectory import Trajectory
+from rorxl.tree.tree import Array
+
+_STEPS_HELD = 2000  # in memory at once
+
+
+def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
+    policy = learn(plan, steps.size, say)
+    assert steps.node is not None
+    stage = policy.year.stage_of_day[np.minimum(steps.middle_day.astype(np.intp), 364)]
+    futures = [policy.planes(at, node) for at, node in zip(stage.tolist(), steps.node.tolist(), strict=True)]
+    state, parts, opening = None, [], np.zeros(0)
+    for first in range(0, len(steps), _STEPS_HELD):
+        some = steps.take(slice(first, first + _STEPS_HELD))
+        span = 2 if steps.size == "day" else 1
+        foreseen = np.arange(len(some) * span) % span > 0
+        m = (
+            formulate(plan, _with_the_rest(plan, some, policy), foreseen=foreseen)
+            if span > 1
+            else formulate(plan, some)
+        )
+        future = add_future(m, np.arange(len(m.steps)) % span == span - 1)
+        search, past = Search(Program(m, span)), np.zeros((len(m.columns), 1))
+        if state is None:
+            volumes: dict[object, float] = {
+                ("volume", site): volume for site, volume in plan.openings.items()
+            }
+            state = opening = np.array([volumes.get(m.columns[column].key, 0.0) for column in m.state])
+        rows: dict[Planes, Rows] = {}
+        values = np.zeros((len(m.columns), len(some)))
+        for at, planes in enumerate(futures[first : first + len(some)]):
+            if at % 100 == 0:
+                say(str(some.starts[at].astype("datetime64[Y]")))
+            if planes not in rows:
+                rows[planes] = planes.rows(search.program, future)
+            past[m.state, 0] = state
+            search.highs.add(rows[planes])
+            search.begin(at, past)
+            values[:, at] = search.settle()[:, 1]
+            state = values[m.state, at]
+        parts.append(readings(m, values, slice(None, None, span)))
+    assert state is not None
+    series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    return Trajectory(series, plan.openings, water_left=_worth(futures[-1], opening, state, m.dearest_water))
+
+
+def _worth(planes: Planes, opening: Array, end: Array, dearest: float) -> float:
+    """In millions. The policy's price on a miss is no money, so water is worth at most its energy."""
+    most = dearest * float(np.abs(end - opening).sum())
+    return min(max(planes.cost_at(opening) - planes.cost_at(end), -most), most) / 1e3
+
+
+def _with_the_rest(plan: Plan, days: Steps, policy: Policy) -> Steps:
+    """After each day comes the rest of its stage, with the inflow that its weather state expects."""
+    assert days.node is not None
+    left = policy.year.days_left[days.days[1]]
+    rest = expected_steps(plan, "day", days.starts + 24 * (left > 0), 24 * left.astype(float), days.node)
+
+    def woven(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        return np.stack([one, other], axis=1).ravel()
+
+    none = np.zeros(len(days))
+    return replace(
+        days,
+        starts=woven(days.starts, rest.starts),
+        hours=woven(days.hours, rest.hours),
+        inflow={site: woven(days.inflow[site], volume) for site, volume in rest.inflow.items()},
+        natural={site: woven(days.natural[site], volume) for site, volume in rest.natural.items()},
+        recorded_release={site: woven(volume, none) for site, volume in days.recorded_release.items()},
+        recorded_spill={site: woven(volume, none) for site, volume in days.recorded_spill.items()},
+        node=woven(days.node, days.node),
+    )

@@ -1,0 +1,176 @@
+"""What a reader of a replay must know: how it was made, and what could make its figures mislead."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rorxl.analysis.differences import differences
+from rorxl.analysis.replay.replayed import Replayed
+from rorxl.analysis.replay.results import CaseReplay
+from rorxl.replay.history import History
+from rorxl.report import words
+from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced
+from rorxl.report.elements import Column, Part, Table, Text
+from rorxl.report.replay.view import View, long_date
+from rorxl.study.names import counted, joined, listed
+from rorxl.system.measures import HOURS_A_YEAR
+
+STATUS = {
+    "replayed": "was replayed",
+    "infeasible": "has no feasible plan, so it was not replayed",
+    "stopped": "was stopped before it had been replayed",
+    "failed": "could not be replayed",
+}
+_MOST_GAPS = 50
+_TELLING = 0.01  # of the record's flow
+
+
+def span(view: View) -> str:
+    first, last = (np.datetime64(day) for day in (view.history.first, view.history.last))
+    if view.history.first[5:] == "01-01" and view.history.last[5:] == "12-31":
+        years = dict.fromkeys(day[:4] for day in (view.history.first, view.history.last))
+        return f"{'In' if len(years) == 1 else 'From'} {' to '.join(years)}"
+    return f"From {long_date(first)} to {long_date(last)}"
+
+
+def how(history: History) -> str:
+    """In one line, for any sheet that rests on a replay."""
+    said = f"Replayed by {history.size} from {history.first} to {history.last}."
+    if history.measure == "cost":
+        return said
+    prices = " Prices repeat under the record by calendar date." * history.repeats_prices
+    knows = "every flow and price" if history.measure == "revenue" else "every flow"
+    return f"{said}{prices} The operator knows {knows} in advance, which flatters free operation most."
+
+
+def method(view: View) -> str:
+    said = [how(view.history), "Yearly figures are for 8,760 hours."]
+    if view.terms.measure == "cost":
+        said.append(
+            "The headline is for an operator who knows the lakes, "
+            "the step's inflow and the weather state, and "
+            "values water by the study's own Weather and Inflows. One who sees ahead knows the whole record, "
+            "which flatters free operation. Each case keeps its own plan."
+        )
+    elif view.terms.measure == "revenue":
+        said.append(
+            "Revenue is hydro output times price, "
+            "less running costs and the yearly charge for new units. Lost "
+            "energy is valued at what the comparison earns for a MWh, and lost timing is the rest."
+        )
+    else:
+        said.append("The study has no Periods, and no Prices are used, so energy is counted and not money.")
+    gaps = [
+        own.cost_seeing_ahead - own.bound_seeing_ahead
+        if own.bound_seeing_ahead is not None and own.cost_seeing_ahead is not None
+        else None
+        for own in (one.own for one in view.done)
+    ]
+    proven = [
+        one.name
+        for one, gap in zip(view.done, gaps, strict=True)
+        if gap is not None and gap <= 1e-4 * abs(one.own.cost_seeing_ahead or 0.0) + 1e-9
+    ]
+    if proven:
+        said.append(
+            "Seeing ahead is proven best within 0.01% for "
+            f"{'every case' if len(proven) == len(gaps) else joined(proven)}."
+        )
+    if len(proven) < len(gaps):
+        said.append(
+            f"Seeing ahead is {'otherwise ' * bool(proven)}the best operation found, and not proven so."
+        )
+    return " ".join([*said, "Every step has passed a separate check with the true curves."])
+
+
+def on_the_study(view: View) -> list[Text]:
+    history, said = view.history, []
+    years = history.hours.sum() / HOURS_A_YEAR
+    if years < 1 or (min(years % 1, -years % 1) > 0.02 and years < 10):
+        days = counted(round(history.hours.sum() / 24), "day")
+        said.append(
+            f"The record covers {days}, which are not whole years, so yearly figures lean to its seasons."
+        )
+    if history.gaps:
+        said.append(
+            f"{counted(len(history.gaps), 'short gap').capitalize()} had to be filled. "
+            "See the foot of the first sheet."
+        )
+    if history.size != "hour" and view.study.prices:
+        said.append(f"Prices are not used, since the replay is by {history.size}.")
+    return [*as_texts(list(left_out(view.study))), *(Text(text, "warning") for text in said)]
+
+
+def on_case(view: View, one: CaseReplay) -> list[Text]:
+    sides = [(one.name, one.own), *([(str(one.case.compare_with), one.base)] if one.base else [])]
+    said = [text for name, own in sides for text in on_replay(name, own)]
+    if one.base and (apart := differences(one.own.problem, one.base.problem)):
+        said.append(
+            "This is not the rule alone: "
+            f"{one.name} also differs from {one.case.compare_with} in {joined(apart)}."
+        )
+    if (
+        one.against
+        and (one.against.loss or 0.0) < 0
+        and one.base
+        and one.base.problem == one.own.problem.unruled()
+    ):
+        reason = "is the luck of these years for an operator who cannot see ahead, or comes of another plan"
+        reason = (
+            reason
+            if one.own.has_both_operators
+            else "comes of water left or missed, or is within the precision of the search"
+        )
+        said.append(f"A rule cannot really save anything. The gain of {one.name} {reason}.")
+    coarse = not_priced([own.problem for _, own in sides]) if view.history.size != "hour" else ()
+    pulse = averaged_pulse(one.own.problem, by_month=True) if view.history.size == "month" else ()
+    return [*as_texts([*coarse, *pulse]), *(Text(text, "warning") for text in said)]
+
+
+def on_replay(name: str, own: Replayed) -> Iterator[str]:
+    if not own.outlooks:
+        return
+    water = own.problem.system.settings.water_unit
+    if missed := own.shortfalls():
+        clauses = (f"{one.clause} in {counted(len(one.steps), own.steps.size)}" for one in missed)
+        yield (
+            f"{name} cannot always keep its rules, and what it misses is not charged for: "
+            f"{listed(clauses, 4)}."
+        )
+    if own.solution and own.solution.status != "optimal":
+        yield f"The plan of {name} {words.status_words(own.solution)}."
+    for lake, opening in own.plan.openings.items() if not own.has_both_operators else ():
+        change = float(own.end_volumes(lake)[-1]) - opening
+        if abs(change) > _TELLING * np.abs(own.steps.natural[lake]).sum():
+            yield (
+                f"{name} ends with {words.number(abs(change))} {water} "
+                f"{'more' if change > 0 else 'less'} in {lake} "
+                "than it began with. No value is put on that."
+            )
+
+
+def troubles(view: View) -> list[Part]:
+    alike: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for one in (one for one in view.results.cases if not one.own.outlooks):
+        alike.setdefault((STATUS[one.own.status], one.own.explanation), []).append(one.name)
+    parts: list[Part] = []
+    for (status, explanation), names in alike.items():
+        subject = names[0] if len(names) == 1 else f"Each of {joined(names)}"
+        parts += [Text(f"{subject} {status}", "heading"), *(Text(line, "warning") for line in explanation)]
+    return parts
+
+
+def on_the_record(view: View) -> list[Part]:
+    gaps = view.history.gaps
+    if not gaps:
+        return []
+    rows = [[gap.column, gap.first, gap.length, gap.cell] for gap in gaps[:_MOST_GAPS]]
+    note = (
+        "A flow is filled on a straight line between its neighbours, "
+        "and a price from the same hour of the days around it."
+    )
+    note += f" There are {len(gaps) - _MOST_GAPS:,} more, which --json lists." * (len(gaps) > _MOST_GAPS)
+    return [
+        Table(list(map(Column, ("Column", "From", "Lasts", "Cell"))), rows, "Gaps that were filled"),
+        Text(note, "note"),
+    ]
