@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rorxl.cli.options import (
-    json_option,
-)
+from rorxl.cli.options import json_option
 from rorxl.cli.series_options import PATH, reading_options
 from rorxl.cli.terminal import print_json, print_parts, say
 from rorxl.series.options import Options
@@ -121,7 +119,7 @@ def _reading_json(reading: "Reading") -> dict[str, object]:
     record = reading.inflow
     if record is None:
         keys = ("first", "last", "values", "missing", "mean_flow_m3s", "step", "column", "unit", "gaps")
-        return {**dict.fromkeys(keys), "recorded": recorded}
+        return {**dict.fromkeys(keys), "values_read": None, "recorded": recorded}
     return {
         "first": record.first.isoformat(),
         "last": record.last.isoformat(),
@@ -132,6 +130,7 @@ def _reading_json(reading: "Reading") -> dict[str, object]:
         "column": record.column,
         "unit": record.unit,
         "gaps": [{"first": gap.first.isoformat(), "last": gap.last.isoformat()} for gap in record.gaps],
+        "values_read": record.values_read,
         "recorded": recorded,
     }
 

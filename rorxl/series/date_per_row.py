@@ -1,6 +1,7 @@
 """A table with one date a row: which column holds the dates, where the rows begin, and their headings."""
 
 import re
+from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -17,7 +18,7 @@ from rorxl.series.numbers import is_number
 from rorxl.series.options import Options
 from rorxl.series.source_cells import Row, Table, sample, text_of
 from rorxl.series.spelling import words_of
-from rorxl.series.stamps import Ints, parse_stamps
+from rorxl.series.stamps import Ints, Stamps, parse_stamps
 from rorxl.series.year_by_month import DAY_WORD, YEAR_WORD, calendar_year
 from rorxl.spreadsheet import DAY_ZERO, column_letters
 
@@ -27,6 +28,7 @@ _NOT_OF_THE_VALUE = re.compile(r"modif|updat|creat|publi|issu|retriev|revis|inse
 _MOST_COLUMNS = 400
 _MOST_CELLS = 40_000_000
 _LONGEST_PREAMBLE_RUN = 40
+_MOST_DATED_NOTES = 3
 
 
 @dataclass(frozen=True)
@@ -57,18 +59,25 @@ def find_dated(table: Table, options: Options) -> DatedTable | None:
     if when is None:
         return None
     texts = when.of(table.rows)
-    dated = np.flatnonzero(parse_stamps(texts).dated)
+    stamps = parse_stamps(texts)
+    dated = np.flatnonzero(stamps.dated)
     if not len(dated):
         return None
-    start = _first_row(table.rows, when, dated)
-    kept = dated[dated >= start].tolist()
+    # A closing row may name the span of the whole record.
+    if parse_stamps([texts[dated[-1]]]).intervals and not parse_stamps([texts[dated[0]]]).intervals:
+        dated = dated[:-1] if texts[dated[-1]].startswith(texts[dated[0]]) else dated
+    below_notes = dated[dated >= _first_row(table.rows, when, dated)]
+    kept = _without_dated_notes(table.rows, when, stamps, below_notes).tolist()
+    start = kept[0]
     rows = [table.rows[index] for index in kept]
     width = min(max(len(row.cells) for row in rows), _MOST_COLUMNS)
     if width * len(rows) > _MOST_CELLS:
         raise InputError(f"The file has over {_MOST_CELLS:,} cells. Keep fewer columns, or fewer years.")
     names, heading_rows = headings_above(table, start, when.columns[0], rows)
+    if not names and len(when.columns) == 2 and width == when.columns[1] + 32:
+        names = [*[""] * (width - 31), *map(str, range(1, 32))]  # a month's days
     if names and table.separator in (",", " "):
-        _refuse_shifted(table, rows, len(names))
+        _refuse_shifted(table, _not_short_months(rows, [texts[at] for at in kept], names), len(names))
     width = min(max(width, len(names)), _MOST_COLUMNS)
     headings = {
         at: name or f"column {column_letters(at)}"
@@ -100,7 +109,11 @@ def find_dated(table: Table, options: Options) -> DatedTable | None:
         found = found.noting(
             "The dates are plain numbers, and were read as counts: Excel's of days, or seconds since 1970."
         )
-    if start > dated[0] + 1:
+    if kept[-1] < dated[-1]:
+        found = found.noting(
+            f"The table was taken to end at {found.place(len(kept) - 1)}; the dates below it are notes."
+        )
+    if start > dated[0] + 1 or start > below_notes[0]:
         found = found.noting(
             f"The table was taken to begin at {found.place(0)}; the dates above it are notes."
         )
@@ -216,12 +229,39 @@ def _first_row(rows: Sequence[Row], when: _When, dated: Ints) -> int:
     return start
 
 
+def _without_dated_notes(rows: Sequence[Row], when: _When, stamps: Stamps, dated: Ints) -> Ints:
+    """A few dated lines at either end are notes, if words and a leap in the dates part them from it."""
+
+    def is_parted(outer: int, edge: int, inner: int) -> bool:
+        between = rows[min(outer, edge) + 1 : max(outer, edge)]
+        if any(_has_number(row) or is_date_heading(row.text(when.columns[0])) for row in between):
+            return False
+        days = np.tensordot([372, 31, 1], stamps.parts[:, :, [outer, edge, inner]], (0, 1))
+        leaps, steps = np.abs(np.diff(days)).T
+        return bool(between) and bool((leaps > steps + 4).all())
+
+    if len(dated) < 3 * _MOST_DATED_NOTES:
+        return dated
+    sizes, ends = range(_MOST_DATED_NOTES, 0, -1), (dated.tolist(), dated[::-1].tolist())
+    above, below = (next((n for n in sizes if is_parted(*end[n - 1 : n + 2])), 0) for end in ends)
+    return dated[above : len(dated) - below]
+
+
+def _not_short_months(rows: list[Row], dates: list[str], names: list[str]) -> list[Row]:
+    """Under headings that end with day 31, a shorter month's row may end with its last day."""
+    if not re.search(r"(?<!\d)31$", names[-1]):
+        return rows
+    years, months, _ = parse_stamps(dates).parts[-1].tolist()
+    lacking = (31 - monthrange(year, month or 1)[1] for year, month in zip(years, months, strict=True))
+    return [row for row, days in zip(rows, lacking, strict=True) if len(row.cells) + days != len(names)]
+
+
 def _refuse_shifted(table: Table, rows: list[Row], width: int) -> None:
     """Remarks may follow the last heading, but a number there is part of a value that was cut in two."""
     refuse_shifted(table, (row for row in rows if len(row.cells) > width and is_number(row.at(width))), width)
     short = [row for row in rows if len(row.cells) < width] if table.separator == " " and width > 2 else []
-    if short and len(short) < len(rows):
-        numeric = max(sum(map(is_number, row.cells)) for row in sample(rows))
+    if short and (len(short) < len(rows) or width > 31):
+        numeric = width if width > 31 else max(sum(map(is_number, row.cells)) for row in sample(rows))
         shifted = (row for row in short if 0 < sum(map(is_number, row.cells)) < numeric)
         refuse_shifted(table, shifted, width, width)
 

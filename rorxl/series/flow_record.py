@@ -30,6 +30,7 @@ class FlowRecord:
     column: str | None = None
     unit: str = "m3/s"
     notes: tuple[str, ...] = ()
+    values_read: int | None = None  # at the file's own step, which may be finer or coarser
 
     @property
     def dates(self) -> pd.DatetimeIndex:

@@ -17,7 +17,14 @@ from rorxl.series.flow_units import (
     states_scale,
     units_in,
 )
-from rorxl.series.flow_words import doubt_about, is_headed_as_flow, notes_on_release, other_than_flow, unit_of
+from rorxl.series.flow_words import (
+    doubt_about,
+    is_headed_as_flow,
+    notes_on_release,
+    notes_on_volume,
+    other_than_flow,
+    unit_of,
+)
 from rorxl.series.numbers import number_in
 from rorxl.series.options import Options, Question
 from rorxl.series.reader import DatedSeries, find_table, read_series
@@ -79,10 +86,8 @@ def read_flows(
     notes = [*series.notes, *unit_notes, *_oddities(steps, flows)]
     if quantity is FLOW:
         notes[:0] = notes_on_release(series.table, series.heading)
-    if quantity is FLOW and re.fullmatch(r"vol\w* ?[(\[].*", plain(series.heading)):
-        notes.insert(
-            0, f'"{series.heading}" was read as the water that flowed in each step, not as water in store.'
-        )
+    if quantity is FLOW and unit.per == "step" and not unit.per_km2:
+        notes[:0] = notes_on_volume(series.table, series.heading)
     if doubt:
         notes.insert(0, f"{doubt} It was read as mean flows.")
     return FlowRecord(
@@ -92,6 +97,7 @@ def read_flows(
         series.heading or None,
         str(unit),
         tuple(notes),
+        int((~np.isnan(steps.values)).sum()),
     )
 
 

@@ -12,8 +12,12 @@ DATE_WORD = re.compile(
     r"\b(?:date|datetime|month|day|time|timestamp|data|fecha|datum|dato|mes|mois|yyyy"
     r"|zeitstempel|tidspunkt)\b"
 )
+SUMMARY = re.compile(  # in the label of a row of totals
+    r"mean|aver|avg|m[eo][dy]|mitt|min|max|tot|sum|std|dev|mlt|ann?ual|%|\d{4} ?(?:-|–|to) ?\d{4}"
+)
 _TYPES = re.compile(r"\d+[sdn]|string|number|date|he?|[-=_ ]*")  # a row that rules off, or types its columns
 _TIME_WORD = re.compile(r"time|hour|heure|hora|(?:uhr)?zeit|hh:?mm")
+_HHMM = re.compile(r"(?:[01]\d|2[0-4])[0-5]\d")
 _REMARK = re.compile(r"flag|code|remark|comment|qual|status|note|sym")
 
 
@@ -70,6 +74,11 @@ def _fitted(names: list[str], key: int, rows: list[Row]) -> list[str]:
     if ":" in rows[0].text(key) and _TIME_WORD.match(words_of("".join(names[key + 1 : key + 2]))):
         names = [*names[:key], f"{names[key]} {names[key + 1]}", *names[key + 2 :]]
     width = max(len(row.cells) for row in rows)
+    # "Date" may head both "2003-03-10" and "0800".
+    if len(names) == width - 1 and all(_HHMM.fullmatch(row.text(key + 1)) for row in rows):
+        times = {row.text(key + 1) for row in rows}
+        if min(times) < "1" or len(times) == 1:
+            return [*names[: key + 1], "Time", *names[key + 1 :]]
     if len(names) <= width or all(_REMARK.search(words_of(name)) for name in names[width:]):
         return names
     return [names[0], " ".join(names[1:])] if width == 2 and is_date_heading(names[0]) else []

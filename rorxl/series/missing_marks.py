@@ -8,12 +8,12 @@ import numpy as np
 from rorxl.series.numbers import number_in
 from rorxl.series.options import Options, Question
 from rorxl.series.source_cells import Value
-from rorxl.series.spelling import plain
+from rorxl.series.spelling import plain, words_of
 from rorxl.series.stamps import Flags, Floats, Ints
 
 _NO_VALUE = re.compile(
     r"[-–—_.*?]*|#?n\.?/?[ade]\.?|nan|null|none|m|missing|no ?(?:data|record)|s/d|gap"
-    r"|lu[ec]?c?ke|lacune|fehlt"
+    r"|lu[ec]?c?ke|lacune|fehlt|欠測|閉局"
     # The USGS and California write their reason in place of the value. "Dry" and "ZFl" are not gaps.
     r"|ice|eqp|ssn|dis|bkw|rat|mnt|fld|tst|pr|[ab]rt"
 )
@@ -69,7 +69,7 @@ def marks_among(
 
 def _declared(notes: Sequence[str], values: Floats) -> list[float]:
     """Values that the file's own notes seem to name as its mark."""
-    lines = [line for line in map(plain, notes) if not _A_COUNT.search(line)]
+    lines = [line for line in map(words_of, notes) if not _A_COUNT.search(line)]
     named = (float(one or other) for line in lines for one, other in _DECLARED.findall(line))
     return [mark for mark in named if mark in values]
 

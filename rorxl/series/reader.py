@@ -11,8 +11,9 @@ import pandas as pd
 from rorxl.errors import Finding, InputError
 from rorxl.series.date_per_row import find_dated
 from rorxl.series.dated_table import GATHERED, SECOND_HEADING, DatedTable, pooled, refuse
+from rorxl.series.dates import year_label
 from rorxl.series.flow_units import units_in
-from rorxl.series.headings import is_date_heading, looks_dated
+from rorxl.series.headings import SUMMARY, is_date_heading, looks_dated
 from rorxl.series.missing_marks import is_missing, marks_among
 from rorxl.series.numbers import DECIMALS, decimal_mark, is_number, number_in
 from rorxl.series.options import Options, Question
@@ -20,7 +21,7 @@ from rorxl.series.publishers import Publisher, first_section, publisher_of, tidi
 from rorxl.series.selection import selected
 from rorxl.series.source_cells import Table, sample, text_of
 from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import ORDERS, Floats, is_date
+from rorxl.series.stamps import ORDERS, Floats, is_date, parse_stamps
 from rorxl.series.steps import Steps, in_steps
 from rorxl.series.time_columns import time_columns
 from rorxl.series.time_zones import zone_named
@@ -38,7 +39,6 @@ _CHOICES = {
     "use_anyway": ("yes", "no"),
 }
 _FLAGGED_MISSING = re.compile("missing|no ?data|gap|lucke|fehlt")
-_SUMMARY = re.compile(r"mean|aver|total|sum|^\d{4} ?(?:-|–|to) ?\d{4}\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +189,10 @@ def _strays(table: DatedTable, column: int, quantity: Quantity) -> list[str]:
         row, label = stray.row, stray.row.text(table.date_column)
         place = stray.source.place(row.number, table.date_column)
         has_value = sum(map(is_number, row.cells)) > 2 if column == GATHERED else is_number(row.at(column))
-        is_summary = _SUMMARY.search(plain(label or row.line))
+        is_year = bool(year_label(label))
+        is_summary = SUMMARY.search(plain(row.line if is_year or not label else label)) or (
+            stray.below and len(row.cells) == 2 and (is_year or parse_stamps([label]).intervals)
+        )
         is_cut = stray.inside and label[:1].isdigit() and not label.endswith("年")
         if not has_value and not is_cut:
             if stray.below and is_date(re.split("[ ,;|]", label)[0]):

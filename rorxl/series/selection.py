@@ -74,7 +74,9 @@ def _is_label(table: DatedTable, column: int) -> bool:
 
 def _rows_with(table: DatedTable, column: int, text: str) -> Ints:
     codes, names = pd.factorize(table.columns[column])
-    wanted = [at for at, name in enumerate(names) if plain(text_of(name)) == plain(text)]
+    # ENTSO-E calls the zone NO2 "BZN|NO2".
+    spelt = (plain(text_of(name)) for name in names)
+    wanted = [at for at, name in enumerate(spelt) if plain(text) in (name, name.removeprefix("bzn|"))]
     return np.flatnonzero(np.isin(codes, wanted))
 
 

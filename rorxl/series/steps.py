@@ -64,14 +64,16 @@ def _days(times: WrittenTimes, publisher: Publisher, options: Options) -> tuple[
     by_season = np.ptp((seconds - 13 * HOUR) % DAY) == HOUR and seconds.max() >= 22 * HOUR
     shifted = bool(late.any() and (late | (seconds == 0)).all() and (times.in_utc or monthly or by_season))
     midnights = days + (late & shifted)
-    if not (shifted or not seconds.any()) or (monthly and (days_of_month(midnights) != 1).any()):
+    # The first of a month may close the month before at any hour, as a hydrological day does at 09:00.
+    if (days_of_month(midnights) != 1).any() if monthly else (seconds.any() and not shifted):
         return days, []
     months = (months_of(np.array([midnights.min(), midnights.max()])) % 12 + 1).tolist()
     whole_years = monthly and months in ([1, 12], [10, 9])
-    a_month_late = monthly and months in ([2, 1], [11, 10]) and len(days) % 12 == 0
+    a_month_late = monthly and months in ([2, 1], [11, 10])
     side = options.stamps
     if not side and monthly:
         side = publisher.stamps if not whole_years else "start" * (shifted and times.side != "end")
+        side = side or "end" * (a_month_late and times.side == "end")
     if not side and (shifted or a_month_late or (times.side == "end" and (monthly or times.timed))):
         at = int(np.argmin(days))
         after, before = (shown(DAY * (midnights[at] - back))[: 7 if monthly else 10] for back in (0, 1))

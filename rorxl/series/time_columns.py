@@ -15,13 +15,14 @@ from rorxl.series.time_zones import ABBREVIATIONS
 
 _HOUR_WORD = re.compile(
     r"(?:(?:delivery|opr|trading|trade|local|settlement|start|end|market) ?)?"
-    r"(?:hours?|hr|h[eb]?|(?:hour|hr|time) ?(?:end|beg|start|of)[a-z ]*|time|hh:?mm|horas?|heures?"
+    r"(?:hours?|hr|h[ebh]?|(?:hour|hr|time) ?(?:end|beg|start|of)[a-z ]*|time|hh:?mm|horas?|heures?"
     r"|stunde|uhrzeit|zeit|ora"
     r"|tid|period[eo]?|interval)(?: ?\(.*\))?"
 )
 _ZONE_WORD = re.compile(r"\btz|time ?zone|zeitzone|^column ")  # a market may have a zone called WEST
 _HOUR = re.compile(r"(?:h[eb]?|hour)? ?([0-9]{1,3}) ?([abx*]|dst)?")
 _HOURS = re.compile(r"([0-9]{1,2}) ?[-–] ?[0-9]{1,2}")
+_MINUTES = re.compile(r"[0-5]?[05]")
 _NO_TIME = ("", "--:--")
 _A_DAY = "2000-01-01 "
 
@@ -30,15 +31,15 @@ _A_DAY = "2000-01-01 "
 class TimeColumns:
     hour: int | None = None
     quarter: int | None = None  # the number of an interval within the hour
+    minute: int | None = None
     repeated: int | None = None
     zone: int | None = None
     dates: tuple[int, ...] = ()  # further columns of dates or times
 
     @property
     def every(self) -> set[int]:
-        return {
-            at for at in (self.hour, self.quarter, self.repeated, self.zone, *self.dates) if at is not None
-        }
+        columns = (self.hour, self.quarter, self.minute, self.repeated, self.zone, *self.dates)
+        return {at for at in columns if at is not None}
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def time_columns(table: DatedTable) -> TimeColumns:
         (at for at in hours[1:] if re.search("interval|period", words_of(table.headings[at]))), None
     )
     repeated = table.find(r"repeated hour(?: flag)?|dst ?flag")
-    return TimeColumns(hours[0] if hours else None, quarter, repeated, zone, (*dates, *hours[1:]))
+    minute = hours[0] + 1 if hours and _holds_minutes(table, hours[0] + 1) else None
+    return TimeColumns(hours[0] if hours else None, quarter, minute, repeated, zone, (*dates, *hours[1:]))
 
 
 def _holds_hours(texts: list[str], heading: str, several_a_day: bool, follows_date: bool) -> bool:
@@ -91,6 +93,11 @@ def _holds_hours(texts: list[str], heading: str, several_a_day: bool, follows_da
         for is_clock, text in zip(clocks, texts, strict=True)
     ]
     return sum(fits) > 0.8 * len(texts)
+
+
+def _holds_minutes(table: DatedTable, column: int) -> bool:
+    is_headed = re.fullmatch(r"minut\w+|mins?|m[imn]", words_of(table.headings.get(column, "")))
+    return bool(is_headed) and all(_MINUTES.fullmatch(text_of(cell)) for cell in set(table.columns[column]))
 
 
 def hours_of(table: DatedTable, columns: TimeColumns) -> Hours:
@@ -122,6 +129,10 @@ def hours_of(table: DatedTable, columns: TimeColumns) -> Hours:
         for row in np.flatnonzero(spoilt[codes])
     )
     seconds, repeated = seconds[codes], marked[codes]
+    if columns.minute is not None and counted:
+        return Hours(
+            numbers[codes] * HOUR + 60 * table.columns[columns.minute].astype(np.int64), repeated, "", False
+        )
     if columns.quarter is not None and counted:
         within, labels = _distinct(table.columns[columns.quarter])
         parts = np.array([int(label) if label.isdecimal() else 0 for label in labels])

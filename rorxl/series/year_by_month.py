@@ -17,6 +17,7 @@ from rorxl.series.dated_table import (
 )
 from rorxl.series.dates import year_label
 from rorxl.series.flow_units import hints_at_unit
+from rorxl.series.headings import SUMMARY
 from rorxl.series.month_names import month_named, month_of
 from rorxl.series.numbers import is_number, is_positive
 from rorxl.series.options import Options, Question
@@ -31,7 +32,6 @@ YEAR_WORD = (
 DAY_WORD = r"day|dd?|dy|dia|jour|tag|dag|giorno|day nu"
 TABLE_YEARS = ("starts", "ends")
 _NAME = "year-by-month table"
-_SUMMARY = re.compile(r"mean|aver|avg|m[eo][dy]|mitt|min|max|tot|sum|std|dev|mlt|%|\d{4} ?(?:-|–|to) ?\d{4}")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ def _months_across(row: Row, below: Sequence[Row]) -> _Heading | None:
     if (initials := "|".join(["", *texts, ""]).find("|j|f|m|a|m|j|j|a|s|o|n|d|")) >= 0:
         first = "|".join(["", *texts])[:initials].count("|")
         months = {first + offset: offset + 1 for offset in range(12)}
-    if sorted(months.values()) != list(range(1, 13)):
+    # Numbers that run on past 12 count days or hours.
+    if sorted(months.values()) != list(range(1, 13)) or row.text(max(months) + 1) == "13":
         return None
     others = range(min(months))
     dated = [column for column in others if any(year_label(each.text(column)) for each in below[:5])]
@@ -96,7 +97,7 @@ def _across(table: Table, heading: _Heading, below: Sequence[Row], options: Opti
             notes.append(
                 f"{table.place(row.number, key)} begins another table, which was read as more of the first."
             )
-        elif filled > 1 and row.cells != heading.row.cells and not _SUMMARY.search(plain(row.line)):
+        elif filled > 1 and row.cells != heading.row.cells and not SUMMARY.search(plain(row.line)):
             message = f'This row holds flows, but "{label}" is not a year. Correct it or take the row out.'
             faults.append(Finding(message, (table.place(row.number, key),)))
     refuse(faults)

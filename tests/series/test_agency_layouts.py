@@ -200,6 +200,90 @@ def test_a_flood_and_a_net_inflow_below_zero_are_not():
     )
 
 
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *(f"Date;{name} (m3/s)" for name in ("QIXnJ", "Døgnmaks", "Максимальный расход", "Ylivirtaama")),
+        *(f"Date;{name}" for name in ("Högsta flöde (m3/s)", "Baseflow (cfs)", "Réserve (hm3)", "jck_af")),
+        "# ts_name;Day.Max\nDate;Value (m3/s)",
+        "Type;PER-MAX\nDate;Value (m3/s)",
+        "Parameter: Wasserstand\nDate;Value (m3/s)",
+        "Aggregering: Døgnmaksimum\nDate;Value (m3/s)",
+        ";Maximum\nDate;Flow (m3/s)",
+        "Daily maximum flow at gauge 09506000\nDate;Flow (m3/s)",
+        "Gage height, feet, station 1234\nDate;Value",
+        "Statistic: Maximum\nDate;Mean discharge (m3/s)",
+    ],
+)
+def test_more_ways_to_say_that_it_is_no_mean_flow(heading):
+    assert asked(daily(5, 6, 7, heading=heading)).option in ("column", "use_anyway")
+
+
+def test_a_statistic_under_a_heading_that_we_do_not_know():
+    assert "a maximum" in str(asked(daily("Maximum;5", "Maximum;6", heading="Date;Kennwert;Q (m3/s)")))
+    assert flows(read(daily("Peak Hill;5", "Peak Hill;6", heading="Date;Station;Q (m3/s)"))) == [5, 6]
+    bound = "Values above the maximum gauged level are extrapolated\nDate;Flow (m3/s)"
+    assert flows(read(daily(5, 6, heading=bound))) == [5, 6]
+
+
+def test_a_volume_that_nothing_calls_a_flow_is_pointed_out():
+    assert "not as water in store" in read(daily(5, 6, heading="Date;Obertal (hm3)")).notes[0]
+    assert not read(daily(5, 6, heading="Date;Inflow (hm3)")).notes
+
+
+def test_a_mark_declared_as_a_grid_file_does():
+    assert asked(daily(290, 300, 310, heading="# NODATA_value 300\nDate;Q (m3/s)")).choices == ("300", "none")
+
+
+TEN_DAYS = list(range(11, 21))
+
+
+@pytest.mark.parametrize(
+    "closing",
+    ["2001;15", "2001-01-01 to 2001-01-10;15", "Max on 2001-01-10;20", "Rating changes\n2001-02-20;14"],
+)
+def test_a_closing_row_is_left_out_and_named(closing):
+    record = read(f"{daily(*TEN_DAYS)}\n{closing}")
+    assert flows(record) == TEN_DAYS
+    assert "line 1" in record.notes[0]
+
+
+def test_a_dated_note_above_a_table_with_no_headings():
+    rows = daily(*TEN_DAYS, heading="Flows in m3/s")
+    assert flows(read(f"Datum history\n2000-12-01;14\n{rows}")) == TEN_DAYS
+    assert flows(read(f"{daily(*TEN_DAYS)}\nProvisional\n2001-01-11;21")) == [*TEN_DAYS, 21]
+
+
+@pytest.mark.parametrize(
+    ("heading", "separator", "padding"),
+    [
+        (["Year", "Month", *range(1, 32)], ",", ""),
+        (["YEAR", "MON", *range(1, 32)], " ", None),
+        ([], " ", -99),
+    ],
+)
+def test_days_across_are_not_months_across(heading, separator, padding):
+    rows = [
+        [2003, month, *[month] * days, *[padding] * (31 - days) * (padding is not None)]
+        for month, days in enumerate((31, 28, 31, 30), 1)
+    ]
+    text = "\n".join(separator.join(map(str, row)) for row in [heading, *rows])
+    assert flows(read(text, **M3S)) == [1] * 31 + [2] * 28 + [3] * 31 + [4] * 30
+
+
+def test_the_first_of_a_month_may_close_the_one_before_at_any_hour():
+    rows = "".join(f"\n{2001 + n // 12}-{n % 12 + 1:02}-01T07:00:00Z,{n}" for n in range(1, 13))
+    assert asked(f"Date,Flow (m3/s){rows}").option == "stamps"
+    assert read(f"Period ending,Flow (m3/s){rows}").first == date(2001, 1, 1)
+
+
+def test_hours_and_minutes_in_columns_of_their_own():
+    rows = (f"2003,3,{day},{n // 4},{n % 4 * 15},{day + n % 2}" for day in (10, 11) for n in range(96))
+    record = read("\n".join(["Year,Month,Day,Hour,Minute,Flow (m3/s)", *rows]))
+    assert (flows(record), record.values_read) == ([10.5, 11.5], 192)
+    assert flows(read("Date Flow(m3/s)\n2003-03-10 0800 215\n2003-03-11 0800 222")) == [215, 222]
+
+
 def test_a_comma_that_may_end_a_time_or_mark_decimals():
     assert flows(read("2003-03-10 0800,215\n2003-03-11 0800,222", **M3S)) == [215, 222]
     assert flows(read("2003-03-10 1200,5\n2003-03-11 980,5\n2003-03-12 1170,5", **M3S)) == [
