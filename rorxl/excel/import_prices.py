@@ -13,7 +13,7 @@ from rorxl.report.elements import Part, Sheet, Text
 from rorxl.series.options import Options, Question
 from rorxl.series.price_blocks import NONE, OWN, PricedBlocks, has_demand, with_blocks
 from rorxl.series.prices import PriceSeries
-from rorxl.series.time_zones import COMMON_ZONES
+from rorxl.series.spelling.time_zones import COMMON_ZONES
 from rorxl.study.dated_sheets import PRICE, DatedSheet, as_excel_keeps
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold

@@ -13,8 +13,8 @@ from rorxl.hydrology.water_year import (
 )
 from rorxl.hydrology.weather_states import monthly_means
 from rorxl.series.flow_record import FlowRecord
-from rorxl.series.flow_units import parse_unit
 from rorxl.series.options import Options, Question
+from rorxl.series.spelling.flow_units import parse_unit
 from rorxl.study.inputs import Inputs, make_row
 from rorxl.study.names import fold, listed, quoted
 from rorxl.study.settings import with_setting

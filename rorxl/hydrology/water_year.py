@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from rorxl.series.month_names import month_named, month_of
 from rorxl.series.options import Options, Question
-from rorxl.series.spelling import plain
+from rorxl.series.spelling.month_names import month_named, month_of
+from rorxl.series.spelling.words import plain
 from rorxl.system.calendar import DAYS_IN_MONTH, MONTHS
 
 Array = NDArray[np.float64]

@@ -1,5 +1,5 @@
-"""From an agency's or a market's file to a dated series.
+"""From an agency's or a market's file to a dated series. Begin with `reader`.
 
-source_cells -> a layout (date_per_row, year_by_month, values_across) -> dated_table
--> reader (selection, value_column, written_times, steps) -> flows, prices
+It finds a table (`layouts`), picks one series in it (`row_selection`, `value_column`) and dates each value
+(`clocks`), by way of `spelling`. `flows`, `recorded` and `prices` then give the numbers their meaning.
 """

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rorxl.series.dated_table import DatedTable
-from rorxl.series.flow_units import CFS, M3S, FlowUnit, runoff_unit, units_in
-from rorxl.series.source_cells import text_of
-from rorxl.series.spelling import words_of
+from rorxl.series.layouts.dated_table import DatedTable
+from rorxl.series.layouts.source_cells import text_of
+from rorxl.series.spelling.flow_units import CFS, M3S, FlowUnit, runoff_unit, units_in
+from rorxl.series.spelling.words import words_of
 
 _FLOW = re.compile(
     r"flow|dischar|runoff|release|vaz[ao]|afluen|aport|apport|caudal|debit|[abzu]{2}flus|durchflus|portata"

@@ -7,16 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rorxl.errors import InputError
-from rorxl.series.dated_table import DatedTable
+from rorxl.series.clocks.step_bounds import Steps
+from rorxl.series.day_counts import DAY, Floats
 from rorxl.series.flow_record import LEAST_SHARE_OF_DAYS, FlowRecord
-from rorxl.series.flow_units import (
-    COMMON_UNITS,
-    FlowUnit,
-    hints_at_unit,
-    parse_unit,
-    states_scale,
-    units_in,
-)
 from rorxl.series.flow_words import (
     doubt_about,
     is_headed_as_flow,
@@ -25,13 +18,20 @@ from rorxl.series.flow_words import (
     other_than_flow,
     unit_of,
 )
-from rorxl.series.numbers import number_in
+from rorxl.series.layouts.dated_table import DatedTable
+from rorxl.series.layouts.source_cells import text_of
 from rorxl.series.options import Options, Question
-from rorxl.series.reader import DatedSeries, find_table, read_series
-from rorxl.series.source_cells import Table, text_of
-from rorxl.series.spelling import plain
-from rorxl.series.stamps import DAY, Floats
-from rorxl.series.steps import Steps
+from rorxl.series.reader import DatedSeries, read_series
+from rorxl.series.spelling.flow_units import (
+    COMMON_UNITS,
+    FlowUnit,
+    hints_at_unit,
+    parse_unit,
+    states_scale,
+    units_in,
+)
+from rorxl.series.spelling.numbers import number_in
+from rorxl.series.spelling.words import plain
 from rorxl.series.value_column import Quantity
 from rorxl.system.measures import LARGEST_FLOW_M3S
 
@@ -39,23 +39,6 @@ FLOW = Quantity("flow", is_headed_as_flow, other_than_flow, lambda heading: bool
 _BY_THE_DAY = re.compile(r"daily|diari|journali|taglich")
 _ABOUT_FLOWS = re.compile(r"uni[td]|flow|dischar|runoff|values|figures|vaz|afluen|caudal|aport|debit|fluss")
 _KM2 = {"": 1.0, "km2": 1.0, "sqkm": 1.0, "mi2": 2.589988110336, "sqmi": 2.589988110336, "ha": 0.01}
-
-
-class NoRecord(InputError):
-    """The table holds nothing like a record."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            "No flow record was found. One needs a column of dates beside a column of flows, or a table of "
-            "years by the twelve months."
-        )
-
-
-def read_record(table: Table, options: Options) -> FlowRecord:
-    found = find_table(table, options)
-    if found is None:
-        raise NoRecord
-    return read_flows(found, options)
 
 
 def read_flows(

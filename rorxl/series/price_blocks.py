@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rorxl.errors import InputError
-from rorxl.series.month_names import month_of
+from rorxl.series.day_counts import Floats
 from rorxl.series.options import Options, Question
-from rorxl.series.stamps import Floats
+from rorxl.series.spelling.month_names import month_of
 from rorxl.study.inputs import Inputs, Row, make_row
 from rorxl.study.names import fold, listed, quoted
 from rorxl.study.settings import with_setting
@@ -142,8 +142,12 @@ def _shapes(study: Inputs, period: str, options: Options) -> list[Block]:
         question = (
             f"{quoted(told)} is not a count of blocks up to 24, nor their hours in a day, such as 6,10,8."
         )
+        if told == OWN:
+            question = "The study has no Blocks of its own, each with a Share of hours, to price."
         raise Question(
-            f"{question} Which blocks are to be made?", "blocks", ("3", *[OWN] * bool(study["Blocks"]), NONE)
+            f"{question} Which blocks are to be made?",
+            "blocks",
+            ("3", *[OWN] * (bool(study["Blocks"]) and told != OWN), NONE),
         )
     shares = np.array(texts, float) / np.array(texts, float).sum()
     names = _NAMES.get(len(shares), [f"block {at + 1:02}" for at in range(len(shares))])

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from rorxl.errors import InputError
-from rorxl.series.dated_table import DatedTable
-from rorxl.series.dates import shown
+from rorxl.series.day_counts import HOUR, shown
+from rorxl.series.layouts.dated_table import DatedTable
+from rorxl.series.layouts.source_cells import text_of
 from rorxl.series.options import Options, Question
 from rorxl.series.reader import DatedSeries, pool, read_series
-from rorxl.series.source_cells import text_of
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import HOUR
-from rorxl.series.time_zones import COMMON_ZONES
+from rorxl.series.spelling.time_zones import COMMON_ZONES
+from rorxl.series.spelling.words import plain, words_of
 from rorxl.series.value_column import Quantity
 from rorxl.system.dated import MOST_PRICE_HOURS
 
@@ -88,6 +87,10 @@ class PriceSeries:
         return float(self.per_mwh.mean())
 
 
+class TooLong(InputError):
+    """The prices span more hours than a study holds."""
+
+
 def read_prices(tables: Sequence[DatedTable], options: Options) -> PriceSeries:
     alike = pool(tables)
     _refuse_other_series(alike)
@@ -144,10 +147,7 @@ def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
     ):
         words = [plain(text.replace("_", " ")) for text in texts]
         matches = [match for text in words for match in _PER_ENERGY.finditer(text)]
-        units = {
-            "per MWh" if each["size"] == "m" else "cents per kWh" if each["cents"] else "per kWh"
-            for each in matches
-        }
+        units = set(map(_unit_named, matches))
         money = {
             {"€": "EUR", "£": "GBP"}.get(each, each.upper())
             for text in map(words_of, texts)
@@ -161,7 +161,7 @@ def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
             raise Question(
                 f'"{options.unit}" is not a unit of price. Which is meant?', "unit", units or PRICE_UNITS
             )
-        unit = "per MWh" if told["size"] == "m" else "cents per kWh" if told["cents"] else "per kWh"
+        unit = _unit_named(told)
         if units and unit not in units:
             raise Question(
                 f"The file does not say that it is in {unit}. Which is it in?", "unit", sorted(units)
@@ -170,6 +170,10 @@ def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
     if len(units) > 1:
         raise Question("The file names several units. Which are the prices in?", "unit", sorted(units))
     return units.pop() if units else "per MWh", money
+
+
+def _unit_named(match: re.Match[str]) -> str:
+    return "per MWh" if match["size"] == "m" else "cents per kWh" if match["cents"] else "per kWh"
 
 
 def _hourly(series: DatedSeries) -> tuple["pd.Series[float]", list[str]]:
@@ -204,7 +208,7 @@ def _hourly(series: DatedSeries) -> tuple["pd.Series[float]", list[str]]:
 
 def _refuse_too_long(first: int, end: int) -> None:
     if (end - first) / HOUR > MOST_PRICE_HOURS:
-        raise InputError(
+        raise TooLong(
             f"The prices run from {shown(first)} to {shown(end)}, and the most is {MOST_PRICE_HOURS:,} "
             "hours. Keep fewer years, or correct a stray date."
         )

@@ -9,26 +9,26 @@ import numpy as np
 import pandas as pd
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.date_per_row import find_dated
-from rorxl.series.dated_table import GATHERED, SECOND_HEADING, DatedTable, pooled, refuse
-from rorxl.series.dates import year_label
-from rorxl.series.flow_units import units_in
-from rorxl.series.headings import SUMMARY, is_date_heading, looks_dated
-from rorxl.series.missing_marks import is_missing, marks_among
-from rorxl.series.numbers import DECIMALS, decimal_mark, is_number, number_in
+from rorxl.series.clocks.as_written import SIDES, written_times
+from rorxl.series.clocks.hour_columns import time_columns
+from rorxl.series.clocks.step_bounds import Steps, in_steps
+from rorxl.series.day_counts import Floats
+from rorxl.series.layouts.date_per_row import find_dated
+from rorxl.series.layouts.dated_table import GATHERED, SECOND_HEADING, DatedTable, pooled, refuse
+from rorxl.series.layouts.headings import SUMMARY, is_date_heading, looks_dated
+from rorxl.series.layouts.publishers import Publisher, first_section, publisher_of, tidied
+from rorxl.series.layouts.source_cells import Table, sample, text_of
+from rorxl.series.layouts.values_across import dated_by_title, gathered, with_years_on_rows
+from rorxl.series.layouts.year_by_month import TABLE_YEARS, find_year_by_month
 from rorxl.series.options import Options, Question
-from rorxl.series.publishers import Publisher, first_section, publisher_of, tidied
-from rorxl.series.selection import selected
-from rorxl.series.source_cells import Table, sample, text_of
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import ORDERS, Floats, is_date, parse_stamps
-from rorxl.series.steps import Steps, in_steps
-from rorxl.series.time_columns import time_columns
-from rorxl.series.time_zones import zone_named
+from rorxl.series.row_selection import selected
+from rorxl.series.spelling.flow_units import units_in
+from rorxl.series.spelling.missing_marks import is_missing, marks_among
+from rorxl.series.spelling.numbers import DECIMALS, decimal_mark, is_number, number_in
+from rorxl.series.spelling.time_zones import zone_named
+from rorxl.series.spelling.timestamps import ORDERS, is_date, parse_stamps, year_label
+from rorxl.series.spelling.words import plain, words_of
 from rorxl.series.value_column import Quantity, numeric_columns, value_column
-from rorxl.series.values_across import dated_by_title, gathered, with_years_on_rows
-from rorxl.series.written_times import SIDES, written_times
-from rorxl.series.year_by_month import TABLE_YEARS, find_year_by_month
 from rorxl.spreadsheet import column_letters
 
 _CHOICES = {

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rorxl.series.dated_table import DatedTable
+from rorxl.series.clocks.hour_columns import time_columns
+from rorxl.series.day_counts import DAY, HOUR
 from rorxl.series.flow_record import FlowRecord
-from rorxl.series.flow_units import parse_unit
 from rorxl.series.flows import FLOW, by_step, marked_unit, read_flows
+from rorxl.series.layouts.dated_table import DatedTable
 from rorxl.series.options import Options, Question
 from rorxl.series.reader import DatedSeries, read_series
-from rorxl.series.spelling import plain
-from rorxl.series.stamps import DAY, HOUR
-from rorxl.series.time_columns import time_columns
+from rorxl.series.spelling.flow_units import parse_unit
+from rorxl.series.spelling.words import plain
 from rorxl.series.value_column import numeric_columns
 from rorxl.system.measures import M3_PER_WATER_UNIT
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rorxl.errors import InputError
-from rorxl.series.dated_table import GATHERED, Cells, DatedTable
-from rorxl.series.missing_marks import is_missing
-from rorxl.series.numbers import is_number
+from rorxl.series.layouts.dated_table import GATHERED, Cells, DatedTable
+from rorxl.series.layouts.source_cells import sample, text_of
 from rorxl.series.options import Options, Question
-from rorxl.series.source_cells import sample, text_of
-from rorxl.series.spelling import words_of
+from rorxl.series.spelling.missing_marks import is_missing
+from rorxl.series.spelling.numbers import is_number
+from rorxl.series.spelling.words import words_of
 from rorxl.spreadsheet import column_letters
 
 _LABEL = re.compile(

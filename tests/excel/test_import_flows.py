@@ -10,12 +10,11 @@ from rorxl.cli import invoke
 from rorxl.errors import InputError
 from rorxl.excel.import_flows import import_record
 from rorxl.excel.reading.raw_cells import grid_from_rows
-from rorxl.excel.reading.series_files import load_record
 from rorxl.excel.reading.study_reader import read_inputs
 from rorxl.excel.study_copy import study_grids
 from rorxl.series.options import Options, Question
 from rorxl.shipped import shipped
-from tests.series.samples import SIX_YEARS, monthly_text
+from tests.series.samples import SIX_YEARS, load_record, monthly_text
 from tests.sheets import Book
 
 AKOSOMBO = shipped("data") / "akosombo"

@@ -85,6 +85,20 @@ def test_blocks_by_their_hours(year, seller, capsys):
     assert run(year, "--study", seller, "--blocks", "25") == 2
 
 
+def test_own_blocks_cannot_be_priced_where_there_are_none(year, tmp_path, capsys):
+    mine = Book().without("Blocks").xlsx(tmp_path)
+    assert run(year, "--study", mine, "--blocks", "own", "--year-start", "January") == 2
+    assert "has no Blocks of its own" in capsys.readouterr().err
+
+
+def test_the_sheets_of_earlier_imports_are_numbered(year, tmp_path):
+    copies = [tmp_path / f"copy {number}.xlsx" for number in range(3)]
+    for at, copy in enumerate(copies):
+        assert run(year, "-o", copy, *["--study", copies[at - 1]] * bool(at)) == 0
+    names = [grid.name for grid in study_grids(copies[-1])]
+    assert names[-3:] == ["Price record", "Price record (old 1)", "Price record (old 2)"]
+
+
 def test_a_studys_own_blocks_stay_unless_asked(year, tmp_path, capsys):
     mine, kept, priced = Book().xlsx(tmp_path), tmp_path / "kept.xlsx", tmp_path / "priced.xlsx"
     before = rorxl.read_study(mine).inputs

@@ -4,17 +4,27 @@ from dataclasses import replace
 
 import pytest
 
-from rorxl.series.flows import read_record
+from rorxl.errors import InputError
+from rorxl.excel.reading.series_files import load_table
+from rorxl.series.flows import read_flows
+from rorxl.series.layouts.source_cells import table_of_text
 from rorxl.series.options import Options, Question
 from rorxl.series.prices import read_prices
 from rorxl.series.reader import find_table
-from rorxl.series.source_cells import table_of_text
 
 CFS = 0.028316846592  # m3/s
 
 
 def read(text, **options):
-    return read_record(table_of_text(text), Options(**options))
+    options = Options(**options)
+    if (table := find_table(table_of_text(text), options)) is None:
+        raise InputError("The text holds no dated table.")
+    return read_flows(table, options)
+
+
+def load_record(source, options):
+    table, name = load_table(source, options)
+    return read_flows(table, options), name
 
 
 def read_price_texts(*texts, options=None, **told):

@@ -8,11 +8,10 @@ import pytest
 
 from rorxl.errors import InputError
 from rorxl.excel.reading.raw_cells import Dated, grid_from_rows
-from rorxl.excel.reading.series_files import load_record
 from rorxl.series.options import Options, Question
-from tests.series.samples import CFS, answered, asked, daily, flows, read
+from tests.series.samples import CFS, answered, asked, daily, flows, load_record, read
 
-LAYOUTS = Path(__file__).with_name("layouts")
+FILES = Path(__file__).with_name("agency_files")
 M3S = {"unit": "m3/s"}
 
 
@@ -40,7 +39,7 @@ M3S = {"unit": "m3/s"}
     ],
 )
 def test_each_file_gives_its_value(name, options, first, values, mean):
-    record, _ = load_record(LAYOUTS / name, Options(**options))
+    record, _ = load_record(FILES / name, Options(**options))
     assert (str(record.first), record.values) == (first, values)
     assert record.mean_flow_m3s == pytest.approx(mean, rel=1e-5)
     assert any("a dam let out" in note for note in record.notes) == ("release" in name)
@@ -57,9 +56,9 @@ def test_each_file_gives_its_value(name, options, first, values, mean):
 )
 def test_each_doubtful_file_asks_and_takes_every_answer(name, words):
     with pytest.raises(Question, match=words) as caught:
-        load_record(LAYOUTS / name, Options())
+        load_record(FILES / name, Options())
     for choice in caught.value.choices:
-        assert load_record(LAYOUTS / name, answered(Options(), caught.value, choice))[0].values >= 11
+        assert load_record(FILES / name, answered(Options(), caught.value, choice))[0].values >= 11
 
 
 EHYD = """Messstelle:                ;Obertal
@@ -128,7 +127,7 @@ def test_other_agencies(agency):
 
 def test_japans_own_encoding(tmp_path):
     path = tmp_path / "japan.dat"
-    path.write_bytes((LAYOUTS / "japan_days_across.dat").read_text(encoding="utf-8").encode("cp932"))
+    path.write_bytes((FILES / "japan_days_across.dat").read_text(encoding="utf-8").encode("cp932"))
     assert load_record(path, Options())[0].mean_flow_m3s == pytest.approx(1.1)
     path.write_bytes(path.read_bytes().replace("流量".encode("cp932"), "水位".encode("cp932")))
     with pytest.raises(Question, match="water level"):
@@ -167,7 +166,7 @@ def test_a_workbook_of_many_gauges_with_closing_rows():
         "Statistic: instantaneous maximum\n" + daily(1, 2),
         daily(1, 2, heading="Date;Storage value"),
         daily(1, 2, heading="Date;Inflow temperature"),
-        (LAYOUTS / "hidroweb.csv").read_text().replace("Vazao", "Cota"),
+        (FILES / "hidroweb.csv").read_text().replace("Vazao", "Cota"),
     ],
     ids=range(22),
 )

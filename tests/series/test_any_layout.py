@@ -8,11 +8,9 @@ from hypothesis import HealthCheck, event, given, settings
 from hypothesis import strategies as st
 
 from rorxl.excel.reading.text_files import decode
-from rorxl.series.flows import read_record
-from rorxl.series.options import Options, Question
-from rorxl.series.source_cells import table_of_text
+from rorxl.series.options import Question
 from tests.series.markets import MARKETS
-from tests.series.samples import CFS, read_price_texts
+from tests.series.samples import CFS, read, read_price_texts
 
 QUICK = settings(max_examples=80, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 DATES = {
@@ -109,7 +107,7 @@ def test_flows_come_back_the_same_once_each_question_is_truly_answered(file):
     told = {}
     while True:
         try:
-            record = read_record(table_of_text(text), Options(**told, last_year=2025))
+            record = read(text, **told, last_year=2025)
             break
         except Question as question:
             event(f"asked for {question.option}")

@@ -196,6 +196,18 @@ def test_too_long_a_span_is_refused():
         read_price_texts(hourly(1, 2, 3) + "\n1923-01-01 00:00,9")
 
 
+def test_a_long_file_past_the_limit_is_refused_by_its_ends_alone(tmp_path):
+    first, last = hourly(*range(400)), hourly(*range(400), start=datetime(2070, 1, 1)).partition("\n")[2]
+    (tmp_path / "long.csv").write_text("\n".join([first, *["2040-01-01 00:00,spoilt"] * 100_000, last]))
+    with pytest.raises(InputError, match="360,000 hours"):
+        load_prices([tmp_path / "long.csv"], Options())
+
+
+def test_a_zone_is_selected_without_entsoes_prefix():
+    rows = [f"2023-01-01 0{hour}:00,BZN|NO{zone},{zone}" for hour in range(3) for zone in (1, 2)]
+    assert read_price_texts("\n".join(["Time,Area,Price", *rows]), select=("NO2",)).mean_price == 2
+
+
 def test_sheets_are_months_or_are_asked_about(tmp_path):
     def sheet(day, price):
         return [

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rorxl.errors import InputError
-from rorxl.series.flow_units import parse_unit, units_in
-from tests.series.samples import CFS, asked, daily, flows, monthly_text, read
+from rorxl.series.options import Options
+from rorxl.series.spelling.flow_units import parse_unit, units_in
+from tests.series.samples import CFS, asked, daily, flows, load_record, monthly_text, read
 
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 TWELVE = ",".join(str(month) for month in range(1, 13))
@@ -281,7 +282,6 @@ def test_titles_footnotes_and_a_repeated_heading():
             "line 3: A table with other headings",
         ),
         (daily("-999", "-999"), "Every value of the record is missing"),
-        ("height,volume\n1,2\n3,4", "No flow record was found"),
         (f"Year,{MONTHS}\n2001,{TWELVE}\n2OO2,{TWELVE}", 'line 3: This row holds flows, but "2OO2"'),
         (
             f"Year,{MONTHS}\n2001,{TWELVE}\n2002,{TWELVE[2:]}".replace(",", " "),
@@ -409,3 +409,9 @@ def test_any_text_is_read_or_refused_in_our_own_words(rows, separator):
     with suppress(InputError):
         record = read("\n".join(separator.join(row) for row in rows), unit="cfs")
         assert record.values > 0
+
+
+def test_a_file_with_no_dates_holds_no_record(tmp_path):
+    (tmp_path / "curve.csv").write_text("height,volume\n1,2\n3,4")
+    with pytest.raises(InputError, match="No flow record was found"):
+        load_record(tmp_path / "curve.csv", Options())

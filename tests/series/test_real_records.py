@@ -10,10 +10,10 @@ import pytest
 
 import rorxl
 from rorxl.cli import invoke
-from rorxl.excel.reading.series_files import load_record
 from rorxl.series.options import Options
 from rorxl.shipped import shipped
 from rorxl.system.measures import volume_per_hour
+from tests.series.samples import load_record
 
 RECORDS = Path(__file__).resolve().parents[3] / "shared" / "records"
 POWELL = RECORDS / "usbr_lake_powell_monthly.csv"
@@ -46,6 +46,7 @@ def test_each_record_gives_its_answer(capsys, name, flags, values, missing, mean
     read = json.loads(capsys.readouterr().out)
     assert (read["values"], read["missing"], read["first"]) == (values, missing, first)
     assert mean in (None, f"{read['mean_flow_m3s']:.6g}")
+    assert read["values_read"] == (19_656 if "hourly" in name else values)
     if values > 31 and "hourly" not in name:
         assert read["scenarios"]["mean_flow_m3s"] == pytest.approx(read["mean_flow_m3s"], rel=0.01)
 

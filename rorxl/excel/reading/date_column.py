@@ -75,9 +75,9 @@ class DateColumn:
         except ValueError:  # such as 30 February, or 24:00
             pass
         # Late, since they bring pandas with them.
-        from rorxl.series.dates import read_dates
         from rorxl.series.options import Options, Question
-        from rorxl.series.stamps import parse_stamps
+        from rorxl.series.spelling.day_month_order import read_dates
+        from rorxl.series.spelling.timestamps import parse_stamps
 
         stamps = parse_stamps(texts)
         try:

@@ -11,19 +11,22 @@ from rorxl.errors import Finding, InputError
 from rorxl.excel.reading.files import read_grids
 from rorxl.excel.reading.raw_cells import Dated, Grid, Raw, Uncalculated, days_lost_in_1900
 from rorxl.excel.reading.text_files import MOST_CSV_BYTES, WORKBOOK_MARKS, decode
-from rorxl.series.dated_table import DatedTable
-from rorxl.series.flow_record import FlowRecord
-from rorxl.series.flows import NoRecord, read_flows
-from rorxl.series.numbers import is_number
+from rorxl.series.layouts.dated_table import DatedTable
+from rorxl.series.layouts.source_cells import Table, sample, table_of_cells, table_of_text
 from rorxl.series.options import Options, Question
-from rorxl.series.prices import PriceSeries, read_prices
+from rorxl.series.prices import PriceSeries, TooLong, read_prices
 from rorxl.series.reader import find_table, pool
-from rorxl.series.source_cells import Table, Value, sample, table_of_cells, table_of_text
+from rorxl.series.spelling.numbers import Value, is_number
 from rorxl.spreadsheet import DAY_ZERO
 from rorxl.study.names import counted, fold, listed, quoted
 
 Source = Path | Grid
 _MOST_COLUMNS = 500
+_LONG_BYTES, _GLANCE_LINES = 2_000_000, 300
+_NO_RECORD = (
+    "No flow record was found. One needs a column of dates beside a column of flows, or a table of years by "
+    "the twelve months."
+)
 _NO_PRICES = "No prices were found. They need a date and a time beside them, or a day's hours across a row."
 
 
@@ -39,17 +42,12 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def load_record(source: Source, options: Options) -> tuple[FlowRecord, str]:
-    """The record, and what to call its source."""
-    table, name = load_table(source, options)
-    return read_flows(table, options), name
-
-
 @_no_collection()
 def load_table(source: Source, options: Options) -> tuple[DatedTable, str]:
+    """The table of a flow record, and what to call its source."""
     found = _dated_tables(source, options)
     if not found:
-        raise NoRecord
+        raise InputError(_NO_RECORD)
     if len(found) > 1:
         raise Question("Several sheets hold a record. Which sheet is to be read?", "sheet", found)
     ((sheet, table),) = found.items()
@@ -61,6 +59,7 @@ def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSerie
     """A workbook may have a sheet for each month."""
     tables: list[DatedTable] = []
     told = options.select
+    _refuse_long_span(sources, options)
     for source in sources:
         label = _name_of(source) if len(sources) > 1 else ""
         found = _dated_tables(source, options, label)
@@ -77,6 +76,25 @@ def load_prices(sources: Sequence[Source], options: Options) -> tuple[PriceSerie
         tables += found.values()
     names = listed(map(_name_of, sources)) if len(sources) < 4 else counted(len(sources), "file")
     return read_prices(tables, options), names
+
+
+def _refuse_long_span(sources: Sequence[Source], options: Options) -> None:
+    """The ends of the first and last text show too many years at once. All else waits for the whole."""
+    paths = [each for each in sources if isinstance(each, Path) and each.is_file()]
+    if sum(path.stat().st_size for path in paths) < _LONG_BYTES:
+        return
+    try:
+        tables: list[DatedTable] = []
+        for content in filter(None, map(_content, dict.fromkeys([paths[0], paths[-1]]))):
+            *head, rest = decode(content).split("\n", _GLANCE_LINES)
+            ends = "\n".join([*head, *rest.rsplit("\n", _GLANCE_LINES)[1:]])
+            tables += filter(None, [find_table(table_of_text(ends), options)])
+        if tables:
+            read_prices(tables, options)
+    except TooLong:
+        raise
+    except InputError:
+        return
 
 
 def files_at(path: Path) -> list[Path]:

@@ -115,6 +115,7 @@ def _free_name(name: str, taken: set[str]) -> str:
     legal = re.sub(r"[\[\]:*?/\\]", " ", name)[:LONGEST_SHEET_NAME].strip("' ") or "Sheet"
     if fold(legal) not in taken:
         return legal
+    legal = re.sub(r" \(old \d+\)$", "", legal)
     numbered = (f"{legal[: LONGEST_SHEET_NAME - 9]} (old {number})" for number in count(1))
     return next(each for each in numbered if fold(each) not in taken)
 

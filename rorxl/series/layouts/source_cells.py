@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.dates import year_label
-from rorxl.series.stamps import parse_stamps
+from rorxl.series.spelling.numbers import Value
+from rorxl.series.spelling.timestamps import parse_stamps, year_label
 from rorxl.spreadsheet import column_letters
 
-Value = str | float  # "" is a blank, and a sheet's date is its ISO text
 _SAMPLE = 200
 MOST_LINES = 3_000_000
 ZRXP_MARK = "|*|"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from rorxl.series.flow_units import parse_unit
-from rorxl.series.numbers import is_number
-from rorxl.series.source_cells import ZRXP_MARK, Row, Table, sample
-from rorxl.series.spelling import words_of
+from rorxl.series.layouts.source_cells import ZRXP_MARK, Row, Table, sample
+from rorxl.series.spelling.flow_units import parse_unit
+from rorxl.series.spelling.numbers import is_number
+from rorxl.series.spelling.words import words_of
 
 DATE_WORD = re.compile(
     r"\b(?:date|datetime|month|day|time|timestamp|data|fecha|datum|dato|mes|mois|yyyy"

@@ -8,11 +8,10 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 import pandas as pd
 
-from rorxl.series.dates import months_of, shown
+from rorxl.series.clocks.as_written import WrittenTimes
+from rorxl.series.day_counts import DAY, HOUR, Flags, Floats, Ints, months_of, shown
 from rorxl.series.options import Question
-from rorxl.series.stamps import DAY, HOUR, Flags, Floats, Ints
-from rorxl.series.time_zones import ABBREVIATIONS, CLOCK_RULES, STANDARD, zone_named
-from rorxl.series.written_times import WrittenTimes
+from rorxl.series.spelling.time_zones import ABBREVIATIONS, CLOCK_RULES, STANDARD, zone_named
 
 # Days of the year: when some northern clock is put forward, when no southern one is, and when they change.
 _SUMMER, _SOUTHERN_WINTER, _WEEKS_OF_CHANGE = range(66, 312), range(99, 264), (range(66, 91), range(297, 312))

@@ -6,13 +6,24 @@ from typing import Literal
 import numpy as np
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.dated_table import DatedTable, refuse
-from rorxl.series.dates import days_of_month, first_days, in_order, months_of, shown
+from rorxl.series.clocks.as_written import SIDES, WrittenTimes
+from rorxl.series.clocks.standard_time import standard_times
+from rorxl.series.day_counts import (
+    DAY,
+    HOUR,
+    Flags,
+    Floats,
+    Ints,
+    days_of_month,
+    distinct,
+    first_days,
+    in_order,
+    months_of,
+    shown,
+)
+from rorxl.series.layouts.dated_table import DatedTable, refuse
+from rorxl.series.layouts.publishers import Publisher
 from rorxl.series.options import Options, Question
-from rorxl.series.publishers import Publisher
-from rorxl.series.stamps import DAY, HOUR, Flags, Floats, Ints
-from rorxl.series.standard_time import standard_times
-from rorxl.series.written_times import SIDES, WrittenTimes
 
 Step = Literal["month", "days", "day", "fine"]  # "days" are weeks and their like
 
@@ -56,7 +67,7 @@ def in_steps(
 def _days(times: WrittenTimes, publisher: Publisher, options: Options) -> tuple[Ints, list[str]]:
     """A stamp at midnight belongs to two days, and so does one at the midnight of another time zone."""
     days, seconds = times.days, times.seconds
-    apart = np.median(np.diff(np.unique(days))) if np.ptp(days) else 0
+    apart = np.median(np.diff(distinct(days))) if np.ptp(days) else 0
     monthly = bool(apart >= 28)
     if times.months_only or not apart or 4 < apart < 28:
         return days, []
@@ -158,7 +169,7 @@ def _side(times: WrittenTimes, options: Options, readings: bool) -> tuple[str, l
     """Failing any word, a file that runs from just after midnight to midnight is stamped at the ends."""
     if side := options.stamps or times.side:
         return side, []
-    wall = np.unique(times.wall)
+    wall = distinct(times.wall)
     step = _commonest(np.diff(wall))
     starts_late, ends_at_midnight = wall[0] % DAY == step, wall[-1] % DAY == 0
     by_utc = times.in_utc or (times.wall - times.offsets).min() % DAY == 0  # so its ends show nothing

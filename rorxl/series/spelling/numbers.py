@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rorxl.series.options import Question
-from rorxl.series.source_cells import Value
 
+Value = str | float  # "" is a blank, and a sheet's date is its ISO text
 DECIMALS = ("point", "comma")
 _ESTIMATED = re.compile(r"(?<=\d) ?(?:[*†]+|[eE])$")
 _MONEY = re.compile(r"^(-?)[$€£] ?| ?[$€£]$")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rorxl.errors import Finding
-from rorxl.series.dated_table import (
+from rorxl.series.layouts.dated_table import (
     GATHERED,
     SECOND_HEADING,
     DatedTable,
@@ -15,14 +15,14 @@ from rorxl.series.dated_table import (
     refuse,
     refuse_shifted,
 )
-from rorxl.series.dates import year_label
-from rorxl.series.flow_units import hints_at_unit
-from rorxl.series.headings import SUMMARY
-from rorxl.series.month_names import month_named, month_of
-from rorxl.series.numbers import is_number, is_positive
+from rorxl.series.layouts.headings import SUMMARY
+from rorxl.series.layouts.source_cells import Row, Table
 from rorxl.series.options import Options, Question
-from rorxl.series.source_cells import Row, Table
-from rorxl.series.spelling import plain
+from rorxl.series.spelling.flow_units import hints_at_unit
+from rorxl.series.spelling.month_names import month_named, month_of
+from rorxl.series.spelling.numbers import is_number, is_positive
+from rorxl.series.spelling.timestamps import year_label
+from rorxl.series.spelling.words import plain
 from rorxl.system.calendar import MONTHS
 
 YEAR_WORD = (

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.source_cells import Row, Table, Value
-from rorxl.series.spelling import words_of
-from rorxl.series.stamps import Flags, Ints
+from rorxl.series.day_counts import Flags, Ints
+from rorxl.series.layouts.source_cells import Row, Table
+from rorxl.series.spelling.numbers import Value
+from rorxl.series.spelling.words import words_of
 
 Cells = NDArray[np.object_]
 GATHERED = 10_000  # the column into which values that stood across a row were gathered

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from rorxl.series.spelling import plain
+from rorxl.series.spelling.words import plain
 from rorxl.system.measures import M3_PER_ACRE_FT, M3_PER_FT3
 
 COMMON_UNITS = ("m3/s", "cfs", "l/s", "ML/day", "million m3", "acre-ft", "thousand acre-ft", "km3", "mm")

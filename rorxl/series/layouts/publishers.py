@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rorxl.errors import InputError
-from rorxl.series import time_zones as zones
-from rorxl.series.dated_table import DatedTable
 from rorxl.series.flow_record import LEAST_SHARE_OF_DAYS
-from rorxl.series.flow_units import M3S, FlowUnit
-from rorxl.series.numbers import number_in
+from rorxl.series.layouts.dated_table import DatedTable
+from rorxl.series.layouts.source_cells import ZRXP_MARK, Table, text_of
 from rorxl.series.options import Options
-from rorxl.series.source_cells import ZRXP_MARK, Table, text_of
-from rorxl.series.spelling import words_of
+from rorxl.series.spelling import time_zones as zones
+from rorxl.series.spelling.flow_units import M3S, FlowUnit
+from rorxl.series.spelling.numbers import number_in
+from rorxl.series.spelling.words import words_of
 
 _GRDC_NOT_RECOMMENDED = 99
 _ZRXP_KEYS = {"CUNIT": "Unit: ", "CNAME": "Parameter: ", "TSPATH": "Time series: ", "TSNAME": "Time series: "}

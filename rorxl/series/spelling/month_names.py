@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from rorxl.series.spelling import plain
+from rorxl.series.spelling.words import plain
 
 _SPELLINGS = (
     "january janeiro enero janvier januar januari janner gennaio",

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from rorxl.errors import InputError
-from rorxl.series.dated_table import GATHERED, HOURS, DatedTable, cells_of, origins_of
-from rorxl.series.dates import days_of_month, first_days, months_of, read_dates
-from rorxl.series.numbers import is_number, is_positive
+from rorxl.series.day_counts import Ints, days_of_month, first_days, months_of
+from rorxl.series.layouts.dated_table import GATHERED, HOURS, DatedTable, cells_of, origins_of
+from rorxl.series.layouts.source_cells import Row, Table, text_of
 from rorxl.series.options import Options
-from rorxl.series.source_cells import Row, Table, text_of
-from rorxl.series.spelling import words_of
-from rorxl.series.stamps import ORDERS, Ints, is_date, parse_stamps
+from rorxl.series.spelling.day_month_order import read_dates
+from rorxl.series.spelling.numbers import is_number, is_positive
+from rorxl.series.spelling.timestamps import ORDERS, is_date, parse_stamps
+from rorxl.series.spelling.words import words_of
 
 _NUMBERED = re.compile(r"(\D*?) ?(\d\d?)(:\d\d(?: ?- ?\d\d?:\d\d)?| ?- ?\d\d?|[abx*]|日)?( ?\(.*\))?")
 

@@ -2,19 +2,31 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from rorxl.errors import Finding, InputError
-from rorxl.series.dated_table import DatedTable, refuse
-from rorxl.series.dates import Dates, days_of_month, in_order, months_of, read_dates
+from rorxl.series.clocks.hour_columns import TimeColumns, hours_of
+from rorxl.series.day_counts import (
+    DAY,
+    HOUR,
+    Flags,
+    Floats,
+    Ints,
+    days_of_month,
+    distinct,
+    in_order,
+    months_of,
+)
+from rorxl.series.layouts.dated_table import DatedTable, refuse
+from rorxl.series.layouts.publishers import Publisher
+from rorxl.series.layouts.source_cells import sample, text_of
 from rorxl.series.options import Options
-from rorxl.series.publishers import Publisher
-from rorxl.series.source_cells import sample, text_of
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import DAY, HOUR, NO_TIME, Flags, Floats, Ints, parse_stamps
-from rorxl.series.time_columns import TimeColumns, hours_of
-from rorxl.series.time_zones import ABBREVIATIONS
+from rorxl.series.spelling.day_month_order import Dates, read_dates
+from rorxl.series.spelling.time_zones import ABBREVIATIONS
+from rorxl.series.spelling.timestamps import NO_TIME, parse_stamps
+from rorxl.series.spelling.words import plain, words_of
 
 SIDES = ("start", "end")
 _START = re.compile(r"start|begin|\b(?:from|von|hb|debut|inicio|fra)\b")
@@ -49,10 +61,12 @@ class WrittenTimes:
     def wall(self) -> Ints:
         return self.days * DAY + self.seconds
 
-    @property
+    @cached_property
     def is_fine(self) -> bool:
         """Finer than a day."""
-        return _is_fine(self.days, self.seconds)
+        moments = distinct(self.days * 2 * DAY + self.seconds)  # 24:00 stays in its own day
+        _, a_day = np.unique(moments // (2 * DAY), return_counts=True)
+        return bool(a_day.max() > 2 or a_day.mean() >= 1.5)
 
     @property
     def in_utc(self) -> bool:
@@ -148,14 +162,6 @@ def _with_closing_midnights(days: Ints, seconds: Ints) -> Ints:
 
 def _side_in(words: str) -> str:
     return "start" if _START.search(words) else "end" if _END.search(words) else ""
-
-
-def _is_fine(days: Ints, seconds: Ints) -> bool:
-    if not np.ptp(seconds):
-        return False
-    moments = np.unique(days * 2 * DAY + seconds)
-    _, a_day = np.unique(moments // (2 * DAY), return_counts=True)
-    return bool(a_day.max() > 2 or a_day.mean() >= 1.5)
 
 
 def _refuse_spoilt(table: DatedTable, column: int | None, texts: list[str], dates: Dates) -> None:

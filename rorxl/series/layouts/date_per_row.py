@@ -10,16 +10,16 @@ from itertools import islice, pairwise, zip_longest
 import numpy as np
 
 from rorxl.errors import InputError
-from rorxl.series.dated_table import DatedTable, Stray, cells_of, origins_of, refuse_shifted
-from rorxl.series.dates import year_label
-from rorxl.series.headings import DATE_WORD, headings_above, is_date_heading
-from rorxl.series.month_names import month_of
-from rorxl.series.numbers import is_number
+from rorxl.series.day_counts import Ints
+from rorxl.series.layouts.dated_table import DatedTable, Stray, cells_of, origins_of, refuse_shifted
+from rorxl.series.layouts.headings import DATE_WORD, headings_above, is_date_heading
+from rorxl.series.layouts.source_cells import Row, Table, sample, text_of
+from rorxl.series.layouts.year_by_month import DAY_WORD, YEAR_WORD, calendar_year
 from rorxl.series.options import Options
-from rorxl.series.source_cells import Row, Table, sample, text_of
-from rorxl.series.spelling import words_of
-from rorxl.series.stamps import Ints, Stamps, parse_stamps
-from rorxl.series.year_by_month import DAY_WORD, YEAR_WORD, calendar_year
+from rorxl.series.spelling.month_names import month_of
+from rorxl.series.spelling.numbers import is_number
+from rorxl.series.spelling.timestamps import Stamps, parse_stamps, year_label
+from rorxl.series.spelling.words import words_of
 from rorxl.spreadsheet import DAY_ZERO, column_letters
 
 _MONTH_WORD = r"month|mon?|mm|mes|mois|monat|mese|mnth|maned|month nu"

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from rorxl.series.dated_table import GATHERED, DatedTable
-from rorxl.series.numbers import is_number
+from rorxl.series.clocks.hour_columns import TimeColumns
+from rorxl.series.day_counts import Ints
+from rorxl.series.layouts.dated_table import GATHERED, DatedTable
+from rorxl.series.layouts.source_cells import sample, text_of
 from rorxl.series.options import Question
-from rorxl.series.source_cells import sample, text_of
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import Ints
-from rorxl.series.time_columns import TimeColumns
+from rorxl.series.spelling.numbers import is_number
+from rorxl.series.spelling.words import plain, words_of
 
 # Under these headings two values are two series, even if they never share a date.
 _NAMES_A_SERIES = re.compile(

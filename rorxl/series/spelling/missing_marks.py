@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rorxl.series.numbers import number_in
+from rorxl.series.day_counts import Flags, Floats, Ints
 from rorxl.series.options import Options, Question
-from rorxl.series.source_cells import Value
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import Flags, Floats, Ints
+from rorxl.series.spelling.numbers import Value, number_in
+from rorxl.series.spelling.words import plain, words_of
 
 _NO_VALUE = re.compile(
     r"[-–—_.*?]*|#?n\.?/?[ade]\.?|nan|null|none|m|missing|no ?(?:data|record)|s/d|gap"

@@ -13,15 +13,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rorxl.series.month_names import month_named
-from rorxl.series.spelling import plain
-from rorxl.series.time_zones import ABBREVIATIONS
+from rorxl.series.day_counts import DAY, HOUR, Flags, Floats, Ints
+from rorxl.series.spelling.month_names import month_named
+from rorxl.series.spelling.time_zones import ABBREVIATIONS
+from rorxl.series.spelling.words import plain
 
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-Floats = NDArray[np.float64]
 ORDERS = ("day-first", "month-first", "year-first")
-DAY, HOUR = 86_400, 3600  # seconds
 NO_TIME = -1
 
 _Span = tuple[int, int]
@@ -91,6 +88,16 @@ def parse_stamps(cells: Sequence[str]) -> Stamps:
             offsets[rows], zones[rows] = ABBREVIATIONS[shape.zone].hours * HOUR, shape.zone
         intervals |= shape.is_interval
     return Stamps(parts, seconds, offsets, zones, intervals)
+
+
+def year_label(text: str) -> tuple[int, bool] | None:
+    """The year of "1990" or "1990*", or the first of "1990/91"; and whether it names two."""
+    match = re.fullmatch(
+        r"(?:wy ?)?((?:1[6-9]|2[01])[0-9]{2})(?: ?[-/–] ?([0-9]{2}|[0-9]{4}))? ?\**", text.casefold()
+    )
+    if not match or (match[2] and (int(match[1]) + 1) % 100 != int(match[2]) % 100):
+        return None
+    return int(match[1]), bool(match[2])
 
 
 def is_date(text: str) -> bool:

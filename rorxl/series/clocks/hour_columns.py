@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rorxl.errors import Finding
-from rorxl.series.dated_table import Cells, DatedTable, refuse
-from rorxl.series.source_cells import sample, text_of
-from rorxl.series.spelling import plain, words_of
-from rorxl.series.stamps import DAY, HOUR, NO_TIME, Flags, Ints, parse_stamps
-from rorxl.series.time_zones import ABBREVIATIONS
+from rorxl.series.day_counts import DAY, HOUR, Flags, Ints
+from rorxl.series.layouts.dated_table import Cells, DatedTable, refuse
+from rorxl.series.layouts.source_cells import sample, text_of
+from rorxl.series.spelling.time_zones import ABBREVIATIONS
+from rorxl.series.spelling.timestamps import NO_TIME, parse_stamps
+from rorxl.series.spelling.words import plain, words_of
 
 _HOUR_WORD = re.compile(
     r"(?:(?:delivery|opr|trading|trade|local|settlement|start|end|market) ?)?"

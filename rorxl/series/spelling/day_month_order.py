@@ -6,8 +6,9 @@ from datetime import date
 
 import numpy as np
 
+from rorxl.series.day_counts import DAY, Flags, Ints, distinct, first_days, in_order, months_of, shown
 from rorxl.series.options import Options, Question
-from rorxl.series.stamps import DAY, ORDERS, Flags, Ints, Stamps
+from rorxl.series.spelling.timestamps import ORDERS, Stamps
 
 
 @dataclass(frozen=True)
@@ -16,39 +17,6 @@ class Dates:
     valid: Flags
     notes: tuple[str, ...] = ()
     months_only: bool = False
-
-
-def year_label(text: str) -> tuple[int, bool] | None:
-    """The year of "1990" or "1990*", or the first of "1990/91"; and whether it names two."""
-    match = re.fullmatch(
-        r"(?:wy ?)?((?:1[6-9]|2[01])[0-9]{2})(?: ?[-/–] ?([0-9]{2}|[0-9]{4}))? ?\**", text.casefold()
-    )
-    if not match or (match[2] and (int(match[1]) + 1) % 100 != int(match[2]) % 100):
-        return None
-    return int(match[1]), bool(match[2])
-
-
-def months_of(days: Ints) -> Ints:
-    """Counted from January 1970."""
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-
-
-def first_days(months: Ints) -> Ints:
-    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-
-
-def days_of_month(days: Ints) -> Ints:
-    return days - first_days(months_of(days)) + 1
-
-
-def shown(seconds: int) -> str:
-    """A moment, counted from 1970, as a date and any time of day."""
-    return str(np.datetime64(int(seconds), "s")).replace("T", " ").removesuffix(":00").removesuffix(" 00:00")
-
-
-def in_order(values: Ints) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def read_dates(stamps: Stamps, heading: str, options: Options, usual: str = "", fine: bool = False) -> Dates:
@@ -78,9 +46,9 @@ def read_dates(stamps: Stamps, heading: str, options: Options, usual: str = "", 
 
 def _breaks(days: Ints, fine: bool) -> int:
     """How often the dates fail to follow each other, as days or as months."""
-    distinct = np.unique(days)
-    by_day = int((np.diff(distinct) != 1).sum())
-    return by_day if fine else min(by_day, int((np.diff(months_of(distinct)) != 1).sum()))
+    days = distinct(days)
+    by_day = int((np.diff(days) != 1).sum())
+    return by_day if fine else min(by_day, int((np.diff(months_of(days)) != 1).sum()))
 
 
 def _orders_in(heading: str) -> list[str]:
