@@ -14,11 +14,8 @@ _FLOW = re.compile(
     r"|расход|приток|流入?量|\bq(?:obs|m|mn?j|mm)?\b"
 )
 _VALUE = re.compile(r"value|\bwert|valor|valeur|result|mean va")
-_MEAN = re.compile(
-    r"mean|aver|avg|\bmit(?:tel|\b)|mittel|moyen|\bmed[ie][ao]\b|middel|medel|promedio|inst"
-    r"|contin|moment|平均"
-    r"|\b000(?:03|11)\b"
-)
+_AVERAGE = r"means?\b|\baver|avg|\bmit\b|mittel|moyen|\bmed[ie][ao]s?\b|middel|medel|promedio|平均"
+_MEAN = re.compile(rf"{_AVERAGE}|\binst(?:\b|ant)|\bcontinu|moment|\b000(?:03|11)\b")  # or readings of one
 _STATISTICS = {
     "a maximum": (
         r"max(?:im(?!il)|\b)|maks(?:[iy]m|\b)|massim|peak|hoe?chst|scheitel|spitze|\bpico\b|pointe|picco"
@@ -46,7 +43,7 @@ _MEASURES = {
         r"|[(\[](?:m|cm|ft|feet|masl|m ?u\.? ?[am]\.?)[)\]]|^00065$|^0006[23]$"
     ),
     "water in store": (
-        r"storage|contents|inhalt|almacen|armazen|embalsad|magasin|fylling|invas[oa]|\bstock|\breserv[ae]\b"
+        r"storage|contents|inhalt|almacen|armazen|embalsad|magasin|fylling|invas[oa]|\bstocks?\b|\breserv[ae]\b"
         r"|(?:lake|reservoir|stored) volume|volume util|speichervol|stauvol|貯水量|^00054$"
         r"|^[a-z]{3,4} af$"  # Hydromet's code for a lake's contents
     ),
@@ -139,7 +136,7 @@ def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
             return f'{source} says "{text[:80]}", which is {what}.'
     for line in table.below[:60]:
         stated = _VALUES_ARE.search(words_of(line))
-        if stated and not is_mean and (what := _statistic(stated[1])) and not _MEAN.search(stated[1]):
+        if stated and not is_mean and (what := _statistic(stated[1])) and not re.search(_AVERAGE, stated[1]):
             return f'A note says "{line[:120]}", which is {what}.'
     titles = {line: words_of(line) for line in table.above[:60] if len(line) < 120 and line[-1:] != ":"}
     rates = (unit for line in titles for unit in units_in(line) if unit.per != "step")
@@ -154,7 +151,7 @@ def doubt_about(table: DatedTable, heading: str, is_rate: bool) -> str:
         if what in _STATISTICS:
             if (
                 not is_mean
-                and not re.search("mean|aver|mittel|moyen|medi[ao]", title)
+                and not re.search(_AVERAGE, title)
                 and (_FLOW.search(title) or _OF_A_SERIES.search(title) or " " not in title)
             ):
                 return f'A note says "{line}", which is {what}.'

@@ -208,6 +208,12 @@ def test_a_zone_is_selected_without_entsoes_prefix():
     assert read_price_texts("\n".join(["Time,Area,Price", *rows]), select=("NO2",)).mean_price == 2
 
 
+def test_a_price_that_pjm_has_replaced_is_left_out():
+    rows = ["1/3/2023 1:00:00 AM,99,False", "1/3/2023 1:00:00 AM,10,True", "1/3/2023 2:00:00 AM,20,True"]
+    text = "\n".join(["datetime_beginning_ept,total_lmp_rt,row_is_current", *rows])
+    assert read_price_texts(text).per_mwh.tolist() == [10, 20]
+
+
 def test_sheets_are_months_or_are_asked_about(tmp_path):
     def sheet(day, price):
         return [

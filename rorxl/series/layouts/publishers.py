@@ -81,6 +81,10 @@ def tidied(table: DatedTable, options: Options) -> DatedTable:
         if not flows.any():
             raise InputError("The file holds water levels only (PARAM 2). Download the discharge (PARAM 1).")
         return table.take(flows)
+    if name == "PJM" and (current := table.find("row is current")) is not None:
+        kept = np.char.lower(table.columns[current].astype(str)) != "false"
+        if kept.any() and not kept.all():
+            return table.take(kept).noting("Rows that PJM has since replaced were left out.")
     return _grdc_merged(table) if name == "GRDC" and not options.column else table
 
 
