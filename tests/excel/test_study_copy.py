@@ -48,3 +48,11 @@ def test_a_format_2_study_is_copied_whole(tmp_path):
 def test_it_never_writes_over_a_file(tmp_path):
     source = Book().xlsx(tmp_path)
     assert invoke(["new", str(source), "--from", str(source)]) == 2
+
+
+def test_our_own_totals_are_not_taken_for_notes_when_a_program_has_dropped_their_values(tmp_path):
+    openpyxl.load_workbook(TESTS / "excel/format1.xlsx").save(tmp_path / "resaved.xlsx")
+    copy_of(tmp_path / "resaved.xlsx", tmp_path / "copy.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "copy.xlsx")
+    notes = workbook["Your notes"].values if "Your notes" in workbook else ()
+    assert [row[0] for row in notes if "!" in str(row[0])] == []

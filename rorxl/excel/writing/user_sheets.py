@@ -154,7 +154,7 @@ def _beside_inputs(
         under_own_header = row > top and header != "" and header not in ours and not sheet.find(str(header))
         if (
             row != top
-            and not (in_template and header in ours and _is_hint(row, top, header, sheet))
+            and not (in_template and header in ours and _is_ours(row, top, header, sheet))
             and grid.address(row, column) not in label_at
             and (under_own_header or cell not in ours)
         ):
@@ -181,14 +181,15 @@ def _beside_dated(grid: Grid, sheet: Sheet, inputs: Inputs, ours: set[Raw]) -> l
     ]
 
 
-def _is_hint(row: int, top: int, header: Raw, sheet: Sheet) -> bool:
-    """Known by its place, since an earlier release may have worded it otherwise."""
-    return row < top or (sheet.name == "Settings" and not sheet.find(str(header)))
+def _is_ours(row: int, top: int, header: Raw, sheet: Sheet) -> bool:
+    """A hint or a total, known by its place: its words may be an earlier release's, or its value lost."""
+    return row < top or not sheet.find(str(header))
 
 
 def _in_our_line(grid: Grid, row: int, column: int, ours: set[Raw]) -> bool:
     """Of the Start sheet, whose lines keep their first cell from one release to the next."""
-    return column <= 3 and grid.rows[row].get(1) in ours
+    first = grid.rows[row].get(1)
+    return column <= 3 and (first in ours or isinstance(first, Uncalculated))
 
 
 def _cells(grid: Grid) -> list[tuple[int, int, Raw]]:
