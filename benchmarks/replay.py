@@ -1,5 +1,6 @@
 """The replay beside PyPSA, and against the length of the record. Each is a whole process, from CSV files."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -61,6 +62,7 @@ def _once(command: Sequence[str]) -> _Timing:
 
 def _in_turns(*commands: Sequence[str], runs: int = 3) -> list[_Timing]:
     """The median of each, taken turn about so that a busy machine slows them alike."""
+    compileall.compile_dir(replay_studies.ROOT / "rorxl", quiet=1)  # as pip has done for PyPSA
     rounds = [[_once(command) for command in commands] for _ in range(runs)]
     return [sorted(own, key=lambda one: one.seconds)[runs // 2] for own in zip(*rounds, strict=True)]
 

@@ -108,7 +108,7 @@ def ask(click: FileClick, key: str) -> str | None:
     if not answer.partial:
         results_cache.keep(click.fingerprint, key, sheets)
         return click.show(Report(key, sheets, partial(write_report, sheets)))
-    if nothing_solved(asked.solved.values()):
+    if asked.why_nothing_was_solved() is not None:
         raise InputError(_NOTHING_FINISHED)
     return click.show(Report(key, sheets, lambda path: write_report(sheets, partial_name(path)), True))
 

@@ -85,7 +85,10 @@ class FileClick:
     def verdict(self) -> str:
         size, warnings = self.study.size(), counted(len(self.study.warnings), "warning")
         cases, scenarios = (counted(size[f"{word}s"], word) for word in ("case", "scenario"))
-        return f"The inputs have no faults and {warnings}: {cases}, {scenarios}."
+        return (
+            f"The inputs have no faults and {warnings}: "
+            f"{cases}{f', {scenarios}' * (not self.study.is_only_replayed)}."
+        )
 
     def show_warnings(self) -> str | None:
         return "\n\n".join([self.verdict, *map(str, self.study.warnings[:_MOST_SAID])])

@@ -3,6 +3,7 @@
 A command returns its exit status, or None for 0. It raises InputError when the input or the call is at fault.
 """
 
+import gc
 import importlib
 import io
 import os
@@ -115,4 +116,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot encode every name
-    sys.exit(invoke())
+    # Looking for cycles among what stays to the end takes a tenth of a short run, and more again at exit.
+    gc.set_threshold(50_000)
+    status = invoke()
+    gc.freeze()
+    sys.exit(status)

@@ -125,15 +125,13 @@ def _answer(asked: "AskedCase", questions: Sequence[str]) -> _Found:
 
 
 def _deliver(asked: "AskedCase", found: _Found, output: Path, book: Path, as_json: bool) -> int:
-    from rorxl.analysis.solving import nothing_solved
-
     study, answers, path = asked.study, found.answers, None
-    if not (asked.solved and nothing_solved(asked.solved.values())):
+    if (why := asked.why_nothing_was_solved()) is None:
         path = _save_and_print(found, output, book, as_json)
     elif found.partial:
         say("Nothing was solved, so no file was written.")
     else:  # an empty report must not replace an earlier, good one
-        say(f"Error: nothing could be solved. {' '.join(next(iter(asked.solved.values())).explanation)}")
+        say(f"Error: nothing could be solved. {' '.join(why)}")
         return OUR_FAULT
     if as_json:
         head = {"study": study.name, "note": study.note or None, "currency": study.currency}

@@ -23,6 +23,10 @@ def command(book: Path, as_json: bool) -> int:
 
     try:
         study = read_study(book)
+        if study.is_only_replayed:
+            from rorxl.replay.history import history_of
+
+            history = history_of(study, [case.problem for case in study.cases])
     except InputError as error:
         _say_findings(error.faults, error.warnings)
         say(f"{counted(len(error.faults), 'fault')} and {counted(len(error.warnings), 'warning')}.")
@@ -40,6 +44,9 @@ def command(book: Path, as_json: bool) -> int:
     if study.note:
         click.echo(study.note)
     shown = [key for key in size if key != "node_blocks" or size[key] > size["node_periods"]]
+    if study.is_only_replayed:
+        click.echo(f"It is replayed by {history.size}, from {history.first} to {history.last}.")
+        shown = ["cases", "units", "reservoirs"]
     click.echo(", ".join(counted(size[key], key.replace("_", "-").removesuffix("s")) for key in shown) + ".")
     return 0
 

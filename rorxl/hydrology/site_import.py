@@ -34,8 +34,8 @@ def import_site(
         columns.insert(0, Recorded("Inflow", inflow.flows_m3s, inflow.step == "month"))
     inputs, on_record = with_columns(inputs, site, columns, water_unit)
     notes += on_record
-    # A study with dated sheets and no periods is one for the replay alone, and stays so.
-    replay_alone = study.dated and not study["Periods"] and not options.asks_for_states
+    # A study of one dam, or with dated sheets and no periods, is for the replay alone, and stays so.
+    replay_alone = study.needs_no_periods and not study["Periods"] and not options.asks_for_states
     placed = None
     if inflow and not replay_alone and fold(options.states or "") != "none":
         others = {name: its for name, its in inflows_on(inputs).items() if name != site}

@@ -1,6 +1,5 @@
 """One job: a plan run through the record by one operator, checked, and summed up."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -68,19 +67,20 @@ class Run:
     shortfalls: list[Shortfall]
     gap: float | None  # millions, over the whole record
     water_left: float
-    seconds: float
 
 
 def run(job: Job) -> Run:
     # Late, so that what only shows results does not load the solver.
-    from rorxl.replay.solving.foresight import see_ahead
-    from rorxl.replay.solving.step_by_step import step_by_step
     from rorxl.replay.solving.warm_start import on_its_own_thread
 
-    start, plan, steps = time.monotonic(), job.plan, placed(job.plan, job.steps)
-    operator = see_ahead if job.sees_ahead else step_by_step
+    if job.sees_ahead:
+        from rorxl.replay.solving.foresight import see_ahead as operator
+    else:
+        from rorxl.replay.solving.step_by_step import step_by_step as operator  # type: ignore[assignment]
+
+    plan, steps = job.plan, placed(job.plan, job.steps)
     found = checked(plan, steps, on_its_own_thread(lambda say: operator(plan, steps, say), tell))
-    return replace(found, steps=found.steps if job.detailed else None, seconds=time.monotonic() - start)
+    return replace(found, steps=found.steps if job.detailed else None)
 
 
 def placed(plan: Plan, steps: Steps) -> Steps:
@@ -108,9 +108,13 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
         gwh = sum((trajectory.total("gwh", unit.name) for unit in system.units_at(site)), none)
         release = np.maximum(trajectory.total("release", name), 0.0)
         sites[name] = SiteSteps(
-            release, np.maximum(past, 0.0), own.lost, own.volumes[1:], np.maximum(gwh, 0.0)
+            release,
+            np.maximum(past, 0.0),
+            own.lost,
+            np.clip(own.volumes[1:], site.minimum, site.capacity),
+            np.maximum(gwh, 0.0),
         )
     cost = none if plan.measure == "energy" else money(plan, trajectory, power) + power.settled
     by_step = Totals(cost, sum((one.gwh for one in sites.values()), none), trajectory.total("unmet"), sites)
     years = by_step.over(firsts(steps.years(system.settings.first_month)))
-    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left, 0.0)
+    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left)

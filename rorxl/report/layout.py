@@ -121,7 +121,9 @@ def _sample(table: Table) -> list[Row]:
 
 
 def _column_widths(tables: Sequence[Table]) -> list[float]:
-    widths = [9.0] * max((len(table.columns) for table in tables), default=0)
+    if not tables:  # a single column could not be scaled to the paper
+        return [PAGE_WIDTH / 4] * 4
+    widths = [9.0] * max(len(table.columns) for table in tables)
     for table in tables:
         rows = _sample(table)
         spare = 4 if table.filterable else 2  # for the filter's arrow, and for rows outside the sample
@@ -137,7 +139,7 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
     short = PAGE_WIDTH - sum(widths)
     if short <= 0:
         return widths
-    extra = min(short / len(widths), 4.0) if widths else 0.0
+    extra = min(short / len(widths), 4.0)
     rest = short - extra * len(widths)
     return [width + extra for width in widths] + ([rest] if rest >= 1 else [])
 

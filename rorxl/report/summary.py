@@ -145,7 +145,7 @@ def _cost_chart(results: Results) -> list[Part]:
         horizontal=True,
         end_labels=[
             shown(cost, in_money)
-            + (f"\N{NO-BREAK SPACE}({'-' if sells else '+'}{shown(penalty, in_money)})" if penalty else "")
+            + (f"\N{NO-BREAK SPACE}({'−' if sells else '+'}{shown(penalty, in_money)})" if penalty else "")
             for cost, penalty in zip(costs, penalties, strict=True)
         ],
     )

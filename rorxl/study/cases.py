@@ -59,6 +59,8 @@ def problem_of(case: Row, inputs: Inputs, system: System, review: Review) -> Pro
     if case.name("Compare with") == case.text("Case"):
         review.fault(case, "Compare with", "A case cannot be compared with itself. Name another, or none.")
     builds, openings = _plan(case.text("Case"), inputs, review)
+    if not system.periods:  # nothing is chosen, so to build none is no plan
+        builds = tuple((unit, count) for unit, count in builds if count)
     clauses = clauses_of(case.text("Case"), inputs, system, review)
     problem = Problem(
         system, _rule(case, inputs, review), _markets(case, review), builds, openings, clauses=clauses

@@ -88,6 +88,8 @@ SETTINGS = (
           blank="the first of twelve named months, else January", choices=MONTHS, since=2),
     Field("Flow unit", "choice", "The unit of flows on result sheets.",
           default="m3/s", choices=tuple(M3S_PER_FLOW_UNIT), since=2),
+    Field("Study kind", "choice", "Which sheets a copy of this workbook shows. One dam needs no Periods.",
+          blank="one dam if there is a Record and no Periods", choices=("one dam", "power system"), since=2),
 )
 
 _SETTINGS = Sheet("Settings", "Choices that hold for the whole study.", (
@@ -361,7 +363,15 @@ _SWEEPS = Sheet("Sweeps", "What-if runs that vary one input, or two.", (
 SHEETS = {sheet.name: sheet for sheet in (*_DATA, _CHANGES, _SWEEPS, _RECORD, _PRICES)}
 SETTING = {field.header: field for field in SETTINGS}
 # A case or a sweep cannot vary these: they say how to read the rest, or only label it.
-FIXED_SETTINGS = ("Format version", "Study name", "Study note", "Currency", "Water unit", "Flow unit")
+FIXED_SETTINGS = (
+    "Format version",
+    "Study name",
+    "Study note",
+    "Currency",
+    "Water unit",
+    "Flow unit",
+    "Study kind",
+)
 # These say what one case does. The others describe the system.
 CASE_SHEETS = ("Cases", "Rules", "Plans")
 

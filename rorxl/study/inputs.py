@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from rorxl.study.dated_sheets import DatedSheet
 from rorxl.study.fields import FORMAT_VERSION, SETTING, SETTINGS, SHEETS
-from rorxl.study.names import number_text, split_list, to_15_digits
+from rorxl.study.names import number_text, split_list, squash, to_15_digits
 from rorxl.study.schema import Field, Value, find_field
 
 
@@ -112,7 +112,13 @@ class Inputs:
     @property
     def needs_no_periods(self) -> bool:
         """A study with a record can be replayed without them."""
-        return bool(self.dated)
+        return bool(self.dated) or self.is_one_dam
+
+    @property
+    def is_one_dam(self) -> bool:
+        """Whether its workbook leaves out the power system."""
+        kind = squash(self.setting("Study kind").text("Value"))
+        return not self["Periods"] and (kind == "onedam" if kind else "Record" in self.dated)
 
     def in_latest_format(self) -> "Inputs":
         stated = make_row("Settings", {"Setting": "Format version", "Value": FORMAT_VERSION})

@@ -8,6 +8,8 @@ import pytest
 from rorxl.excel.reading.study_reader import read_study
 from rorxl.excel.writing.study_workbook import write_study_file
 from rorxl.shipped import shipped
+from rorxl.study.one_dam import BLANK_DAM
+from tests import one_dam_tutorial as tutorial
 from tests.button.studies import FROZEN, RUN_OF_RIVER
 
 pytestmark = pytest.mark.office
@@ -87,3 +89,26 @@ def test_a_chosen_file_goes_into_the_record_cell(user, desktop, tmp_path):
     desktop.press(user.document, "Import", "Choose a file...")
     desktop.choose_file(record)
     assert wait_for(lambda: user.named("rorxl_record").String, "the path") == str(record)
+
+
+def test_the_tutorial_for_one_dam_by_real_clicks(open_book, tmp_path):
+    def type_in(user, **tables):
+        for name, table in tables.items():
+            for row, column, text in tutorial.keystrokes(user.rows(name), table):
+                user.sheet(name).getCellByPosition(column, row).setPropertyValue("FormulaLocal", text)
+
+    def imported(user, file, caption, name):
+        user.named("rorxl_record").String = file
+        (message,) = user.click("Import", caption)["alerts"]
+        return open_book(message.splitlines()[1], name)
+
+    tutorial.download(tmp_path)
+    user = open_book(write_study_file(tmp_path / "blank.xlsm", BLANK_DAM).path, "dam.xlsm")
+    type_in(user, **tutorial.DAM)
+    user = imported(user, tutorial.FLOWS, "Import flow record", "flows.xlsm")
+    user = imported(user, tutorial.PRICES, "Import prices", "priced.xlsm")
+    type_in(user, Rules=tutorial.RULES)
+    assert user.click("Start", "Solve")["alerts"] == []
+    assert user.active == "Summary" and not user.is_stale
+    tutorial.assert_result(user.rows("Summary"))
+    assert user.sheet("Weeks").Charts.Count == 6

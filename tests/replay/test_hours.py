@@ -214,3 +214,12 @@ def test_revenue_is_net_of_the_yearly_charge_for_a_new_unit():
     units = [turbine(), turbine(name="New") | {"Existing": 0, "Most new": 1, "Build cost": 1000}]
     plans = [{"Case": "Case", "Item": "New", "Value": 1}]
     assert lost(Units=units, Plans=plans, settings={"Capital recovery factor": 0.1}) == 4e6 * 48 / 8760
+
+
+def test_a_24_hour_range_that_cannot_be_kept_is_reported():
+    rules = [
+        {"Clause": "Steady", "Range": 0, "Range over": "24 hours"},
+        {"Highest volume": 0, "Hours": "01:00-02:00"},
+        {"Lowest volume": 1000 * MWH, "Hours": "20:00-21:00"},
+    ]
+    assert missed(replayed([30, 30], prices=PEAK * 2, Rules=rules))

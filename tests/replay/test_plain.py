@@ -20,3 +20,12 @@ def test_seeing_ahead_finds_the_best_operation_or_says_what_it_missed(step, seed
     else:
         found = studies.earned(own) if step == "hour" else 1e3 * own.hydro_gwh * own.years
         assert (found, own.shortfalls()) == (approx(best, rel=1e-5, abs=1e-6), [])
+
+
+@pytest.mark.parametrize("seed", [12, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12))])
+def test_by_the_hour_at_dams_without_gates(seed):
+    river = plain.random_river(seed, "hour")
+    river.sites = [site | {"spill level": site["capacity"]} for site in river.sites[:2]]
+    river.clauses = [clause for clause in river.clauses if clause["site"] != "site 2"]
+    own, best = studies.replayed(**plain.as_study(river)), plain.best(river)
+    assert bool(own.shortfalls()) if best is None else studies.earned(own) == approx(best, rel=1e-4)

@@ -36,11 +36,14 @@ def test_it_installs_upgrades_and_removes_without_touching_a_study(tmp_path, mon
     calls = (tmp_path / "calls").read_text().splitlines()
     assert calls[1].startswith("uv pip install") and calls[1].endswith(f" {CHECKOUT}")
     assert (calls[2], calls[-1]) == (f"python -c {_INSTALL_SCRIPT}", "rorxl doctor")
-    studies = [tmp_path / "Documents/rorxl" / name for name in ("Blank study.xlsm", "Example akosombo.xlsm")]
+    studies = [
+        tmp_path / "Documents/rorxl" / name
+        for name in ("Blank dam.xlsm", "Blank study.xlsm", "Example akosombo.xlsm")
+    ]
     for path in studies:
         assert path.read_text() == "fresh\n"
         path.write_text("edited")
     run()
     run("--uninstall")
     assert not install.expand(install.MACOS_FOLDER).exists()
-    assert [path.read_text() for path in studies] == ["edited", "edited"]
+    assert [path.read_text() for path in studies] == ["edited"] * 3

@@ -103,7 +103,7 @@ def test_the_installer_inside_the_zip_says_to_extract_it(windows):
 
 def test_the_workbooks_point_to_the_installed_python(installed, first_install):
     assert "rorxl can solve studies" in first_install
-    assert {"Blank study.xlsm", "Example akosombo.xlsm"} <= {
+    assert {"Blank dam.xlsm", "Blank study.xlsm", "Example small-dam.xlsm", "Example akosombo.xlsm"} <= {
         path.name for path in installed.studies.iterdir()
     }
     for path in installed.studies.glob("*.xlsm"):

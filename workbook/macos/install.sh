@@ -32,6 +32,7 @@ uv pip install --python "$runtime/bin/python" --compile-bytecode --reinstall-pac
 "$runtime/bin/python" -c "import rorxl.button.safe_xlwings as x; x.install_macos_script()"
 
 mkdir -p "$studies"
+[ -e "$studies/Blank dam.xlsm" ] || "$runtime/bin/rorxl" new "$studies/Blank dam.xlsm" --one-dam
 [ -e "$studies/Blank study.xlsm" ] || "$runtime/bin/rorxl" new "$studies/Blank study.xlsm"
 for folder in "$checkout"/data/*/; do
     name=$(basename "$folder")

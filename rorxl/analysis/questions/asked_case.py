@@ -2,13 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from rorxl.analysis.solving import Progress, any_unfinished, solve_all
+from rorxl.analysis.solving import Progress, any_unfinished, nothing_solved, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
 from rorxl.system.problem import Case, Problem
+
+if TYPE_CHECKING:
+    from rorxl.analysis.replay.replayed import Replayed
+    from rorxl.analysis.replay.replayer import Replayer
 
 Solve = Callable[[Sequence[Problem]], list[Solution]]
 
@@ -36,6 +42,28 @@ class AskedCase:
         solutions = [self.solved[problem] for problem in problems]
         self.cut_short += any_unfinished(solutions)
         return solutions
+
+    @cached_property
+    def replayer(self) -> "Replayer":
+        """For a study with no Periods. Loaded late, since the other studies have no use for it."""
+        from rorxl.analysis.replay.replayer import Replayer
+        from rorxl.replay.history import history_of
+
+        history = history_of(self.study, [case.problem for case in self.study.cases])
+        return Replayer(history, None, self.executor, self.progress)
+
+    def replay(self, problems: Sequence[Problem], detailed: bool = False) -> "list[Replayed]":
+        replays = self.replayer.replay(problems, detailed)
+        self.cut_short += any(one.cut_short for one in replays)
+        return replays
+
+    def why_nothing_was_solved(self) -> tuple[str, ...] | None:
+        """None unless work was tried, and all of it failed or was stopped."""
+        if not self.study.is_only_replayed:
+            tried = list(self.solved.values())
+            return tried[0].explanation if tried and nothing_solved(tried) else None
+        replays = list(self.replayer.done.values())
+        return replays[0].explanation if replays and not any(one.outlooks for one in replays) else None
 
     @property
     def case(self) -> Case:

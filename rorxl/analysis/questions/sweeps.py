@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
@@ -11,6 +11,7 @@ from rorxl.analysis.questions.plan_switches import PlanSwitch, find_switches
 from rorxl.errors import Finding, InputError
 from rorxl.study.edits import target_field
 from rorxl.study.schema import Scalar
+from rorxl.study.study import Study
 from rorxl.study.sweeps import Axis, Sweep
 from rorxl.system.problem import Problem
 
@@ -66,18 +67,24 @@ def type_of(axis: Axis) -> str:
     return field.type if field else "number"
 
 
-def run_sweep(asked: AskedCase, sweep: Sweep) -> Swept:
+def refuse_other_pairs(sweep: Sweep) -> None:
     if any((axis.sheet, axis.column) == ("Cases", "Compare with") for axis in sweep.axes):
         message = "A sweep follows one pair of cases, so it cannot vary Compare with. Add a case for each."
         raise Unanswerable([Finding(message, tuple(axis.cell for axis in sweep.axes))])
-    names = (sweep.case, asked.base_of(asked.study.case(sweep.case)).name)
 
-    @cache
-    def problem(case: str, values: Values) -> Problem | str:
-        try:
-            return asked.study.problem(case, map(Axis.edit, sweep.axes, values))
-        except InputError as error:
-            return str(error.faults[0])
+
+def problem_at(study: Study, sweep: Sweep, case: str, values: Values) -> Problem | str:
+    """Or the fault that these values cause."""
+    try:
+        return study.problem(case, map(Axis.edit, sweep.axes, values))
+    except InputError as error:
+        return str(error.faults[0])
+
+
+def run_sweep(asked: AskedCase, sweep: Sweep) -> Swept:
+    refuse_other_pairs(sweep)
+    names = (sweep.case, asked.base_of(asked.study.case(sweep.case)).name)
+    problem = cache(partial(problem_at, asked.study, sweep))
 
     def points(grid: Sequence[Values]) -> list[Point]:
         valid, faults = {}, {}
@@ -91,11 +98,11 @@ def run_sweep(asked: AskedCase, sweep: Sweep) -> Swept:
         return [Point(values, pairs.get(values), faults.get(values, "")) for values in grid]
 
     def switches(case: str, axis: Axis) -> list[PlanSwitch]:
-        def problem_at(value: float) -> Problem | None:
+        def valid_at(value: float) -> Problem | None:
             found = problem(case, (value,))
             return found if isinstance(found, Problem) else None
 
-        return find_switches(problem_at, numbers_of(axis), asked.solve, whole=type_of(axis) == "whole")
+        return find_switches(valid_at, numbers_of(axis), asked.solve, whole=type_of(axis) == "whole")
 
     grid = points(list(product(*map(values_of, sweep.axes))))
     found = [(name, one) for name in names if len(sweep.axes) == 1 for one in switches(name, sweep.axes[0])]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rorxl.analysis.questions.clauses import clause_problems
 from rorxl.analysis.replay.replayed import Against, Replayed
-from rorxl.analysis.replay.replayer import Replayer
+from rorxl.analysis.replay.replayer import Replay
 from rorxl.system.licence import Clause
 from rorxl.system.problem import Problem
 
@@ -29,13 +29,14 @@ class Licence:
         return [one for pair in pairs for one in (pair.own, pair.base)]
 
 
-def licences_of(problems: Sequence[Problem], replayer: Replayer) -> list[Licence]:
+def licences_of(problems: Sequence[Problem], replay: Replay) -> list[Licence]:
     parts = [clause_problems(problem) for problem in problems]
     needed = [one for own in parts for *_, alone, without in own for one in (alone, without)]
-    replayer.replay([*problems, *(problem.unruled() for problem in problems), *needed], detailed=False)
+    needed = [*problems, *(problem.unruled() for problem in problems), *needed]
+    done = dict(zip(needed, replay(needed, False), strict=True))
 
     def against(own: Problem, base: Problem) -> Against:
-        return Against(replayer.done[own], replayer.done[base])
+        return Against(done[own], done[base])
 
     return [
         Licence(

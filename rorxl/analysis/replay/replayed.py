@@ -52,6 +52,10 @@ class Replayed:
         return self.outlooks[0].plan
 
     @property
+    def has_steps(self) -> bool:
+        return bool(self.outlooks and self.outlooks[0].headline.steps)
+
+    @property
     def by_step(self) -> Totals:
         totals = self.outlooks[0].headline.steps
         assert totals is not None
@@ -71,6 +75,10 @@ class Replayed:
     def end_volumes(self, lake: str) -> Array:
         """By year."""
         return self.by_year(lambda year: year.sites[lake].end_volume)
+
+    def past_the_units(self, site: str) -> Array:
+        """By year."""
+        return self.by_year(lambda year: year.sites[site].past_the_units)
 
     def _yearly(self, total: Callable[[InOutlook], float], is_money: bool = True) -> float | None:
         if not self.outlooks or (is_money and self.plan.measure == "energy"):
@@ -172,6 +180,10 @@ class Against:
     def lost_gwh(self) -> float | None:
         gained = _over(self.own.hydro_gwh, self.base.hydro_gwh)
         return None if gained is None else 0.0 - gained
+
+    @property
+    def lost_mwh(self) -> float | None:
+        return None if self.lost_gwh is None else 1e3 * self.lost_gwh
 
     @property
     def lost_gwh_percent(self) -> float | None:

@@ -1,6 +1,6 @@
 """Replaying many problems through an executor, identical ones once. After a stop, the rest are marked so."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
@@ -20,6 +20,7 @@ from rorxl.system.components import System
 from rorxl.system.problem import FlowRule, Problem
 from rorxl.tree.shape import outlooks_of
 
+Replay = Callable[[Sequence[Problem], bool], list[Replayed]]  # the problems, and whether in detail
 _STOPPED = "The run was stopped before this replay had finished."
 
 
@@ -30,17 +31,16 @@ class Replayer:
     executor: Executor | None = None
     progress: Progress | None = None
     done: dict[Problem, Replayed] = field(default_factory=dict)
-    _steps: dict[System, Steps] = field(default_factory=dict)
+    _steps: dict[object, Steps] = field(default_factory=dict)
 
     def replay(self, problems: Sequence[Problem], detailed: bool = True) -> list[Replayed]:
         """Unless they are `detailed`, those not yet replayed keep only their years."""
-        new = [problem for problem in dict.fromkeys(problems) if problem not in self.done]
-        for system in {problem.system for problem in new} - self._steps.keys():
-            self._steps[system] = self.history.steps(system)
+        kept = {problem for problem, own in self.done.items() if own.has_steps or not detailed}
+        new = [problem for problem in dict.fromkeys(problems) if problem not in kept]
         chances = {problem: self._chances(problem.system) for problem in new}
         solutions = self._solved([problem for problem in new if problem.system.periods])
         jobs = {
-            (problem, outlook, sees_ahead): Job(plan, self._steps[problem.system], sees_ahead, in_full)
+            (problem, outlook, sees_ahead): Job(plan, self._steps_of(problem.system), sees_ahead, in_full)
             for problem in new
             for at, outlook in enumerate(chances[problem])
             if (plan := self._plan(problem, solutions.get(problem), outlook))
@@ -52,6 +52,13 @@ class Replayer:
             own = {key[1:]: (jobs[key].plan, found) for key, found in runs.items() if key[0] is problem}
             self.done[problem] = self._gathered(problem, solutions.get(problem), chances[problem], own)
         return [self.done[problem] for problem in problems]
+
+    def _steps_of(self, system: System) -> Steps:
+        """Systems with the same course of the river share them, as the points of most sweeps do."""
+        course = tuple((site.name, site.flows_into, site.travel_hours) for site in system.reservoirs)
+        if course not in self._steps:
+            self._steps[course] = self.history.steps(system)
+        return self._steps[course]
 
     def _chances(self, system: System) -> dict[int, float]:
         """By outlook, the likeliest first. Hourly prices are the same in them all."""
@@ -105,7 +112,7 @@ class Replayer:
         runs: dict[tuple[int, bool], tuple[Plan, Run | Failure | None]],
     ) -> Replayed:
         def without_figures(status: Status, *why: str, cut_short: bool = False) -> Replayed:
-            return Replayed(problem, self._steps[problem.system], status, solution, (), why, cut_short)
+            return Replayed(problem, self._steps_of(problem.system), status, solution, (), why, cut_short)
 
         if solution and not solution.operation:
             status: Status = (
@@ -128,4 +135,4 @@ class Replayer:
             InOutlook(runs[at, True][0], chance, finished[at, True], finished.get((at, False)))
             for at, chance in chances.items()
         )
-        return Replayed(problem, self._steps[problem.system], "replayed", solution, tuple(outlooks))
+        return Replayed(problem, self._steps_of(problem.system), "replayed", solution, tuple(outlooks))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -103,7 +102,6 @@ class ReplayResults:
     history: History = field(repr=False)
     cases: tuple[CaseReplay, ...] = field(repr=False)
     outlook: str | None = None
-    finished: datetime = field(default_factory=lambda: datetime.now().astimezone(), repr=False)
 
     @property
     def system(self) -> System:
@@ -194,7 +192,7 @@ def replay_study(
     replayer = Replayer(history_of(study, problems, step, years), outlook, executor, progress)
     replays = dict(zip((case.name for case in chosen), replayer.replay(problems), strict=True))
     licensed = [case.problem for case in chosen if by_clause and case.problem.clauses]
-    licences = dict(zip(licensed, licences_of(licensed, replayer), strict=True))
+    licences = dict(zip(licensed, licences_of(licensed, replayer.replay), strict=True))
     found = (
         CaseReplay(case, replays[case.name], replays.get(case.compare_with or ""), licences.get(case.problem))
         for case in chosen

@@ -78,6 +78,7 @@ class ByHour:
     median_daily_range: float
     widest_daily_range: float
     fastest_fall: float  # in an hour
+    fastest_fall_in_day: float  # apart from midnight, when a record's flow steps
     fastest_rise: float
     flashiness: float | None
 
@@ -85,7 +86,8 @@ class ByHour:
 def by_hour(flow: Array) -> ByHour:
     ranges, change = np.ptp(flow.reshape(-1, 24), axis=1), np.diff(flow)
     fall, rise = float(-change.min(initial=0.0)) + 0.0, float(change.max(initial=0.0))
-    return ByHour(float(np.median(ranges)), float(ranges.max()), fall, rise, flashiness(flow))
+    in_day = 0.0 - float(np.diff(flow.reshape(-1, 24)).min(initial=0.0))
+    return ByHour(float(np.median(ranges)), float(ranges.max()), fall, in_day, rise, flashiness(flow))
 
 
 def worst_drought(natural: Array, hours: Array) -> slice:

@@ -32,12 +32,12 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_macros(workbook: Any) -> None:
+def add_macros(workbook: Any, one_dam: bool = False) -> None:
     """Call this last, on an XlsxWriter workbook whose Start sheet leaves rows 4 to 8 empty."""
     looks = {name: workbook.add_format(_BODY | look) for name, look in _LOOKS.items()}
-    _add_to_start(workbook, looks)
-    _add_ask(workbook, looks)
-    _add_import(workbook, looks)
+    _add_to_start(workbook, looks, one_dam)
+    _add_ask(workbook, looks, one_dam)
+    _add_import(workbook, looks, one_dam)
     # As text, so that Excel does not guess at the order of day and month in what is pasted.
     workbook.add_worksheet(fixed_cells.PASTED).set_column(0, 40, 14, looks["text"])
     _add_hidden(workbook)
@@ -94,10 +94,13 @@ def _add_button_row(sheet: Any, row: int, buttons: Sequence[Button], width: int,
         _add_button(sheet, row, button, wide, 30, left, top)
 
 
-def _add_to_start(workbook: Any, looks: dict[str, Any]) -> None:
+def _add_to_start(workbook: Any, looks: dict[str, Any], one_dam: bool) -> None:
     start = workbook.get_worksheet_by_name(fixed_cells.START)
     start.set_row_pixels(_BUTTON_ROW + 1, 6)
-    _add_button_row(start, _BUTTON_ROW, ON_START, 220, 52)
+    # With no plan, Solve is the replay.
+    _add_button_row(
+        start, _BUTTON_ROW, [one for one in ON_START if not (one_dam and one.call == "replay()")], 220, 52
+    )
     current, solved = (f"'{fixed_cells.STATE}'!{cell}" for cell in (fixed_cells.CURRENT, fixed_cells.SOLVED))
     status = f'=IF({solved}="","{_NO_RESULTS}",IF({solved}={current},"{_UP_TO_DATE}","{_CHANGED}"))'
     start.write_formula(_STATUS_ROW, 0, status, looks["body"], _NO_RESULTS)
@@ -134,7 +137,7 @@ def _offer(sheet: Any, row: int, source: str) -> None:
     sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": source, "show_error": False})
 
 
-def _add_ask(workbook: Any, looks: dict[str, Any]) -> None:
+def _add_ask(workbook: Any, looks: dict[str, Any], one_dam: bool) -> None:
     sheet = _add_form(workbook, fixed_cells.ASK, "Ask the next question", (28, 26, 62), looks)
     sheet.write_string(
         1, 0, "Each button adds a sheet. They solve many times, so they take longer than Solve."
@@ -143,21 +146,19 @@ def _add_ask(workbook: Any, looks: dict[str, Any]) -> None:
     _add_entry(workbook, sheet, 3, fixed_cells.CASE_NAME, ("Case", hint), looks)
     if workbook.get_worksheet_by_name("Cases"):
         _offer(sheet, 3, '=OFFSET(Cases!$A$1,MATCH("Case",Cases!$A:$A,0),0,COUNTA(Cases!$A:$A),1)')
-    for row, question in enumerate(QUESTIONS.values(), 5):
+    for row, question in enumerate(
+        (one for one in QUESTIONS.values() if not (one_dam and one.needs_a_plan)), 5
+    ):
         sheet.set_row_pixels(row, 36)
         _add_button(sheet, row, ON_ASK[question.key], 185, 28)
         sheet.write_string(row, 1, question.about, looks["body"])
 
 
-def _add_import(workbook: Any, looks: dict[str, Any]) -> None:
+def _add_import(workbook: Any, looks: dict[str, Any], one_dam: bool) -> None:
     sheet = _add_form(workbook, fixed_cells.IMPORT, "Import flows or prices", (30, 36, 56), looks)
+    filled = "Record" if one_dam else "Record, Weather and Inflows"
     sheet.write_string(
-        1,
-        0,
-        (
-            "Makes a copy of this study, with Record, Weather and Inflows from flows, or Prices from "
-            "a market's files."
-        ),
+        1, 0, f"Makes a copy of this study, with {filled} from flows, or Prices from a market's files."
     )
     _add_button_row(sheet, 2, ON_IMPORT, 180, 36)
     hint = f'Blank takes "{fixed_cells.PASTED}". Prices may be a folder, or *.csv.'
@@ -172,6 +173,12 @@ def _add_import(workbook: Any, looks: dict[str, Any]) -> None:
                 first = f"'{fixed_cells.STATE}'!${column_letters(fixed_cells.CHOICES_COLUMN + index)}$1"
                 count = f"COUNTA(OFFSET({first},0,0,{fixed_cells.MOST_CHOICES},1))"
                 _offer(sheet, row, f"=OFFSET({first},0,0,MAX(1,{count}),1)")
+                if (
+                    one_dam
+                    and heading == fixed_cells.MAKING
+                    and answer.option not in ("reservoir", "water_unit")
+                ):
+                    sheet.set_row(row, None, None, {"hidden": True})
                 row += 1
 
 

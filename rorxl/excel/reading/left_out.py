@@ -24,7 +24,7 @@ _TOPICS = {
     r"start\w*.? ?(up )?costs?|min\w*\.? (stable|load|output|gen\w*|up|down)|must.run|pump\w*|loss(es)?": "",
     r"fixed (o ?& ?m|costs?)|fom|sediment\w*|maintenance|spinning|ancillary|retire\w*": "",
     # Whatever it is called, a rate of water says something about the river.
-    r"m3 ?/ ?s|cfs|cumecs|mm|mw ?(/|per) ?(h|hour|min)": "",
+    r"m3 ?/ ?s|cfs|cumecs|(?<![/.$-])mm(?![/.-][yd]{2}|\$| ?btu)|mw ?(/|per) ?(h|hour|min)": "",
 }
 
 

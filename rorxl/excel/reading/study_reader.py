@@ -141,7 +141,7 @@ def _tables(
             "To start one, run: rorxl new study.xlsx"
         )
     for name in required if is_finished or version == 1 else ():
-        if name not in tables and name not in unread and not (name == "Periods" and "Record" in in_use):
+        if name not in tables and name not in unread and not (name == "Periods" and "Record" in found):
             review.add(name, f"The study has no {name} sheet. Add one; a new workbook shows its columns.")
             unread.add(name)
     return tables, unread

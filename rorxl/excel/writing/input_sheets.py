@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from rorxl.excel.writing.dated_sheets import is_long, with_columns, write_dated_rows
 from rorxl.report import styles
+from rorxl.study import one_dam
 from rorxl.study.edits import target_field
 from rorxl.study.fields import SETTINGS, SHEETS, VOLUME, settings_of, sheets_of
 from rorxl.study.inputs import Inputs, Row
@@ -72,14 +73,22 @@ def setting_cell(name: str) -> str:
     return f"Settings!$B${_FIRST_ROW + 1 + [setting.name for setting in SETTINGS].index(name)}"
 
 
+def sheets_written(inputs: Inputs, empty_too: bool) -> list[Sheet]:
+    every = sheets_of(inputs.version)
+    filled = {name for name in every if inputs[name] or name in inputs.dated}
+    if inputs.is_one_dam:
+        return [
+            every[name]
+            for name in dict.fromkeys([*one_dam.SHEETS_SHOWN, *every])
+            if name in filled or (empty_too and name in one_dam.SHEETS_SHOWN)
+        ]
+    return [sheet for name, sheet in every.items() if empty_too or sheet.required or name in filled]
+
+
 def write_input_sheets(workbook: Any, inputs: Inputs, *, empty_too: bool = False) -> None:
     """Adds the sheets to an XlsxWriter workbook. Those with no rows are left out unless `empty_too`."""
     looks = Looks(workbook)
-    sheets = [
-        sheet
-        for sheet in sheets_of(inputs.version).values()
-        if empty_too or sheet.required or inputs[sheet.name] or sheet.name in inputs.dated
-    ]
+    sheets = sheets_written(inputs, empty_too)
     for sheet in sheets:
         usual, workbook.constant_memory = workbook.constant_memory, is_long(inputs.dated.get(sheet.name))
         page = workbook.add_worksheet(sheet.name)
@@ -117,7 +126,12 @@ def _write_settings(page: Any, inputs: Inputs, looks: Looks) -> None:
         look = looks.of(setting, **entry, **({"align": "left"} if setting.numeric else {}))
         blank = "Required" if setting.required else setting.when_blank
         lines = max(len(textwrap.wrap(str(value), 44)), len(textwrap.wrap(blank, 26)))
-        page.set_row(row, min(400, 15 * lines + 5))
+        page.set_row(
+            row,
+            min(400, 15 * lines + 5),
+            None,
+            {"hidden": one_dam.is_hidden(inputs, "Settings", setting.name)},
+        )
         page.write_string(row, 0, setting.header, looks("line", bold=setting.required))
         _write_value(page, row, 1, value, look)
         page.write_string(row, 2, blank, looks("line", font_color=styles.GREY, text_wrap=True))
@@ -179,7 +193,8 @@ def _write_head(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, widths: l
         pairs = zip(texts, widths, strict=True)
         return max(len(textwrap.wrap(text, int(width * letters_per_unit) - 2)) for text, width in pairs)
 
-    about = f"{sheet.purpose} {sheet.notes}".strip()
+    of_the_plan = inputs.is_one_dam and sheet.name in one_dam.NOTES_FOR_A_PLAN
+    about = f"{sheet.purpose} {sheet.notes * (not of_the_plan)}".strip()
     across = sum(total <= 130 for total in itertools.accumulate(widths))
     page.set_row(1, 14 * len(textwrap.wrap(about, sum(widths[:across]))) + 6)
     page.set_row(_HINT_ROW, 12 * lines(map(_hint, sheet.fields), 1.15) + 3)
@@ -188,7 +203,8 @@ def _write_head(page: Any, sheet: Sheet, inputs: Inputs, looks: Looks, widths: l
     page.merge_range(1, 0, 1, across - 1, about, looks("purpose"))
     aligned = [(at, field, "right" if _is_right(field) else "left") for at, field in enumerate(sheet.fields)]
     for column, field, _ in aligned:
-        page.set_column(column, column, widths[column], looks.of(field, **_gap(sheet, column)))
+        shown = {"hidden": one_dam.is_hidden(inputs, sheet.name, field.name)}
+        page.set_column(column, column, widths[column], looks.of(field, **_gap(sheet, column)), shown)
         page.write_string(_HINT_ROW, column, _hint(field), looks("hint"))
     for column, field, align in aligned:
         look = looks("hint", italic=True, bold=True, valign="bottom", align=align)

@@ -21,7 +21,7 @@ from rorxl.excel.writing.save import RESULTS_PROPERTY
 from rorxl.report import styles
 from rorxl.report.elements import Sheet
 from rorxl.report.layout import Page, Region, lay_out
-from rorxl.report.printing import printing_of
+from rorxl.report.printing import A4, MARGINS_INCHES, printing_of
 from rorxl.report.styles import Style
 
 _BORDERS: dict[str, dict[str, object]] = {
@@ -32,7 +32,6 @@ _BORDERS: dict[str, dict[str, object]] = {
 }
 _LONG_TABLE_ROWS = 400
 _AMPLE_BYTES = 2 * 10**9
-_A4 = 9
 
 
 @contextmanager
@@ -160,11 +159,11 @@ def _write_region(worksheet: Any, region: Region, formats: list[Any]) -> None:
 
 def _set_up_printing(worksheet: Any, page: Page) -> None:
     worksheet.hide_gridlines(1 if page.filter else 2)
-    worksheet.set_paper(_A4)
+    worksheet.set_paper(A4)
     printing = printing_of(page)
     if printing.landscape:
         worksheet.set_landscape()
-    worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
+    worksheet.set_margins(**MARGINS_INCHES)
     worksheet.set_footer("&L&A&RPage &P of &N")
     worksheet.print_area(0, 0, page.printed_rows - 1, page.printed_columns - 1)
     worksheet.fit_to_pages(1, 1 if printing.on_one_page else 0)

@@ -5,12 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rorxl.analysis.results import Results
-from rorxl.excel.writing.input_sheets import write_input_sheets
 from rorxl.excel.writing.report_sheets import add_report, new_workbook
 from rorxl.excel.writing.save import Saved, save
 from rorxl.report.elements import Sheet
 from rorxl.report.partial import marked_partial
-from rorxl.report.results_sheets import report_sheets
 
 if TYPE_CHECKING:
     from rorxl.analysis.replay.results import ReplayResults
@@ -35,6 +33,9 @@ def write_results(
     results: Results, path: Path, extra_sheets: Sequence[Sheet] = (), inputs: Collection[Path] = ()
 ) -> Saved:
     """The results, `extra_sheets` after the Summary, and the study's input sheets, so the file can be run."""
+    from rorxl.excel.writing.input_sheets import write_input_sheets
+    from rorxl.report.results_sheets import report_sheets
+
     summary, *details = report_sheets(results)
     sheets = [summary, *extra_sheets, *details]
     if results.partial:

@@ -178,6 +178,7 @@ def _beside_dated(grid: Grid, sheet: Sheet, inputs: Inputs, ours: set[Raw]) -> l
         if not (row in rows and column in read)
         and cell not in ours
         and not (in_template and row == top and column not in filled)
+        and not (in_template and row == top - 1 and isinstance(cell, Uncalculated))
     ]
 
 

@@ -77,6 +77,7 @@ class Either:
     second: int
     largest: tuple[Numbers, Numbers]
     where: Where
+    fills: float  # how far the second falls for each unit of the first that is held back
 
 
 class Tuner(Protocol):
@@ -110,9 +111,17 @@ class Factor:
 
 
 class StepModel:
-    def __init__(self, plan: Plan, steps: Steps, dearest_per_mwh: float, foreseen: Where = False) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        steps: Steps,
+        dearest_per_mwh: float,
+        foreseen: Where = False,
+        leeway: Leeway = Leeway.LOSSES,
+    ) -> None:
         """`foreseen` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact."""
         self.plan, self.system, self.steps, self.foreseen = plan, plan.system, steps, foreseen
+        self.leeway = leeway
         hydro_mw = sum(plan.usable_mw(unit) for unit in self.system.units if unit.is_hydro)
         hours = {"hour": 1, "day": 24, "month": HOURS_A_MONTH}[steps.size]
         # The solver's units: a step's flows are then of the order of 100, whatever the size of the dam.
@@ -129,6 +138,7 @@ class StepModel:
         self.factor_count = 1
         self.guesses: dict[int, Numbers] = {}  # by column, for the first tuning
         self.steered: list[int] = []  # the columns on which curves depend
+        self.overflows: list[int] = []  # the columns that only a trial may use
         self.state: list[int] = []  # the columns that a step hands to the next
         self.reported: dict[Hashable, Term] = {}
         self._lp = LpProblem("replay")
@@ -181,6 +191,8 @@ class StepModel:
         leeway: Leeway = Leeway.RULES,
     ) -> LpAffineExpression:
         """A way to break a rule. It is shut for as long as there is an answer with less leeway."""
+        if leeway > self.leeway:
+            return LpAffineExpression()
         opens_at = np.where(self.foreseen, Leeway.NONE, leeway)
         term = self.decide(key, np.where(where, most, 0.0), unit=unit, opens_at=opens_at)
         price = np.where(self.foreseen, MISS_LATER * rank**0.25, MISS_NOW * rank) * self.dearest_water
@@ -230,6 +242,11 @@ class StepModel:
         )
 
     def either(
-        self, first: Term, second: Term, largest: tuple[Numbers, Numbers], where: Where = True
+        self,
+        first: Term,
+        second: Term,
+        largest: tuple[Numbers, Numbers],
+        where: Where = True,
+        fills: float = 0.0,
     ) -> None:
-        self.eithers.append(Either(self.column_of(first), self.column_of(second), largest, where))
+        self.eithers.append(Either(self.column_of(first), self.column_of(second), largest, where, fills))

@@ -73,7 +73,7 @@ class Head:
 class Evaporation:
     def __init__(self, m: StepModel, site: Reservoir, volume: Term, per_km2: Array) -> None:
         self.site, self.per_km2, self.curve = site, per_km2, Tangents(m, site.areas_km2, volume)
-        self.water = m.decide(("evaporation", site.name), least=-np.inf)
+        self.water = m.decide(least=-np.inf)
         self.column = m.column_of(self.water)
         self.per_volume: Factor = m.tuned(per_km2)
         self.fixed: Factor = m.tuned(per_km2)

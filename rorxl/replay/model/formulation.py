@@ -45,6 +45,7 @@ def formulate(
     course: Course | None = None,
     foreseen: Where = False,
     merged: tuple[Power, dict[str, SiteLimits], float] | None = None,
+    leeway: Leeway = Leeway.LOSSES,
 ) -> StepModel:
     """With no course, each step starts from a given state, unless it is foreseen from the one before it.
 
@@ -55,7 +56,7 @@ def formulate(
         {site.name: limits_by_step(plan, steps, site) for site in plan.system.reservoirs},
         dearest_per_mwh(plan, steps),
     )
-    m = StepModel(plan, steps, dearest, foreseen)
+    m = StepModel(plan, steps, dearest, foreseen, leeway)
     generation = add_power(m, power)
     cascade = add_cascade(m, power.share, generation, course.start if course else None)
     for site in plan.system.reservoirs:

@@ -108,8 +108,13 @@ class _Rows:
             natural[into] = flows[spans].max(axis=1, where=own, initial=-np.inf)
             natural[into] -= flows[spans].min(axis=1, where=own, initial=np.inf)
         tightest = np.minimum.accumulate(natural[::-1])[::-1]
-        missed = m.miss(row[self.now] >= 0) - m.miss(row[self.now] >= 0)
+        over, under = m.miss(row[self.now] >= 0), m.miss(row[self.now] >= 0)
         for apart in range(1, DAY):
             same_row = np.append(np.zeros(apart, dtype=bool), row[apart:] == row[:-apart])[:count]
             most = np.where(same_row, limit + tightest[apart], np.inf)[self.now]
-            m.between(-most, self.release - m.before(self.release, apart) + missed, most, lazy=True)
+            change = self.release - m.before(self.release, apart)
+            if m.leeway:  # an hour may then be too high for one of those before it, and too low for another
+                m.between(-np.inf, change - over, most, lazy=True)
+                m.between(-most, change + under, np.inf, lazy=True)
+            else:
+                m.between(-most, change, most, lazy=True)

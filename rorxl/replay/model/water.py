@@ -70,13 +70,17 @@ class _Site:
 
     def flows(self, generation: Generation, cascade: Mapping[str, Flows]) -> Flows:
         m, site, blocks = self.m, self.site, range(len(self.share))
-        volume = self._volume()
         on_curve = (
             site.stores and varies(site.curve) and any(u.water_use is None for u in m.system.units_at(site))
         )
+        lowest, highest = self._reach()
+        opens_at = np.where(self.gated & (highest < site.spill_level), Leeway.RULES, Leeway.NONE)
+        # Following a volume that matters to nothing would double the time to solve.
+        tracked = on_curve or self._volume_matters(lowest, highest)
+        volume = self._volume() if tracked else 0.0
         head = Head(m, site, volume) if on_curve else None
         turbined, on_spillway = (self._through(kind, head, generation) for kind in ("turbine", "spillway"))
-        spill, opens_at = [], self._spill_opens_at()
+        spill = []
         for block in blocks:
             most = np.where(self.share[block] > 0, np.inf, 0.0)
             spill.append(m.decide(("spill", site.name, block), most, opens_at=opens_at))
@@ -90,12 +94,14 @@ class _Site:
             lpSum(ways) for ways in zip(turbined, on_spillway, spill, tunnel, bypass, recorded, strict=True)
         ]
         arrival, lost = self._arrivals(cascade), self._losses(volume)
-        if site.stores:
+        if site.stores and not tracked:
+            m.reported["rise", site.name] = (lpSum(arrival) - lpSum(release) - lost) / site.water_per_volume
+        elif site.stores:
             m.require(water_balance(site, m.before(volume), volume, lpSum(arrival), lpSum(release), lost))
         else:
             for block in blocks:
                 m.require(release[block] + m.each(self.share[block]) * lost == arrival[block])
-        if self.gated:
+        if self.gated and tracked:
             self._spill_only_when_full(lpSum([*spill, *on_spillway]), volume, opens_at)
         m.reported |= {("release", site.name, block): release[block] for block in blocks}
         from_above = sum(np.maximum(cascade[up.name].left_alone, 0.0) for up in self.above)
@@ -110,8 +116,12 @@ class _Site:
             return 0.0
         volume = m.decide(("volume", site.name), site.capacity, least=site.minimum)
         m.state.append(m.column_of(volume))
+        if not (self.gated and m.leeway):
+            return volume
         # A trial that shuts the spillway must still have an answer. The next trial opens it there.
-        return volume + m.miss(True, PHYSICS, ("overflow", site.name)) if self.gated else volume
+        overflow = m.miss(True, PHYSICS, ("overflow", site.name))
+        m.overflows.append(m.column_of(overflow))
+        return volume + overflow
 
     def _through(self, kind: str, head: Head | None, generation: Generation) -> list[Term]:
         units, passed = [unit for unit in self.m.system.units_at(self.site) if unit.kind == kind], []
@@ -145,12 +155,11 @@ class _Site:
         rows = [row for row in m.system.losses if row.reservoir == site.name]
         lost, most_km2 = lpSum([]), max((area for _, area in site.areas_km2), default=0.0)
         if site.areas_km2 and any(row.evaporation_mm_per_day for row in rows):
-            if site.stores and varies(site.areas_km2):
+            if m.entries(volume) and varies(site.areas_km2):
                 evaporation = Evaporation(m, site, volume, self.per_km2).water
             else:
                 evaporation = m.given(self.per_km2 * site.area_km2_at(np.zeros(1)))
             lost += evaporation
-            m.reported["evaporation", site.name] = evaporation
         if any(row.withdrawal_m3s for row in rows):
             short = m.miss(True, WITHDRAWAL, ("unsupplied", site.name), self.withdrawal, leeway=Leeway.LOSSES)
             lost += m.given(self.withdrawal) - short
@@ -160,18 +169,32 @@ class _Site:
         m.discourage(dry, self.later)
         return lost - dry
 
-    def _spill_opens_at(self) -> Indices | int:
-        """A lake that releases what was recorded may be known never to fill, which spares a search."""
+    def _reach(self) -> tuple[Array, Array]:
+        """By step, the least and the most that a lake can hold if it releases what was recorded."""
         m, site, steps = self.m, self.site, self.m.steps
-        recorded = site.name in m.plan.problem.recorded_sites and site.name in steps.recorded_release
-        if not (self.gated and recorded and self.start is not None) or self.above:
-            return Leeway.NONE
-        released = np.cumsum(steps.recorded_release[site.name]) - steps.recorded_release[site.name]
-        if steps.record_step is not None:
-            released = released[np.searchsorted(steps.record_step, steps.record_step)]
-        rain = np.maximum(-self.per_km2, 0.0) * max((area for _, area in site.areas_km2), default=0.0)
-        highest = self.start[site.name] + (np.cumsum(self.inflow + rain) - released) / site.water_per_volume
-        return np.where(highest < site.spill_level, Leeway.RULES, Leeway.NONE)
+        if site.name not in m.plan.problem.recorded_sites or self.start is None or self.above:
+            return np.full(len(steps), -np.inf), np.full(len(steps), np.inf)
+        released = np.append(0.0, np.cumsum(steps.recorded_release[site.name]))
+        own = np.arange(len(steps)) if steps.record_step is None else steps.record_step
+        before, after = (released[np.searchsorted(own, own, side)] for side in ("left", "right"))
+        evaporated = self.per_km2 * max((area for _, area in site.areas_km2), default=0.0)
+        least = np.cumsum(self.inflow - self.withdrawal - np.maximum(evaporated, 0.0)) - after
+        most = np.cumsum(self.inflow - np.minimum(evaporated, 0.0)) - before
+        return self.start[site.name] + least / site.water_per_volume, self.start[
+            site.name
+        ] + most / site.water_per_volume
+
+    def _volume_matters(self, lowest: Array, highest: Array) -> bool:
+        m, site = self.m, self.site
+        top = site.spill_level if self.gated else site.capacity
+        clauses, _ = m.plan.problem.clauses_at(site.name, hourly=True)
+        return (
+            m.leeway > Leeway.NONE
+            or not (lowest.min() >= site.minimum and highest.max() < top)
+            or any(one.run_of_river or one.lowest_volume or one.highest_volume < np.inf for one in clauses)
+            or any(unit.kind == "spillway" for unit in m.system.units_at(site))
+            or (varies(site.areas_km2) and bool(self.per_km2.any()))
+        )
 
     def _spill_only_when_full(self, water: Term, volume: Term, opens_at: Indices | int) -> None:
         m, site = self.m, self.site
@@ -184,5 +207,9 @@ class _Site:
         stored = sum((one.capacity - one.minimum) * one.water_per_volume for one in m.system.lakes)
         arriving = sum(np.abs(inflow) for inflow in m.steps.inflow.values())
         m.either(
-            over, below, (2 * (stored + arriving), site.spill_level - site.minimum), ~np.asarray(m.foreseen)
+            over,
+            below,
+            (2 * (stored + arriving), site.spill_level - site.minimum),
+            ~np.asarray(m.foreseen),
+            1 / site.water_per_volume,
         )

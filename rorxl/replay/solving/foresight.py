@@ -1,8 +1,8 @@
 """The operator who sees the whole record ahead."""
 
-import itertools
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -14,55 +14,64 @@ from rorxl.replay.plan import Plan
 from rorxl.replay.solving.program import Program, readings
 from rorxl.replay.solving.search import NoAnswer, Search
 from rorxl.replay.solving.warm_start import Say
-from rorxl.replay.steps import Steps, firsts
+from rorxl.replay.solving.windows import Window, long_windows, short_windows
+from rorxl.replay.steps import Steps, changes, firsts
 from rorxl.replay.trajectory import Trajectory
+from rorxl.system.calendar import ALL_YEAR
 from rorxl.tree.tree import Array
 
 Series = dict[Hashable, Array]
-# A longer record is solved in windows of this many months, each with a look at the months after it.
-MOST_STEPS_AT_ONCE = 9000
-_WINDOW_MONTHS = {"hour": 12, "day": 120}
 _PRICE_BLOCKS = 12
 
 
 def see_ahead(plan: Plan, steps: Steps, say: Say, at_once: bool = False) -> Trajectory:
     ends = {site: volume for site, volume in plan.openings.items() if site not in plan.problem.recorded_sites}
     whole = Course(plan.openings, ends, steps.take(slice(0)))
-    if at_once or len(steps) <= MOST_STEPS_AT_ONCE:
-        series, search = _solved(formulate(plan, steps, whole), _before_the_record(plan, steps))
-        gap = search.gap()
-        return Trajectory(series, plan.openings, None if gap is None else gap / 1e3)
-    months = np.append(firsts(steps.starts.astype("datetime64[M]")), len(steps))
-    outline = _in_outline(plan, steps, whole)
-    past, kept, length = _before_the_record(plan, steps), [], _WINDOW_MONTHS[steps.size]
-    further = _months_ahead(plan, steps, ends)
-    memory = 24 + int(max(site.travel_hours for site in plan.system.reservoirs)) // 24 * 24 + 24
-    for first, last in itertools.pairwise([*range(0, len(months) - 1, length), len(months) - 1]):
-        say(str(steps.starts[months[first]].astype("datetime64[Y]")))
-        seen = min(last + further, len(months) - 1)
-        final = seen == len(months) - 1
-        course = Course(
-            {site: float(past["volume", site][-1]) for site in plan.openings},
-            ends if final else {site: float(outline["volume", site][seen - 1]) for site in ends},
-            steps.take(slice(max(months[first] - memory, 0), months[first])),
-            final,
+    if not at_once and (short := short_windows(plan, steps)):
+        # A rule that is hard to keep may need a longer view.
+        with suppress(NoAnswer):
+            return _by_windows(plan, steps, whole, short, None, say)
+    if not at_once and (long := long_windows(plan, steps)):
+        return _by_windows(plan, steps, whole, long, _in_outline(plan, steps, whole), say)
+    series, search = _solved(partial(formulate, plan, steps, whole), _before_the_record(plan, steps))
+    gap = search.gap()
+    return Trajectory(series, plan.openings, None if gap is None else gap / 1e3)
+
+
+def _by_windows(
+    plan: Plan, steps: Steps, whole: Course, windows: list[Window], outline: Series | None, say: Say
+) -> Trajectory:
+    """Each aims to end as the outline does. With none, it aims at the openings and may miss no rule."""
+    past, kept = _before_the_record(plan, steps), []
+    memory = 24 * (2 + int(max(site.travel_hours for site in plan.system.reservoirs)) // 24)
+    month = np.cumsum(changes(steps.starts.astype("datetime64[M]"))) - 1
+    for first, last, seen in windows:
+        say(str(steps.starts[first].astype("datetime64[Y]")))
+        final, aims = seen == len(steps), whole.end
+        if outline and not final:
+            aims = {site: float(outline["volume", site][month[seen - 1]]) for site in aims}
+        start = {site: float(past["volume", site][-1]) for site in plan.openings}
+        course = Course(start, aims, steps.take(slice(max(first - memory, 0), first)), final)
+        model = partial(formulate, plan, steps.take(slice(first, seen)), course)
+        series, _ = (
+            _solved(model, past)
+            if outline or _has_no_choice(plan)
+            else _settled(model(leeway=Leeway.NONE), past)
         )
-        series, _ = _solved(formulate(plan, steps.take(slice(months[first], months[seen])), course), past)
-        if final:
-            kept.append(series)
-            break
-        past = {key: values[: months[last] - months[first]] for key, values in series.items()}
-        kept.append(past)
-    return Trajectory({key: np.concatenate([one[key] for one in kept]) for key in kept[0]}, plan.openings)
+        kept.append({key: values[: last - first] for key, values in series.items()})
+        past = {key: np.append(past.get(key, ()), values)[-memory:] for key, values in kept[-1].items()}
+    keys = dict.fromkeys(key for one in kept for key in one)
+    joined = {key: np.concatenate([one.get(key, 0 * one["cost"]) for one in kept]) for key in keys}
+    return Trajectory(joined, plan.openings)
 
 
-def _months_ahead(plan: Plan, steps: Steps, free: Mapping[str, float]) -> int:
-    """Far enough that the volume aimed at hardly matters to the months that are kept."""
-    months = 0.0
-    for lake in (lake for lake in plan.system.lakes if lake.name in free):
-        monthly = float(np.abs(steps.natural[lake.name]).sum() / steps.hours.sum()) * 730
-        months += (lake.capacity - lake.minimum) / (monthly or 1e-30)
-    return int(min(1 + 4 * months, _WINDOW_MONTHS[steps.size]))
+def _has_no_choice(plan: Plan) -> bool:
+    """Where every lake holds its level all year, a longer view could spare no miss."""
+    always = (
+        one for one in (*plan.problem.rule.as_clauses(plan.system), *plan.problem.clauses) if one.run_of_river
+    )
+    held = {one.site for one in always if one.around_the_clock and one.when == ALL_YEAR and not one.weather}
+    return held >= plan.openings.keys() and not plan.problem.rule.storage_allowance
 
 
 def _before_the_record(plan: Plan, steps: Steps) -> Series:
@@ -71,22 +80,25 @@ def _before_the_record(plan: Plan, steps: Steps) -> Series:
     return past | {("spill", site, 0): np.maximum(flow[:1], 0.0) for site, flow in steps.natural.items()}
 
 
-def _solved(m: StepModel, before: Series) -> tuple[Series, Search]:
+def _solved(model: Callable[..., StepModel], before: Series) -> tuple[Series, Search]:
     """Most rules can be kept, and the program is half the size without the ways to miss them."""
     with suppress(NoAnswer):
-        return _settled(Program(m, leeway=Leeway.NONE), before)
-    return _settled(Program(m), before)
+        return _settled(model(leeway=Leeway.NONE), before)
+    return _settled(model(), before)
 
 
-def _settled(program: Program, before: Series) -> tuple[Series, Search]:
-    m = program.model
+def _settled(m: StepModel, before: Series) -> tuple[Series, Search]:
+    program = Program(m)
     past = np.zeros((len(m.columns), program.lead))
     for at, column in enumerate(m.columns):
         if (values := before.get(column.key)) is not None:
             past[at] = values[np.maximum(np.arange(len(values) - program.lead, len(values)), 0)]
     search = Search(program)
     search.begin(0, past)
-    return readings(m, search.settle()[:, program.lead :], slice(None)), search
+    series = readings(m, search.settle()[:, program.lead :], slice(None))
+    for lake in (lake for lake in m.plan.openings if ("rise", lake) in series):
+        series["volume", lake] = before["volume", lake][-1] + np.cumsum(series.pop(("rise", lake)))
+    return series, search
 
 
 def _in_outline(plan: Plan, steps: Steps, course: Course) -> Series:
@@ -105,5 +117,5 @@ def _in_outline(plan: Plan, steps: Steps, course: Course) -> Series:
         hours = np.array([[len(block) for block in month] for month in blocks]).T
         prices = np.array([[block.mean() for block in month] for month in blocks]).T
         power = selling(plan, months, hours / months.hours, prices)
-    m = formulate(plan, months, course, merged=(power, limits, dearest_per_mwh(plan, steps)))
-    return _solved(m, _before_the_record(plan, months))[0]
+    model = partial(formulate, plan, months, course, merged=(power, limits, dearest_per_mwh(plan, steps)))
+    return _solved(model, _before_the_record(plan, months))[0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rorxl.replay.model.core import ONE, UNTUNED, Leeway, Numbers, StepModel
+from rorxl.replay.model.core import ONE, UNTUNED, Numbers, StepModel
 from rorxl.tree.tree import Array, Indices
 
 
@@ -18,8 +18,8 @@ class Program:
     their numbers are, so that no group has any bearing on how an earlier one is solved.
     """
 
-    def __init__(self, m: StepModel, span: int = 0, leeway: Leeway = Leeway.LOSSES) -> None:
-        self.model, self.is_whole, self.leeway = m, not span, leeway
+    def __init__(self, m: StepModel, span: int = 0) -> None:
+        self.model, self.is_whole, self.leeway = m, not span, m.leeway
         self.span = span or len(m.steps)
         self.groups = len(m.steps) // self.span
         steps = np.arange(self.span)
@@ -103,13 +103,16 @@ class Program:
             [np.zeros((2, 0))],
             [np.zeros((self.groups, 0), bool)],
         )
+        fills = [np.zeros(0)]
         for either in self.model.eithers:
             columns = self.index[[either.first, either.second], self.lead :]
             kept = (columns >= 0).all(axis=0)
             pairs.append(columns[:, kept])
+            fills.append(np.full(kept.sum(), either.fills))
             sizes = np.array([self._by_group(one)[0] for one in either.largest])
             largest.append((sizes / self.units[[either.first, either.second], None])[:, kept])
             where.append(self._by_group(either.where)[:, kept])
+        self.pair_fills = np.concatenate(fills)
         self.pairs: Indices = np.hstack(pairs)  # side, pair
         self.pair_largest, self.pair_holds = np.hstack(largest), np.hstack(where)
 

@@ -9,7 +9,7 @@ from rorxl.replay.solving.warm_start import TOLERANCE, Answer, WarmStart
 from rorxl.tree.tree import Array, Mask
 
 _TRUE_ENOUGH = 2e-5  # of water, in the solver's units: 2 parts in ten million of a usual step's flow
-_MOST_ROUNDS = 80
+_MOST_ROUNDS, _MOST_PULLS = 80, 25
 _MOST_CHOICES = 150  # beyond that, a search of them all could take hours
 
 
@@ -27,6 +27,7 @@ class Search:
         self.factors[0] = 1.0
         self._first_shut: Mask | None = None  # by pair
         self._steered = program.index[self.model.steered, program.lead :]
+        self._overflows = program.index[self.model.overflows, program.lead :].ravel()
         count = len(self.model.steps)
         self._guessed = [(at, np.broadcast_to(one, count)) for at, one in self.model.guesses.items()]
         self._past_places, self._past_units = program.places[program.past], program.unit_of[program.past]
@@ -74,6 +75,8 @@ class Search:
                 least[self._steered] = np.maximum(least[self._steered], volumes - reach * room)
                 most[self._steered] = np.minimum(most[self._steered], volumes + reach * room)
             answer = self._within(least, most, afresh=turn < 2)
+            if answer and self._overflows.size and answer.x[self._overflows].max() > TOLERANCE:
+                answer = self._without_overflow(answer, least, most)
             if answer is None:
                 if reach == np.inf and self._leeway == self.program.leeway:
                     raise NoAnswer
@@ -87,6 +90,13 @@ class Search:
             if before is not None and (moved := (np.abs(volumes - before) / (room + 1e-30)).max(initial=0.0)):
                 reach = max(min(reach, moved) * (0.6 if turn < 8 else 0.35), 1e-12)
         raise SolverError("The head and the evaporation did not settle. Look for a sharp bend on Curves.")
+
+    def _without_overflow(self, answer: Answer, least: Array, most: Array) -> Answer | None:
+        """No price keeps a lake within its banks for sure, as a little more room can spare many misses."""
+        most, (first, second) = most.copy(), self.program.pairs
+        most[self._overflows] = 0.0
+        spillway_open = (answer.x[second] <= TOLERANCE) & (self.program.pair_fills > 0)
+        return self._improved(~spillway_open & (answer.x[first] <= TOLERANCE), least, most)
 
     def _opened(self, most: Array, leeway: int) -> Array:
         return np.where(self.program.opens_at[self.group] > leeway, 0.0, most)
@@ -116,24 +126,24 @@ class Search:
         found: list[tuple[Answer, Mask | None]] = []
         unbeatable = relaxed.objective + 1e-8 * abs(relaxed.objective)
 
-        def tried(first_shut: Mask) -> bool:
+        def tried(first_shut: Mask, with_more_leeway: bool = True) -> bool:
             """Whether that settles it."""
-            if answer := self._improved(first_shut, least, most):
+            if answer := self._improved(first_shut, least, most, with_more_leeway):
                 found.append((answer, self._first_shut))
             return answer is not None and answer.objective <= unbeatable
 
         def shut_as_in(answer: Answer) -> Mask:
             return np.asarray((answer.x[second] > TOLERANCE) | (answer.x[first] <= TOLERANCE))
 
-        settled, pairs = tried(shut_as_in(relaxed)), np.flatnonzero(program.pair_holds[self.group])
+        pairs, low = np.flatnonzero(program.pair_holds[self.group]), shut_as_in(relaxed)
+        filled = self._once_filled(relaxed) & low
+        settled = tried(low, with_more_leeway=not filled.any())
+        if not settled and filled.any():
+            settled = tried(low & ~filled)
         few = len(pairs) <= _MOST_CHOICES
-        if not settled and (
-            few or not found or self._missed(found[0][0]) > self._missed(relaxed) + TOLERANCE
-        ):
-            pulled, m = self.cost.copy(), self.model
-            pulled[second[self._clashes(relaxed)]] += 3 * m.dearest_water * m.water / m.money
-            if answer := self.highs.solve(pulled, least, self._opened(most, self._leeway)):
-                settled = tried(shut_as_in(answer))
+        misses_more = all(self._missed(one) > self._missed(relaxed) + TOLERANCE for one, _ in found)
+        if not settled and (few or misses_more) and (answer := self._pulled_full(relaxed, least, most)):
+            settled = tried(shut_as_in(answer) & ~self._once_filled(answer))
         for leeway in self._leeways() if not settled and few and program.is_whole else ():
             if chosen := self.highs.choose(self.plain_cost, least, self._opened(most, leeway), pairs):
                 first_shut = np.ones(len(second), dtype=bool)
@@ -145,19 +155,46 @@ class Search:
         best, self._first_shut = min(found, key=lambda one: one[0].objective, default=(None, None))
         return best
 
+    def _pulled_full(self, relaxed: Answer, least: Array, most: Array) -> Answer | None:
+        """With a price on being low wherever a low lake has spilt. None if that cures nothing."""
+        m, second = self.model, self.program.pairs[1]
+        cost, pulled, clashes = self.cost.copy(), np.zeros(len(second), dtype=bool), self._clashes(relaxed)
+        answer: Answer | None = relaxed
+        for _ in range(_MOST_PULLS):
+            if answer is None or not (clashes & ~pulled).any():
+                break
+            cost[second[clashes & ~pulled]] += 3 * m.dearest_water * m.water / m.money
+            pulled |= clashes
+            if answer := self.highs.solve(cost, least, self._opened(most, self._leeway)):
+                clashes = self._clashes(answer)
+        return None if (clashes >= self._clashes(relaxed)).all() else answer
+
+    def _once_filled(self, relaxed: Answer) -> Mask:
+        """By pair: whether the lake would stand at its spill level, had it kept this spell's spill so far."""
+        over, below = relaxed.x[self.program.pairs]
+        spills = over > TOLERANCE
+        kept = np.cumsum(over * self.program.pair_fills)
+        since = kept - np.maximum.accumulate(np.where(spills, 0.0, kept))
+        return np.asarray(spills & (since >= below) & (self.program.pair_fills > 0))
+
     def _missed(self, answer: Answer) -> float:
         return float(self.program.miss_cost[self.group] @ answer.x)
 
-    def _improved(self, first_shut: Mask, least: Array, most: Array) -> Answer | None:
+    def _improved(
+        self, first_shut: Mask, least: Array, most: Array, with_more_leeway: bool = True
+    ) -> Answer | None:
         """Where both columns of a pair come out at 0, the other one may be shut instead, while that pays."""
         pairs, holds, best = self.program.pairs, self.program.pair_holds[self.group], None
+        leeways = list(self._leeways() if with_more_leeway else [self._leeway])
         for _ in range(_MOST_ROUNDS):
             shut, limits = np.where(first_shut, pairs[0], pairs[1]), most.copy()
             limits[shut[holds]] = 0.0
-            answers = (
-                self.highs.solve(self.cost, least, self._opened(limits, one)) for one in self._leeways()
-            )
-            answer = next(filter(None, answers), None)
+            answer = None
+            # A leeway that was too little once is not tried again.
+            while leeways and not (
+                answer := self.highs.solve(self.cost, least, self._opened(limits, leeways[0]))
+            ):
+                del leeways[0]
             if answer is None or (best and answer.objective > best.objective - 1e-10 * abs(best.objective)):
                 break
             best, self._first_shut = answer, first_shut

@@ -19,9 +19,11 @@ Say = Callable[[str], None]
 TOLERANCE = 1e-6  # in the solver's units
 _STATUS = highspy.HighsModelStatus
 _BY_ROW = int(highspy.MatrixFormat.kRowwise)
+_FEW_HOURS = 3000  # presolve would take longer than it saves
 _LONG_ROWS = 60_000
 _MOST_NODES = 2000
-_SMALLEST = 1e-12
+# Devex pricing is a quarter faster on these long, thin programs.
+_OPTIONS = {"small_matrix_value": 1e-12, "simplex_dual_edge_weight_strategy": 1}
 
 
 def on_its_own_thread(work: Callable[[Say], Result], say: Say) -> Result:
@@ -67,8 +69,8 @@ class Answer:
 
 class WarmStart:
     def __init__(self, program: Program) -> None:
-        self.program, self.highs, self.basis = program, new_highs(small_matrix_value=_SMALLEST), None
-        if not program.is_whole:
+        self.program, self.highs, self.basis = program, new_highs(**_OPTIONS), None
+        if not program.is_whole or (program.model.steps.size == "hour" and program.span < _FEW_HOURS):
             self.highs.setOptionValue("presolve", "off")
         elif len(program.lazy) > _LONG_ROWS:
             self.highs.cbSimplexInterrupt.subscribe(lambda event: stop_requested() and event.interrupt())

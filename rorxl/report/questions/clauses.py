@@ -15,7 +15,7 @@ _NO_RULE = "the same case with no rule"
 
 
 def answer(asked: AskedCase) -> Answer:
-    study, case = asked.study, _licensed(asked)
+    study, case = asked.study, licensed(asked)
     whole, costs = clause_costs(case.problem, asked.solve)
     labelled = [("All clauses together", whole)]
     if len(costs) > 1:
@@ -53,7 +53,7 @@ def answer(asked: AskedCase) -> Answer:
     return Answer([phrases.sheet(study, "Clause costs", "What each clause costs", parts)], facts, complete)
 
 
-def _licensed(asked: AskedCase) -> Case:
+def licensed(asked: AskedCase) -> Case:
     """The case named; failing that, the first with the most clauses."""
     cases = [asked.case] if asked.case_name else asked.study.cases
     case = max(

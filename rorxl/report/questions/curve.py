@@ -55,10 +55,14 @@ def answer(asked: AskedCase) -> Answer:
     return Answer([sheet], {"case": case.name, "site": found.site, "steps": steps}, complete)
 
 
-def _label(step: Step) -> str:
-    if step.run_of_river:
+def band_label(band: float | None, run_of_river: bool) -> str:
+    if run_of_river:
         return "run of river"
-    return "free" if step.band is None else f"±{step.band * 100:,g}%" if step.band else "0%"
+    return "free" if band is None else f"±{band * 100:,g}%" if band else "0%"
+
+
+def _label(step: Step) -> str:
+    return band_label(step.band, step.run_of_river)
 
 
 def _points(found: Curve) -> list[tuple[Step, float, float]]:
@@ -106,7 +110,7 @@ def _chart(study: Study, found: Curve) -> Chart:
         "scatter",
         "Penalty against alteration, with the band at each step",
         xs,
-        [Series("Penalty", ys, point_labels=_spaced([_label(step) for step, _, _ in points], xs, ys))],
+        [Series("Penalty", ys, point_labels=spaced([_label(step) for step, _, _ in points], xs, ys))],
         f"Penalty ({phrases.yearly_money(study)})",
         f"Alteration at {found.site} (AAPFD; 0 is natural)",
         phrases.format_of(ys),
@@ -114,7 +118,7 @@ def _chart(study: Study, found: Curve) -> Chart:
     )
 
 
-def _spaced(labels: list[str], xs: list[float], ys: list[float]) -> list[str]:
+def spaced(labels: list[str], xs: list[float], ys: list[float]) -> list[str]:
     """Blank where a label would print over another. The two ends keep theirs."""
     kept: list[int] = []
 

@@ -22,27 +22,31 @@ from rorxl.study.sweeps import Axis, Sweep
 
 def answer(asked: AskedCase) -> Answer:
     study = asked.study
-    chosen = _asked(asked)
-    if not chosen:
-        whose = f" for case {asked.case.name}" if study.sweeps else ""
-        raise Unanswerable(
-            f"The study has no sweep{whose}. Add a row to the Sweeps sheet with the Sheet, Row and Column of "
-            "an input and the Values to try. The tornado ranks the main inputs with no set-up."
-        )
+    chosen = asked_sweeps(asked)
     done = [run_sweep(asked, sweep) for sweep in chosen]
     sheets = [
         phrases.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, swept))
-        for tab, swept in zip(_tabs(chosen), done, strict=True)
+        for tab, swept in zip(tabs_of(chosen), done, strict=True)
     ]
     complete = all(point.penalty is not None for swept in done for point in swept.points)
     return Answer(sheets, {"sweeps": list(map(_facts, done))}, complete)
 
 
-def _asked(asked: AskedCase) -> list[Sweep]:
-    return [one for one in asked.study.sweeps if asked.case_name is None or one.case == asked.case.name]
+def asked_sweeps(asked: AskedCase) -> list[Sweep]:
+    study = asked.study
+    chosen = [one for one in study.sweeps if asked.case_name is None or one.case == asked.case.name]
+    if not chosen:
+        whose = f" for case {asked.case.name}" if study.sweeps else ""
+        raise Unanswerable(
+            f"The study has no sweep{whose}. Add a row to the Sweeps sheet with the Sheet, Row and Column of "
+            "an input and the Values to try."
+            + " The tornado ranks the main inputs with no set-up."
+            * (not study.is_only_replayed)
+        )
+    return chosen
 
 
-def _tabs(sweeps: Sequence[Sweep]) -> list[str]:
+def tabs_of(sweeps: Sequence[Sweep]) -> list[str]:
     """Excel bars some marks from a tab, and xlwings takes one that ends in .py for code."""
     tabs: list[str] = []
     for sweep in sweeps:
@@ -54,7 +58,7 @@ def _tabs(sweeps: Sequence[Sweep]) -> list[str]:
     return tabs
 
 
-def _shown(axis: Axis, value: Scalar, digits: int = 6) -> str:
+def shown_value(axis: Axis, value: Scalar, digits: int = 6) -> str:
     if isinstance(value, str):
         return value
     share = type_of(axis) == "share"
@@ -64,7 +68,7 @@ def _shown(axis: Axis, value: Scalar, digits: int = 6) -> str:
 
 def _where(axes: Sequence[Axis], point: Point) -> str:
     return " and ".join(
-        f"{axis.label} = {_shown(axis, v)}" for axis, v in zip(axes, point.values, strict=True)
+        f"{axis.label} = {shown_value(axis, v)}" for axis, v in zip(axes, point.values, strict=True)
     )
 
 
@@ -97,7 +101,7 @@ def _lead(swept: Swept, currency: str) -> str:
     if words.money(least, "") == words.money(most, ""):
         lead = f"The penalty of {case} stays at {words.money(least, currency)} a year."
     else:
-        low, high = (" and ".join(map(_shown, axes, point.values)) for point in (lowest, highest))
+        low, high = (" and ".join(map(shown_value, axes, point.values)) for point in (lowest, highest))
         inputs = " and ".join(f'"{axis.label}"' for axis in axes)
         lead = (
             f"As {inputs} {'vary' if len(axes) > 1 else 'varies'}, the penalty of {case} runs from "
@@ -128,14 +132,14 @@ def _strategies(change: Change) -> tuple[str, str]:
 
 def _place(axis: Axis, switch: PlanSwitch) -> str:
     if switch.value is None:
-        return f"between {_shown(axis, switch.low)} and {_shown(axis, switch.high)}"
+        return f"between {shown_value(axis, switch.low)} and {shown_value(axis, switch.high)}"
     return f"at about {_located(axis, switch)}"
 
 
 def _located(axis: Axis, switch: PlanSwitch) -> str:
     """The middle of the range, to the fewest digits that keep it inside."""
     middle = (switch.low + switch.high) / 2
-    return _shown(
+    return shown_value(
         axis, middle, next(n for n in count(1) if switch.low <= float(f"{middle:.{n}g}") <= switch.high)
     )
 
@@ -161,7 +165,7 @@ def _difference(switch: PlanSwitch) -> str:
     return "; ".join(changes)
 
 
-def _value_format(axis: Axis) -> str:
+def value_format(axis: Axis) -> str:
     return "0.0%" if type_of(axis) == "share" else "General"
 
 
@@ -169,7 +173,7 @@ def _line(study: Study, swept: Swept) -> list[Part]:
     (axis,), case = swept.sweep.axes, swept.sweep.case
     number_format = phrases.format_of(point.penalty for point in swept.points)
     table = phrases.plan_table(
-        [Column(axis.label, _value_format(axis)), *phrases.penalty_columns(study, number_format)],
+        [Column(axis.label, value_format(axis)), *phrases.penalty_columns(study, number_format)],
         [[*point.values, *phrases.penalty_cells(point.pair)] for point in swept.points],
         [point.pair.solution if point.pair else None for point in swept.points],
         f"Every point, and the plan of {case} with its changes boxed",
@@ -202,7 +206,7 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
         f"Penalty ({phrases.yearly_money(study)})",
         axis.label,
         number_format,
-        _value_format(axis),
+        value_format(axis),
         show_values=not numbers_of(axis),
     )
 
@@ -210,7 +214,7 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
 def _changes(axis: Axis, changes: Sequence[Change]) -> list[Part]:
     def line(change: Change) -> Text:
         switch = change.switch
-        low, high = (_shown(axis, end, _digits(switch)) for end in (switch.low, switch.high))
+        low, high = (shown_value(axis, end, _digits(switch)) for end in (switch.low, switch.high))
         return Text(f"In {change.case}, between {low} and {high}: {_difference(switch)}.")
 
     note = (
@@ -243,9 +247,9 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
     }
 
     def grid(title: str, number_format: str, cells: Sequence[Sequence[Value]]) -> Table:
-        headers = [Column(_shown(across, value), number_format) for value in values_of(across)]
+        headers = [Column(shown_value(across, value), number_format) for value in values_of(across)]
         rows = [[line[0].values[0], *row] for line, row in zip(lines, cells, strict=True)]
-        return Table([Column(down.label, _value_format(down)), *headers], rows, title, True, marked)
+        return Table([Column(down.label, value_format(down)), *headers], rows, title, True, marked)
 
     return [
         grid(

@@ -8,6 +8,7 @@ from rorxl.replay.audit.shortfalls import Shortfall
 from rorxl.replay.steps import Steps
 from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Row, Series, Sheet, Table, Text, Value
 from rorxl.report.headers import money_format
+from rorxl.report.questions.phrases import fraction
 from rorxl.report.replay.view import Terms, View, format_of, labels
 
 NOTE = (
@@ -28,12 +29,6 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
     def loss(pair: Against) -> Value:
         return pair.status if pair.loss is None else pair.loss
 
-    def share(pair: Against) -> Value:
-        return None if pair.loss_percent is None else pair.loss_percent / 100
-
-    def mwh(pair: Against) -> Value:
-        return None if pair.lost_gwh is None else 1e3 * pair.lost_gwh
-
     columns = [
         Column("Clause"),
         Column(f"Alone ({unit})", number_format),
@@ -44,16 +39,26 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
         Column(f"Energy lost {how} (MWh a year)", WHOLE) for how in ("alone", "added last") if terms.is_money
     ]
     rows: list[list[Value] | Row] = [
-        [one.name, loss(one.alone), loss(one.last), share(one.alone), mwh(one.alone), mwh(one.last)][
-            : len(columns)
-        ]
+        [
+            one.name,
+            loss(one.alone),
+            loss(one.last),
+            fraction(one.alone.loss_percent),
+            one.alone.lost_mwh,
+            one.last.lost_mwh,
+        ][: len(columns)]
         if is_priced(one)
         else [one.name, "not priced", "not priced"]
         for one in licence.clauses
     ]
     whole = licence.whole
     rows.append(
-        Row(["All together", loss(whole), None, share(whole), mwh(whole), None][: len(columns)], "total")
+        Row(
+            ["All together", loss(whole), None, fraction(whole.loss_percent), whole.lost_mwh, None][
+                : len(columns)
+            ],
+            "total",
+        )
     )
     title = f"{terms.loss} by clause: {case}"
     series = [

@@ -7,6 +7,7 @@ import numpy as np
 from rorxl.analysis.differences import differences
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
+from rorxl.replay.audit.shortfalls import DRY, WITHDRAWAL
 from rorxl.replay.history import History
 from rorxl.report import words
 from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced
@@ -83,21 +84,22 @@ def method(view: View) -> str:
     return " ".join([*said, "Every step has passed a separate check with the true curves."])
 
 
-def on_the_study(view: View) -> list[Text]:
-    history, said = view.history, []
+def on_the_history(history: History) -> Iterator[str]:
     years = history.hours.sum() / HOURS_A_YEAR
     if years < 1 or (min(years % 1, -years % 1) > 0.02 and years < 10):
         days = counted(round(history.hours.sum() / 24), "day")
-        said.append(
-            f"The record covers {days}, which are not whole years, so yearly figures lean to its seasons."
-        )
+        yield f"The record covers {days}, which are not whole years, so yearly figures lean to its seasons."
     if history.gaps:
-        said.append(
-            f"{counted(len(history.gaps), 'short gap').capitalize()} had to be filled. "
-            "See the foot of the first sheet."
+        yield (
+            f"{counted(len(history.gaps), 'short gap')} had to be filled. "
+            "The replay's first sheet lists each."
         )
-    if history.size != "hour" and view.study.prices:
-        said.append(f"Prices are not used, since the replay is by {history.size}.")
+
+
+def on_the_study(view: View) -> list[Text]:
+    said = list(on_the_history(view.history))
+    if view.history.size != "hour" and view.study.prices:
+        said.append(f"Prices are not used, since the replay is by {view.history.size}.")
     return [*as_texts(list(left_out(view.study))), *(Text(text, "warning") for text in said)]
 
 
@@ -137,6 +139,13 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             f"{name} cannot always keep its rules, and what it misses is not charged for: "
             f"{listed(clauses, 4)}."
         )
+        sites = {one.site for one in missed if one.clause not in (WITHDRAWAL, DRY)}
+        for site in (site for site in own.problem.system.lakes if site.name in sites):
+            if site.spill_level > own.plan.openings[site.name] and own.past_the_units(site.name).any():
+                yield (
+                    f"{site.name} can spill only from its Spill level up, which may be why. If it has gates, "
+                    "lower that on Reservoirs."
+                )
     if own.solution and own.solution.status != "optimal":
         yield f"The plan of {name} {words.status_words(own.solution)}."
     for lake, opening in own.plan.openings.items() if not own.has_both_operators else ():

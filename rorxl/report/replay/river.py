@@ -1,17 +1,19 @@
 """Natural against released flow, and what the river gets by the day and by the hour."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rorxl.analysis.replay import river
 from rorxl.replay.steps import month_of
-from rorxl.report.elements import Chart, Column, Part, Row, Sheet, Table, Text, Value
+from rorxl.report.elements import Chart, Column, Part, Row, Series, Sheet, Table, Text, Value
 from rorxl.report.replay.view import View, against_natural, cells, format_of, labels, long_date, over_time
+from rorxl.report.styles import GREY
 from rorxl.system.calendar import MONTHS
 from rorxl.tree.tree import Array
 
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 Named = Sequence[tuple[str, Array]]
 
 
@@ -58,7 +60,7 @@ def flows_sheet(view: View) -> Sheet:
                 f"{title}, by {'day' if size == 'D' else 'month'}",
                 view.steps.starts[first],
                 size,
-                against_natural(view.flows(site, view.charted, first)),
+                against_natural(view.flows(site, view.charted, first), broad=False),
                 f"Flow ({view.flow_unit})",
             ),
             _chart(view, f"{title}: the mean of each month", [MONTHS[at][:3] for at in order], means),
@@ -141,6 +143,9 @@ def river_sheet(view: View) -> Sheet | None:
         "Flashiness is the Richards-Baker index: the sum of the changes in flow over the sum of the flows. "
         "Another way to operate may cost the same and treat the river differently."
     )
+    note += " The record's flow steps at midnight, which makes the natural flow's fall and rise." * (
+        view.steps.size == "hour"
+    )
     headers = [
         *map(Column, ("Site", "Flow", "Year from")),
         Column(f"Flood peak ({unit})", format_of(row[3] for row in by_year)),
@@ -161,6 +166,7 @@ def _hourly_rows(view: View, site: str) -> list[Row]:
         _row(f"Daily range, median ({unit})", [one.median_daily_range for one in hourly]),
         _row(f"Daily range, widest ({unit})", [one.widest_daily_range for one in hourly]),
         _row(f"Fastest fall ({unit} per hour)", [one.fastest_fall for one in hourly]),
+        _row(f"Fastest fall within a day ({unit} per hour)", [one.fastest_fall_in_day for one in hourly]),
         _row(f"Fastest rise ({unit} per hour)", [one.fastest_rise for one in hourly]),
         Row(["Flashiness", *(one.flashiness for one in hourly)], number_format="0.000"),
     ]
@@ -170,31 +176,29 @@ def weeks_sheet(view: View) -> Sheet | None:
     steps, site = view.steps, view.sites[-1].name
     if steps.price is None or steps.weekday is None:
         return None
-    flows, parts = view.flows(site, view.charted), []
+    # The case with the most clauses, and its comparison.
+    case = max(
+        view.compared or view.done, key=lambda one: len({line.name for line in one.case.problem.clauses})
+    )
+    flows = view.flows(site, (one for one in view.done if one.name in (case.name, case.case.compare_with)))
     per_mwh = f"Price ({view.study.currency} per MWh)".replace("( ", "(")
+    parts: list[Part] = []
     for name, week in river.telling_weeks(steps.natural[site]).items():
-        hours = [
-            f"{_WEEKDAYS[day]} {hour:02}:00  "
-            for day, hour in zip(steps.weekday[week], steps.hour_of_day[week], strict=True)
-        ]
+        days, across = (np.arange(week.stop - week.start) / 24).round(3).tolist(), "Days since the week began"
         title = f"{name} at {site}, from {long_date(steps.starts[week.start])}"
-        prices = against_natural([("", steps.price[week]), ("Price", steps.price[week])])[1:]
+        prices = [Series("Price", cells(steps.price[week]), colour=GREY)]
+        under = f"The price in those hours, from a {_WEEKDAYS[steps.weekday[week.start]]}"
+        drawn = _chart(view, title, days, [(label, flow[week]) for label, flow in flows], across)
         parts += [
-            _chart(view, title, hours, [(label, flow[week]) for label, flow in flows]),
-            Chart(
-                "line",
-                "The price in those hours",
-                hours,
-                prices,
-                per_mwh,
-                "",
-                format_of(prices[0].values),
-                short=True,
-            ),
+            replace(drawn, kind="scatter", category_format="0"),
+            Chart("scatter", under, days, prices, per_mwh, "", format_of(prices[0].values), "0", short=True),
         ]
     note = (
         "The flood week and the dry week are the wettest and the driest seven days of the "
-        "record, and the typical week the median."
+        "record, and the typical week the median. Steps has every case."
     )
-    note += " Days of the week are those of the prices." * view.history.repeats_prices
+    note += (
+        " The prices are of another year, and the days of the week are theirs, not the record's."
+        * view.history.repeats_prices
+    )
     return Sheet("Weeks", "Three weeks, hour by hour", [Text(note, "note"), *parts])

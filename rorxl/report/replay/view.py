@@ -138,10 +138,10 @@ class View:
         return f"For the operator who cannot see ahead{where * (len(own.plan.tree.outlooks) > 1)}."
 
 
-def against_natural(named: Iterable[tuple[str, Array]]) -> list[Series]:
-    """The first is the natural flow, which lies broad and pale behind the rest."""
+def against_natural(named: Iterable[tuple[str, Array]], broad: bool = True) -> list[Series]:
+    """The first is the natural flow: pale, and broad so that it shows where others follow it."""
     return [
-        Series(name, cells(flow), broad=not at, colour=None if at else PALE)
+        Series(name, cells(flow), broad=broad and not at, colour=None if at else PALE)
         for at, (name, flow) in enumerate(named)
     ]
 
@@ -179,5 +179,5 @@ def over_time(title: str, times: Times, size: str, series: Sequence[Series], val
     if np.ptp(years) > _MOST_YEARS_DATED:
         return Chart("scatter", title, years.round(3).tolist(), series, value_title, "", number_format, "0")
     return Chart(
-        "line", title, [f"  {one}  " for one in labels(times, size)], series, value_title, "", number_format
+        "line", title, [f"  {day}  " for day in labels(times, size)], series, value_title, "", number_format
     )

@@ -113,7 +113,7 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
     if change < 0 and own.shortfalls():
         found.append("in some steps it misses a rule that the plan always keeps")
     for site in (site for site in system.sites_downstream if system.units_at(site)):
-        past = float(own.by_year(lambda year, at=site.name: year.sites[at].past_the_units).sum()) / own.years  # type: ignore[misc]
+        past = float(own.past_the_units(site.name).sum()) / own.years
         before = planned(
             operation.spill[site.name] + operation.tunnel[site.name] + operation.bypass[site.name]
         )

@@ -1,5 +1,7 @@
 """The loss by year and by month, the worst drought, and firm energy."""
 
+from typing import Literal
+
 import numpy as np
 
 from rorxl.analysis.replay import river
@@ -37,8 +39,8 @@ def years_sheet(view: View) -> Sheet:
     in_loss, in_total = (
         money_format(value for one in kind.values() for value in cells(one)) for kind in (drawn, totals)
     )
-    kind = "bar" if len(names) * len(series) <= _MOST_BARS else "line"
-    chart = Chart(kind, f"{noun} by year", names, series, terms.unit, "", in_loss)  # type: ignore[arg-type]
+    kind: Literal["bar", "line", "scatter"] = "bar" if len(names) * len(series) <= _MOST_BARS else "line"
+    chart = Chart(kind, f"{noun} by year", names, series, terms.unit, "", in_loss)
     days = (np.add.reduceat(view.steps.hours, first) / 24).tolist()
     natural = view.flow(view.steps.natural[view.sites[-1].name], first).tolist()
     columns = [

@@ -28,8 +28,8 @@ def test_the_yearly_figures_leave_out_a_part_year():
 
 
 def test_the_hourly_figures():
-    flow = np.array([2.0] * 8 + [6.0, 10.0] + [5.0] * 14 + [5.0] * 48)
-    assert river.by_hour(flow) == river.ByHour(0, 8, 5, 4, approx(13 / flow.sum()))
+    flow = np.array([2.0] * 8 + [6.0, 10.0] + [5.0] * 14 + [20.0] * 24 + [5.0] * 24)
+    assert river.by_hour(flow) == river.ByHour(0, 8, 15, 5, 15, approx(43 / flow.sum()))
 
 
 def test_the_worst_drought_runs_on_through_a_short_relief():

@@ -56,10 +56,7 @@ def test_too_many_steps_go_by_day():
 def test_three_weeks_are_drawn_against_price_and_the_river_by_the_hour(hourly):
     charts = parts(hourly["Weeks"], Chart)
     assert [chart.title[:12] for chart in charts[::2]] == ["A typical we", "A flood week", "A dry week a"]
-    assert (
-        list(charts[1].series[0].values) == studies.PEAK * 7
-        and charts[1].categories[0].strip() == "Mon 00:00"
-    )
+    assert list(charts[1].series[0].values) == studies.PEAK * 7 and "Monday" in charts[1].title
     rows = {row["Below Lake"]: row for row in records(parts(hourly["River gets"], Table)[0])}
     fall = rows["Fastest fall (cfs per hour)"]
     assert (fall["Natural flow"], fall["Free"]) == (0, approx(40 * 35.31467))

@@ -42,7 +42,7 @@ def studies_folder() -> Path:
 def write_workbooks(folder: Path) -> bool:
     """Made on this computer, so that Excel does not block their macros as it does a download's."""
     examples = sorted(path.parent.name for path in shipped("data").glob("*/Settings.csv"))
-    wanted: dict[str, list[str]] = {"Blank study.xlsm": []}
+    wanted: dict[str, list[str]] = {"Blank dam.xlsm": ["--one-dam"], "Blank study.xlsm": []}
     wanted |= {f"Example {name}.xlsm": ["--example", name] for name in examples}
     written = True
     for name, options in wanted.items():
