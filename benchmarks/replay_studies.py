@@ -49,7 +49,7 @@ def peaking_dam(
     folder: Path, years: int, over: str = "day", recorded: bool = False, capacity: float = 4.0
 ) -> Path:
     """The small dam's plant and prices under ramps and a range: with a pond, or with set monthly releases."""
-    shutil.copytree(ROOT / "data" / "small-dam", folder)
+    shutil.copytree(ROOT / "data" / "small-dam", folder, ignore=shutil.ignore_patterns("Plans.*", "Sweeps.*"))
     days = np.arange(np.datetime64("2001-01-01"), np.datetime64(f"{2001 + years}-01-01"))
     season = 38 + 22 * np.cos(2 * np.pi * ((days - days.astype("datetime64[Y]")).astype(float) - 100) / 365)
     flow = (season * np.exp(0.45 * _persistent(len(days), 0.9, 3) - 0.1)).round(2)
