@@ -1,8 +1,8 @@
 """Where, between the points of a sweep, one plan gives way to another.
 
-Each of the two plans is costed at both ends of the step, and the two cost lines cross near the switch.
-That is only a guess: full solves on each side of it prove it, or find a third plan between. Where the
-guess misses, the step is also halved.
+Each of the two plans is costed at both ends of the step, and the two cost lines cross near the switch. A fixed
+plan is quick to cost, so both are costed there too, to allow for bends. That is still only a guess: full solves
+on each side of it prove it, or find a third plan between. Where the guess misses, the step is also halved.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,6 +15,8 @@ from rorxl.solver.solution import Operation, Solution
 from rorxl.system.problem import Problem
 
 _MOST_ROUNDS = 24
+
+Leads = dict[float, float]  # by value: how much less the earlier plan costs than the later
 
 
 @dataclass(frozen=True)
@@ -107,25 +109,36 @@ class _Search:
             for step in self.switches()
             if not step.located and not any(step.low < value < step.high for value in self.solved)
         ]
-        swapped = [self._swapped(step) for step in steps]
-        self.solve([problem for problems in swapped for problem in problems])  # as one list, for speed
-        probes = [self._probes(step, problems) for step, problems in zip(steps, swapped, strict=True)]
-        return sorted({value for values in probes for value in values})
+        leads = {step.low: Leads() for step in steps}
+        open_to_guess = [step for step in steps if self._may_cross(step)]
+        self._cost_both([(step, end) for step in open_to_guess for end in (step.low, step.high)], leads)
+        guesses = [(step, _crossing(leads[step.low])) for step in open_to_guess]
+        self._cost_both([(step, guess) for step, guess in guesses if guess is not None], leads)
+        return sorted({value for step in steps for value in self._probes(step, _crossing(leads[step.low]))})
 
-    def _swapped(self, step: PlanSwitch) -> list[Problem]:
-        """The plan of each end, put to the problem of the other."""
-        before, after = step.before, step.after
-        if self.whole or (plan_of(before), plan_of(after)) in self.no_crossing:
-            return []
-        if before.operation is None or after.operation is None:
-            return []
-        if not (_allows(before.problem, after.operation) and _allows(after.problem, before.operation)):
-            return []
-        return [with_plan(before.problem, after.operation), with_plan(after.problem, before.operation)]
+    def _may_cross(self, step: PlanSwitch) -> bool:
+        return not self.whole and (plan_of(step.before), plan_of(step.after)) not in self.no_crossing
 
-    def _probes(self, step: PlanSwitch, swapped: list[Problem]) -> list[float]:
+    def _cost_both(self, wanted: list[tuple[PlanSwitch, float]], leads: dict[float, Leads]) -> None:
+        """The two plans of each step at a value, as one list for speed."""
+        asked = [(step, value, both) for step, value in wanted if (both := self._both_plans(step, value))]
+        self.solve([problem for _, _, both in asked for problem in both])
+        for step, value, both in asked:
+            earlier, later = (solution.cost for solution in self.solve(both))
+            if earlier is not None and later is not None:
+                leads[step.low][value] = later - earlier
+
+    def _both_plans(self, step: PlanSwitch, value: float) -> list[Problem]:
+        """At its own end, a plan is the best one, and has been solved."""
+        problem, both = self.problem_at(value), []
+        for end, solution in ((step.low, step.before), (step.high, step.after)):
+            if problem is None or solution.operation is None or not _allows(problem, solution.operation):
+                return []
+            both.append(solution.problem if value == end else with_plan(problem, solution.operation))
+        return both
+
+    def _probes(self, step: PlanSwitch, crossing: float | None) -> list[float]:
         plans, middle = (plan_of(step.before), plan_of(step.after)), (step.low + step.high) / 2
-        crossing = _crossing(step, *self.solve(swapped)) if swapped else None
         if crossing is None:
             self.no_crossing.add(plans)
             values = [float(round(middle)) if self.whole else middle]
@@ -150,9 +163,11 @@ def _allows(problem: Problem, plan: Operation) -> bool:
     )
 
 
-def _crossing(step: PlanSwitch, too_soon: Solution, too_late: Solution) -> float | None:
-    """Where the two plans would cost the same, if their costs ran straight across the step."""
-    if step.before.cost is None or step.after.cost is None or too_soon.cost is None or too_late.cost is None:
+def _crossing(leads: Leads) -> float | None:
+    """Where the two plans would cost the same, if their costs ran straight between the nearest values."""
+    if len(leads) < 2:
         return None
-    lead, lag = max(0.0, too_soon.cost - step.before.cost), max(0.0, too_late.cost - step.after.cost)
-    return step.low + (step.high - step.low) * lead / (lead + lag) if lead + lag > 0 else None
+    pairs = list(pairwise(sorted(leads)))
+    low, high = next((pair for pair in pairs if leads[pair[1]] <= 0), pairs[-1])
+    lead, lag = max(0.0, leads[low]), max(0.0, -leads[high])
+    return low + (high - low) * lead / (lead + lag) if lead + lag > 0 else None
