@@ -1,8 +1,9 @@
 """Where, between the points of a sweep, one plan gives way to another.
 
-Each of the two plans is costed at both ends of the step, and the two cost lines cross near the switch. A fixed
-plan is quick to cost, so both are costed there too, to allow for bends. That is still only a guess: full solves
-on each side of it prove it, or find a third plan between. Where the guess misses, the step is also halved.
+Each of the two plans is costed at both ends of the step, and the two cost lines cross near the switch.
+A fixed plan is quick to cost, so both are costed there too, to allow for bends. That is still a guess:
+full solves on each side of it prove it, or find a third plan between. Where the guess misses, the step
+is also halved.
 """
 
 from collections.abc import Callable, Sequence
