@@ -245,9 +245,9 @@ def _filled(values: Array) -> Array:
 def _with_prices(history: History, sheet: DatedSheet) -> History:
     hours = history.dates[0].astype("datetime64[h]") + np.arange(int(history.hours.sum()))
     at = (hours - sheet.steps[0]).astype(np.intp)
-    repeats = bool(at[0] < 0 or at[-1] >= len(sheet.steps))
-    if repeats:
-        at = _repeated(sheet, hours)
+    outside = (at < 0) | (at >= len(sheet.steps))
+    if repeats := bool(outside.any()):
+        at[outside] = _repeated(sheet, hours[outside], hours[:1] if outside.all() else sheet.steps[:1])
     chosen = slice(int(at.min()), int(at.max()) + 1)
     _refuse_long_gaps(sheet, [PRICE], chosen, 1)
     prices = sheet.by_step(PRICE)[chosen].copy()
@@ -262,8 +262,8 @@ def _with_prices(history: History, sheet: DatedSheet) -> History:
     )
 
 
-def _repeated(sheet: DatedSheet, hours: Times) -> Indices:
-    """The years of prices take turns: the first goes under the record's first year."""
+def _repeated(sheet: DatedSheet, hours: Times, anchor: Times) -> Indices:
+    """For hours with no price of their own. The years of prices take turns, from the anchor's year on."""
 
     def of_year(times: Times) -> Indices:
         return day_of_year(times) * 24 + times.astype(np.intp) % 24
@@ -281,5 +281,5 @@ def _repeated(sheet: DatedSheet, hours: Times) -> Indices:
             "Import a whole year of prices, or keep only the part of Record that they cover."
         )
         raise InputError([Finding(message, (sheet.cell(None, len(sheet.times) - 1),))])
-    turn = years_of(hours, 1) - years_of(hours[:1], 1)
+    turn = years_of(hours, 1) - years_of(anchor, 1)
     return np.asarray(usable[(np.cumsum(counts) - counts)[wanted] + turn % counts[wanted]])

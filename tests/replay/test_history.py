@@ -131,6 +131,14 @@ def test_other_prices_repeat_by_calendar_date_with_their_own_weekdays():
     assert under("2004-02-29") == under("2004-02-28") == (20240228, 2)
 
 
+def test_where_prices_cover_a_part_of_the_record_those_hours_keep_their_own():
+    years = np.arange(np.datetime64("2022-01-01"), np.datetime64("2024-01-01")).astype("datetime64[Y]")
+    prices = np.repeat(years.astype(int) + 1970, 24)
+    found = made([10] * 48, "2021-01-01", by="M", prices=prices, prices_from="2022-01-01")
+    assert found.price[24 * 100 :: 8760].tolist() == [2023, 2022, 2023, 2022]
+    assert found.repeats_prices
+
+
 def test_a_missing_price_comes_from_the_same_hour_of_the_days_around_it():
     prices = np.array(PEAK * 3) + np.repeat([0, 1, 2], 24)
     found = made([10] * 3, prices=np.where(np.arange(72) == 32, NAN, prices))

@@ -223,3 +223,41 @@ def test_a_24_hour_range_that_cannot_be_kept_is_reported():
         {"Lowest volume": 1000 * MWH, "Hours": "20:00-21:00"},
     ]
     assert missed(replayed([30, 30], prices=PEAK * 2, Rules=rules))
+
+
+@pytest.mark.parametrize(
+    ("rule", "inflow", "revenue", "by"),
+    [
+        ({"Minimum flow": 16}, 10, 10 * sum(PEAK), 6),
+        ({"Minimum flow": 39}, 10, 10 * sum(PEAK), 29),
+        ({"Bypass flow": 20}, 10, 0, 10),
+        ({"Maximum flow": 20}, 30, 30 * sum(PEAK), 10),
+    ],
+    ids=str,
+)
+def test_a_limit_that_cannot_be_kept_is_no_licence_to_peak(rule, inflow, revenue, by):
+    """The dam passes what comes. The pond starts full where there is too much, so it has no room to give."""
+    pond = lake(now=1000 if "Maximum flow" in rule else 500)
+    own = replayed([inflow] * 2, prices=PEAK * 2, Rules=[rule], Reservoirs=[pond])
+    assert released(own) == approx([inflow] * 48)
+    assert (earned(own), missed(own)) == (approx(2 * revenue, abs=1e-6), {"clause 0": (48, 48 * by)})
+
+
+def test_run_of_river_sells_no_stored_water_ahead_of_a_flood_that_raises_the_lake():
+    """60 m3/s cannot pass the turbine, so 480 MWh of room fill in eight hours."""
+    pond = lake(capacity=960, spill_level=None)
+    own = replayed([10, 100], prices=PEAK * 2, Rules=[{"Run of river": "yes"}], Reservoirs=[pond])
+    assert released(own) == approx([10] * 24 + [40] * 8 + [100] * 16)
+
+
+@pytest.mark.parametrize(("bypass", "past_the_units"), [(1, 2), (2, 2), (3, 3)])
+def test_a_bypass_is_a_part_of_the_recorded_spill(bypass, past_the_units):
+    recorded = {("Release", "Lake"): [10, 10], ("Spill", "Lake"): [2, 2]}
+    cases = [{"Case": "Case", "Flow rule": "as recorded"}]
+    assert lost({"Bypass flow": bypass}, recorded=recorded, Cases=cases) == 48 * past_the_units * 100
+
+
+def test_a_recorded_release_that_the_lake_cannot_give_is_missed_in_all_the_hours_of_its_day():
+    cases = [{"Case": "Case", "Flow rule": "as recorded"}]
+    own = replayed([10], prices=PEAK, recorded={("Release", "Lake"): [35]}, Cases=cases)
+    assert missed(own) == {"As recorded": (24, 24 * 25 - 500)}

@@ -192,7 +192,7 @@ class _Site:
             short, over = (
                 one.reshape(-1, span).sum(axis=1) for one in (least - self.release, self.release - most)
             )
-            yield clause.name, np.repeat(np.maximum(short, over), span) * (held & judged), False
+            yield clause.name, np.repeat(np.maximum(short, over) / span, span) * held, False
         elif self.site.stores:
             allowance = rule.storage_allowance * self.water.volumes[0]
             yield clause.name, self._off_level(held, allowance) * judged, span == 1
@@ -201,11 +201,17 @@ class _Site:
     def _as_recorded(self) -> Misses:
         steps, name = self.steps, self.site.name
         first = np.arange(len(steps)) if steps.record_step is None else firsts(steps.record_step)
-        spilt = self.run.total("recorded spill", name) - steps.recorded_spill.get(name, 0.0)
-        for difference in (self.release - steps.recorded_release[name], spilt):
-            missed = np.zeros(len(steps))
-            missed[first] = np.abs(np.add.reduceat(difference, first))
-            yield AS_RECORDED, missed, False
+        counts = np.diff(first, append=len(steps))
+        released, spilt, bypassed = (
+            np.add.reduceat(one, first)
+            for one in (
+                self.release - steps.recorded_release[name],
+                self.run.total("recorded spill", name) - steps.recorded_spill.get(name, 0.0),
+                self.run.total("bypass", name),
+            )
+        )
+        for missed in (np.abs(released), np.maximum(spilt, -spilt - bypassed)):
+            yield AS_RECORDED, np.repeat(missed / counts, counts), False
 
     def _ramps(self, clause: Clause, hours: Mask) -> Misses:
         change, natural = (np.diff(flow, prepend=flow[0]) for flow in (self.release, self.natural))

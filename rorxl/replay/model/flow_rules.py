@@ -6,14 +6,18 @@ from pulp import lpSum
 from rorxl.model.balances import pond_limit
 from rorxl.model.core import Term
 from rorxl.replay.conditions import Power
-from rorxl.replay.model.core import LEVEL, RECORDED, StepModel, Where
+from rorxl.replay.model.core import CLAUSE, LEVEL, RECORDED, Numbers, StepModel, Where
 from rorxl.replay.model.limits import SiteLimits
 from rorxl.replay.model.power import Generation
 from rorxl.replay.model.run_of_river import Drawdown, hold_level
 from rorxl.replay.model.water import Flows, water_through
 from rorxl.replay.steps import changes
 from rorxl.system.components import Reservoir
-from rorxl.tree.tree import Array, Indices
+from rorxl.tree.tree import Array, Indices, Mask
+
+# A miss of a limit on flow comes in so many grades up to the natural flow, and as many past it.
+_GRADES = 3
+_DEARER = 0.05  # each grade than the last: far more than any gain from timing, far less than another rank
 
 
 def add_flow_rules(
@@ -51,6 +55,7 @@ class _Rows:
         self.floored = any(
             one.minimum_m3s or one.minimum_share or one.band is not None for one in self.clauses
         )
+        self.natural = np.maximum(m.steps.natural[site.name], 0.0)
         self.is_cut = len(self.limits.share) > 1
         # In these stretches run of river holds for a part of a step only.
         self.passes = (self.limits.run_of_river > 0) & ~self.limits.holds_level
@@ -67,9 +72,9 @@ class _Rows:
             share = self.flows.share[block] * limits.share[at]
             least = np.maximum(limits.least[at], limits.bypass[at] * self.is_cut)
             if self.floored or self.is_cut:
-                self._at_least(part, least * share)
+                self._flow_at_least(part, least, share)
             if self.capped:
-                self._at_most(part, _part_of(limits.most[at], share))
+                self._flow_at_most(part, limits.most[at], share)
             if self.is_cut and self.of_river:
                 missed = m.miss(self.passes[at], LEVEL) - m.miss(self.passes[at], LEVEL)
                 m.require(part + missed == self._passing(block, at), self.passes[at])
@@ -77,7 +82,7 @@ class _Rows:
     def bypass(self, block: int) -> None:
         if any(clause.bypass_m3s for clause in self.clauses):
             asked = (self.limits.share * self.limits.bypass).sum(axis=0)
-            self._at_least(self.flows.bypass[block], asked * self.flows.share[block])
+            self._flow_at_least(self.flows.bypass[block], asked, self.flows.share[block])
 
     def turbines_by_stretch(self, block: int, power: Power, generation: Generation) -> None:
         """What a maximum holds back on some days, the units can make up only as far as their size allows."""
@@ -125,10 +130,10 @@ class _Rows:
             summed_back=back,
         )
         if name in steps.recorded_spill:
-            spilt = lpSum(self.flows.recorded_spill) + m.miss(first)
-            m.require(
-                spilt == m.given(steps.recorded_spill[name]), first | np.asarray(m.foreseen), summed_back=back
-            )
+            # What a bypass takes is a part of what passed no unit.
+            spilt, recorded = lpSum(self.flows.recorded_spill), m.given(steps.recorded_spill[name])
+            m.require(spilt <= recorded, first | np.asarray(m.foreseen), summed_back=back)
+            m.require(spilt + lpSum(self.flows.bypass) + m.miss(first) >= recorded, first, summed_back=back)
 
     def volume_between(self) -> None:
         """At the end of each stretch, with the lake taken to move evenly through the step."""
@@ -157,6 +162,27 @@ class _Rows:
         """What run of river would release: nothing, if the losses are more than arrives."""
         net = self.flows.arrival[block] - self.m.each(self.flows.share[block]) * self.flows.lost
         return self.m.each(self.limits.share[stretch]) * (net - self.drawdown.low * net)
+
+    def _flow_at_least(self, flow: Term, least: Array, share: Array) -> None:
+        least, natural = least * share, np.minimum(self.natural, least) * share
+        short = self._graded_miss(least > 0, least - natural, natural)
+        self.m.between(np.where(least > 0, least, -np.inf), flow + short, np.inf)
+
+    def _flow_at_most(self, flow: Term, most: Array, share: Array) -> None:
+        most, natural = _part_of(most, share), self.natural * share
+        over = self._graded_miss(most < np.inf, np.maximum(natural - most, 0.0), natural)
+        self.m.between(-np.inf, flow - over, most)
+
+    def _graded_miss(self, where: Mask, to_natural: Array, beyond: Array) -> Term:
+        """Deeper is dearer. At one price, a dam would put all that it must miss where it earns the most."""
+        if self.m.foreseen is True:
+            return self.m.miss(where)
+        depths: list[Numbers] = [
+            *[to_natural / _GRADES] * _GRADES,
+            *[beyond / _GRADES] * (_GRADES - 1),
+            np.inf,
+        ]
+        return lpSum(self.m.miss(where, CLAUSE + _DEARER * at, most=one) for at, one in enumerate(depths))
 
     def _at_least(self, term: Term, least: Array) -> None:
         self.m.between(np.where(least > 0, least, -np.inf), term + self.m.miss(least > 0), np.inf)

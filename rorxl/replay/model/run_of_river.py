@@ -4,7 +4,7 @@ import numpy as np
 from pulp import lpSum
 
 from rorxl.model.core import Term
-from rorxl.replay.model.core import LEVEL, Factor, StepModel
+from rorxl.replay.model.core import LEVEL, Factor, Leeway, StepModel
 from rorxl.replay.model.water import Flows
 from rorxl.system.components import Reservoir
 from rorxl.system.dated import runs_of
@@ -56,7 +56,10 @@ def hold_level(m: StepModel, site: Reservoir, flows: Flows, held: Mask, with_sla
     judged = held & (m.steps.hour_of_day == 23) if pondage and hourly else held
     drawdown = Drawdown(m, site, flows, held, off_level)
     drawn, stored = drawdown.low * m.decide(most=bound), m.decide(most=np.where(held, allowance, 0.0))
-    m.require(off_level == stored - drawn + m.miss(judged, LEVEL) - m.miss(judged, LEVEL), judged)
+    # Only a last resort, or the lake would be drawn down and sold ahead of a flood that must raise it.
+    to_fall = Leeway.RULES if site.name in m.plan.problem.recorded_sites else Leeway.LOSSES
+    risen, fallen = m.miss(judged, LEVEL), m.miss(judged, LEVEL, leeway=to_fall)
+    m.require(off_level == stored - drawn + risen - fallen, judged)
     m.require(drawdown.low * lpSum(flows.release) <= m.miss(held, LEVEL), held)
     if pondage:
         return drawn
