@@ -182,7 +182,7 @@ def generation_sheet(results: Results) -> Sheet:
         _stacked(results, "Expected supply by source", supply, "GWh a year"),
         side.table("Case"),
     ]
-    if any(len(period.blocks) > 1 for outcome in outcomes for period in outcome.system.periods):
+    if any(outcome.system.has_blocks for outcome in outcomes):
         blocks = _without_idle_sources(records(outcomes, result_tables.blocks))
         parts.append(
             Measures.of(results).table(blocks, "Mean power and release by load block", filterable=True)

@@ -1,40 +1,14 @@
 """The Scenarios sheet, continued on further sheets where it passes Excel's last row."""
 
-from collections.abc import Iterator, Sequence
-from typing import overload
-
 import numpy as np
 
 from rorxl.analysis.results import Results
 from rorxl.analysis.scenarios import Columns, scenario_columns
-from rorxl.report.elements import Column, Sheet, Table, Text, Value
+from rorxl.report.elements import Column, Sheet, Table, Text
 from rorxl.report.headers import Measures
+from rorxl.report.long_rows import LongRows
 
 ROWS_PER_SHEET = 1_048_000  # Excel has 1,048,576
-_ROWS_AT_ONCE = 2000
-
-
-class _Rows(Sequence[Sequence[Value]]):
-    """Rows made from the columns as they are needed: as Python values they take ten times the memory."""
-
-    def __init__(self, columns: Columns, span: slice) -> None:
-        self.columns = [column[span] for column in columns.values()]
-
-    def __len__(self) -> int:
-        return len(self.columns[0])
-
-    @overload
-    def __getitem__(self, index: int) -> Sequence[Value]: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[Sequence[Value]]: ...
-    def __getitem__(self, index: int | slice) -> Sequence[Value] | Sequence[Sequence[Value]]:
-        if isinstance(index, slice):
-            return list(zip(*(column[index].tolist() for column in self.columns), strict=True))
-        return [column.item(index) for column in self.columns]
-
-    def __iter__(self) -> Iterator[Sequence[Value]]:
-        for start in range(0, len(self), _ROWS_AT_ONCE):
-            yield from self[start : start + _ROWS_AT_ONCE]
 
 
 def _headers(columns: Columns, measures: Measures) -> list[Column]:
@@ -61,7 +35,7 @@ def scenario_sheets(results: Results) -> list[Sheet]:
                 f"This is part {number} of {len(starts)}: the {count:,} rows do not fit on one sheet, "
                 f"so they run from Scenarios to Scenarios {len(starts)}. {note}"
             )
-        rows = _Rows(columns, slice(start, start + ROWS_PER_SHEET))
+        rows = LongRows(column[start : start + ROWS_PER_SHEET] for column in columns.values())
         parts = (Text(note, "warning" if len(starts) > 1 else "note"), Table(headers, rows, filterable=True))
         name = "Scenarios" if number == 1 else f"Scenarios {number}"
         sheets.append(Sheet(name, "Every case, scenario and period", parts))

@@ -1,6 +1,6 @@
 """The first sheet: what the flow rule costs, how the system copes, and what to be careful of."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from rorxl.analysis import result_tables
@@ -87,7 +87,9 @@ def cautions(results: Results) -> list[Part]:
 
 def remarks(results: Results) -> list[Part]:
     """Why a case is not optimal, and what a reader of each should know."""
-    return [*_troubles(results), *_notes(results)]
+    unproven = (one for one in results.outcomes if one.solution.status != "optimal")
+    told = ((one.name, words.status_words(one.solution), one.solution.explanation) for one in unproven)
+    return [*troubles(told), *_notes(results)]
 
 
 def _stories(results: Results) -> list[Outcome]:
@@ -242,13 +244,11 @@ def share_of(penalty: Penalty | None) -> float | None:
     return None if penalty is None or penalty.percent is None else penalty.percent / 100
 
 
-def _troubles(results: Results) -> list[Part]:
-    """Cases that fail alike, as they do when the solver is missing, are told once."""
+def troubles(told: Iterable[tuple[str, str, tuple[str, ...]]]) -> list[Part]:
+    """From each case's name, status and explanation. Cases that fail alike are told once."""
     alike: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    for outcome in results.outcomes:
-        if outcome.solution.status != "optimal":
-            trouble = words.status_words(outcome.solution), outcome.solution.explanation
-            alike.setdefault(trouble, []).append(outcome.name)
+    for name, status, explanation in told:
+        alike.setdefault((status, explanation), []).append(name)
     parts: list[Part] = []
     for (status, explanation), names in alike.items():
         subject = names[0] if len(names) == 1 else f"Each of {joined(names)}"

@@ -1,6 +1,8 @@
 """What each clause of a licence costs: alone, and added last."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from rorxl.analysis.questions.asked_case import Solve
 from rorxl.analysis.questions.pairs import Pair, solve_pairs
@@ -14,6 +16,17 @@ class ClauseCost:
     lines: tuple[Clause, ...]  # none for the case's Flow rule
     alone: Pair  # against no rule at all
     last: Pair  # the whole licence, against the rest of it
+
+    @property
+    def priced(self) -> str:
+        return how_priced(self.lines)
+
+
+def how_priced(lines: Sequence[Clause], by_hour: bool = False) -> Literal["yes", "in part", "no"]:
+    """A step longer than an hour leaves out a clause's hours, days, ramps and ranges."""
+    if by_hour or not any(line.needs_hours for line in lines):
+        return "yes"
+    return "in part" if any(line.limits_a_long_step for line in lines) else "no"
 
 
 def clause_problems(problem: Problem) -> list[tuple[str, tuple[Clause, ...], Problem, Problem]]:

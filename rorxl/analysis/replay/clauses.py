@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rorxl.analysis.questions.clauses import clause_problems
+from rorxl.analysis.questions.clauses import clause_problems, how_priced
 from rorxl.analysis.replay.replayed import Against, Replayed
 from rorxl.analysis.replay.replayer import Replay
 from rorxl.system.licence import Clause
@@ -16,6 +16,10 @@ class ClauseLoss:
     lines: tuple[Clause, ...]  # none for the case's Flow rule
     alone: Against  # no rule at all
     last: Against  # the whole licence, against the rest of it
+
+    @property
+    def priced(self) -> str:
+        return how_priced(self.lines, self.alone.own.steps.size == "hour")
 
 
 @dataclass(frozen=True, eq=False)

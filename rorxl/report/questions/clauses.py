@@ -1,5 +1,7 @@
 """What does each clause cost?"""
 
+from collections.abc import Callable, Mapping
+
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
 from rorxl.analysis.questions.clauses import ClauseCost, clause_costs
@@ -12,6 +14,10 @@ from rorxl.study.study import Study
 from rorxl.system.problem import Case
 
 _NO_RULE = "the same case with no rule"
+NOT_PRICED = {
+    "in part": "Its hours, days, ramps or ranges are not priced",
+    "no": "It needs the hourly replay",
+}
 
 
 def answer(asked: AskedCase) -> Answer:
@@ -40,9 +46,9 @@ def answer(asked: AskedCase) -> Answer:
         "clauses": [
             {
                 "name": one.name,
-                "priced": _priced(one),
-                "alone": one.alone.penalty if _priced(one) != "no" else None,
-                "last": one.last.penalty if _priced(one) != "no" else None,
+                "priced": one.priced,
+                "alone": one.alone.penalty if one.priced != "no" else None,
+                "last": one.last.penalty if one.priced != "no" else None,
                 "status_alone": one.alone.status,
                 "status_last": one.last.status,
             }
@@ -65,14 +71,16 @@ def licensed(asked: AskedCase) -> Case:
     return case
 
 
-def _priced(cost: ClauseCost) -> str:
-    if not any(line.needs_hours for line in cost.lines):
-        return "yes"
-    return "in part" if any(line.limits_a_long_step for line in cost.lines) else "no"
+def dearest(saved: Mapping[str, float | None], amount: Callable[[float], str]) -> str:
+    """Of what striking out each clause would save. Empty where there is no choice, or no saving."""
+    known = {name: value for name, value in saved.items() if value is not None}
+    name = max(known, key=lambda name: known[name], default="")
+    if len(saved) < 2 or known.get(name, 0.0) <= 0:
+        return ""
+    return f" Striking out {name} would save most: {amount(known[name])}."
 
 
 def _lead(case: str, whole: Pair, costs: list[ClauseCost], study: Study) -> str:
-    known = {one.name: one.last.penalty for one in costs if one.last.penalty}
     if whole.penalty is None:
         cures = [one.name for one in costs if one.last.base.status == "optimal" and len(costs) > 1]
         if whole.solution.status == "infeasible" and cures:
@@ -81,15 +89,13 @@ def _lead(case: str, whole: Pair, costs: list[ClauseCost], study: Study) -> str:
     verb = "lose" if whole.base.problem.system.only_sells else "cost"
     lead = f"Together, the clauses of {case} {verb} {words.money(whole.penalty, study.currency)} a year"
     lead += " of revenue." if verb == "lose" else "."
-    if len(costs) < 2 or not known:
-        return lead
-    dearest = max(known, key=lambda name: known[name])
-    return f"{lead} Striking out {dearest} would save most: {words.money(known[dearest], study.currency)}."
+    saved = {one.name: one.last.penalty for one in costs}
+    return lead + dearest(saved, lambda value: words.money(value, study.currency))
 
 
 def _figures(study: Study, whole: Pair, costs: list[ClauseCost]) -> list[Part]:
     unit, noun = phrases.yearly_money(study), words.penalty_noun(study)
-    priced = [one for one in costs if _priced(one) != "no"]
+    priced = [one for one in costs if one.priced != "no"]
     number_format = phrases.format_of(pair.penalty for one in priced for pair in (one.alone, one.last))
     chart = Chart(
         "bar",
@@ -106,11 +112,10 @@ def _figures(study: Study, whole: Pair, costs: list[ClauseCost]) -> list[Part]:
     )
 
     def row(one: ClauseCost) -> list[Value]:
-        remark = {"yes": None, "in part": "Its hours, days, ramps or ranges are not priced"}
-        if _priced(one) == "no":
-            return [one.name, "not priced", "not priced", None, "It needs the hourly replay"]
+        if one.priced == "no":
+            return [one.name, "not priced", "not priced", None, NOT_PRICED["no"]]
         alone, last = phrases.penalty_cell(one.alone), phrases.penalty_cell(one.last)
-        return [one.name, alone, last, phrases.fraction(one.alone.percent), remark[_priced(one)]]
+        return [one.name, alone, last, phrases.fraction(one.alone.percent), NOT_PRICED.get(one.priced)]
 
     columns = [
         Column("Clause"),

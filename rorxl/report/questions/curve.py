@@ -1,5 +1,6 @@
 """The curve: what each step toward a natural river costs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rorxl.analysis.outcome import Outcome
@@ -88,19 +89,22 @@ def _lead(found: Curve, currency: str) -> str:
         return lead
     rule = "at natural flow" if tightest.band == 0 else f"within {_label(tightest)} of natural flow"
     rule += " less the losses" * tightest.run_of_river
-    rule += (scope := _scope(tightest)) + "," * ("," in scope)
+    rule += (where := scope(tightest.pair.solution.problem.rule)) + "," * ("," in where)
     lead = (
         f"Holding the release {rule} costs {words.money(full_cost, currency)} a year, and takes the "
         f"alteration at {found.site} from {altered:.2f} to {left:.2f}."
     )
-    halfway = [point for point in points[1:-1] if point[1] <= (altered + left) / 2]
-    if not halfway or full_cost <= 0 or altered <= left:
-        return lead
-    step, alteration, cost = halfway[0]
-    return (
-        f"{lead} A band of {_label(step)} gives {(altered - alteration) / (altered - left):.0%} of that gain "
-        f"for {cost / full_cost:z.0%} of the cost."
-    )
+    return lead + halfway([(_label(step), x, y) for step, x, y in points], "cost")
+
+
+def halfway(points: Sequence[tuple[str, float, float]], noun: str) -> str:
+    """The widest band that gives half the gain, from each step's label, alteration and cost."""
+    (_, altered, _), *between, (_, left, full_cost) = points
+    for label, alteration, cost in between if full_cost > 0 and altered > left else ():
+        if alteration <= (altered + left) / 2:
+            gain, share = (altered - alteration) / (altered - left), cost / full_cost
+            return f" A band of {label} gives {gain:.0%} of that gain for {share:z.0%} of the {noun}."
+    return ""
 
 
 def _chart(study: Study, found: Curve) -> Chart:
@@ -155,10 +159,10 @@ def _table(study: Study, found: Curve) -> Table:
     return phrases.plan_table(columns, list(map(row, found.steps)), solutions, "Every step and its plan")
 
 
-def _scope(step: Step) -> str:
+def scope(rule: FlowRule) -> str:
     """Such as ", only in the wet season". Empty where the band holds everywhere and in every block."""
-    rule = replace(step.pair.solution.problem.rule, kind="none")
-    return words.rule_words(rule).removeprefix(words.rule_words(FlowRule()))
+    bare = replace(rule, kind="none", storage_allowance=0.0)
+    return words.rule_words(bare).removeprefix(words.rule_words(FlowRule()))
 
 
 def _notes(case: Case, found: Curve) -> list[Text]:

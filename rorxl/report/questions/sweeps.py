@@ -3,13 +3,22 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain, count
 
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.asked_case import AskedCase, Unanswerable
 from rorxl.analysis.questions.plan_switches import Plan, PlanSwitch, plan_of
-from rorxl.analysis.questions.sweeps import Change, Point, Swept, numbers_of, run_sweep, type_of, values_of
+from rorxl.analysis.questions.sweeps import (
+    Change,
+    Point,
+    Swept,
+    Values,
+    numbers_of,
+    run_sweep,
+    type_of,
+    values_of,
+)
 from rorxl.report import coping, words
 from rorxl.report.elements import Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.questions import phrases
@@ -92,21 +101,33 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
     ]
 
 
+def range_words(
+    subject: str,
+    axes: Sequence[Axis],
+    figures: Sequence[tuple[float, Values]],
+    amount: Callable[[float], str],
+) -> str:
+    """From the least figure of a sweep to the greatest, each with the values that give it."""
+    (least, lowest), (most, highest) = (
+        pick(figures, key=lambda one: round(one[0], 6)) for pick in (min, max)
+    )
+    if amount(least) == amount(most):
+        return f"The {subject} stays at {amount(least)} a year."
+    low, high = (" and ".join(map(shown_value, axes, values)) for values in (lowest, highest))
+    inputs = " and ".join(f'"{axis.label}"' for axis in axes)
+    return (
+        f"As {inputs} {'vary' if len(axes) > 1 else 'varies'}, the {subject} runs from "
+        f"{amount(least)} a year (at {low}) to {amount(most)} (at {high})."
+    )
+
+
 def _lead(swept: Swept, currency: str) -> str:
     axes, case = swept.sweep.axes, swept.sweep.case
     known = [(point.penalty, point) for point in swept.points if point.penalty is not None]
     if not known:
         return f"No point of this sweep gives a proven penalty for {case}."
-    (least, lowest), (most, highest) = (pick(known, key=lambda one: round(one[0], 6)) for pick in (min, max))
-    if words.money(least, "") == words.money(most, ""):
-        lead = f"The penalty of {case} stays at {words.money(least, currency)} a year."
-    else:
-        low, high = (" and ".join(map(shown_value, axes, point.values)) for point in (lowest, highest))
-        inputs = " and ".join(f'"{axis.label}"' for axis in axes)
-        lead = (
-            f"As {inputs} {'vary' if len(axes) > 1 else 'varies'}, the penalty of {case} runs from "
-            f"{words.money(least, currency)} a year (at {low}) to {words.number(most)} (at {high})."
-        )
+    figures = [(penalty, point.values) for penalty, point in known]
+    lead = range_words(f"penalty of {case}", axes, figures, lambda value: words.money(value, currency))
     if lacking := len(swept.points) - len(known):
         lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
     own = [change for change in swept.changes if change.case == case]

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from rorxl.analysis.replay.clauses import ClauseLoss, Licence
+from rorxl.analysis.replay.clauses import Licence
 from rorxl.analysis.replay.replayed import Against
 from rorxl.replay.audit.shortfalls import Shortfall
 from rorxl.replay.steps import Steps
 from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Row, Series, Sheet, Table, Text, Value
 from rorxl.report.headers import money_format
+from rorxl.report.questions.clauses import NOT_PRICED
 from rorxl.report.questions.phrases import fraction
 from rorxl.report.replay.view import Terms, View, format_of, labels
 
@@ -17,13 +18,8 @@ NOTE = (
 )
 
 
-def is_priced(clause: ClauseLoss) -> bool:
-    by_hour = clause.alone.own.steps.size == "hour"
-    return by_hour or not clause.lines or any(line.limits_a_long_step for line in clause.lines)
-
-
 def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True) -> list[Part]:
-    unit, priced = f"{terms.unit} a year", [one for one in licence.clauses if is_priced(one)]
+    unit, priced = f"{terms.unit} a year", [one for one in licence.clauses if one.priced != "no"]
     number_format = money_format(pair.loss for one in priced for pair in (one.alone, one.last))
 
     def loss(pair: Against) -> Value:
@@ -47,7 +43,7 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
             one.alone.lost_mwh,
             one.last.lost_mwh,
         ][: len(columns)]
-        if is_priced(one)
+        if one.priced != "no"
         else [one.name, "not priced", "not priced"]
         for one in licence.clauses
     ]
@@ -76,7 +72,14 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
         horizontal=True,
         show_values=True,
     )
-    return [drawn, Table(columns, rows)] if chart and len(priced) > 1 else [Table(columns, rows, title)]
+    left_out = [
+        Text(f"{one.name}: {NOT_PRICED[one.priced]}.", "warning")
+        for one in licence.clauses
+        if one.priced != "yes"
+    ]
+    if chart and len(priced) > 1:
+        return [drawn, Table(columns, rows), *left_out]
+    return [Table(columns, rows, title), *left_out]
 
 
 def _licensed(view: View) -> list[tuple[str, Licence]]:
@@ -174,14 +177,10 @@ def _spells(steps: Steps, missed: Shortfall) -> list[list[Value]]:
 
 
 def clause_facts(licence: Licence) -> list[dict[str, object]]:
-    def priced(one: ClauseLoss) -> str:
-        whole = one.alone.own.steps.size == "hour" or not any(line.needs_hours for line in one.lines)
-        return "yes" if whole else "in part" if is_priced(one) else "no"
-
     return [
-        {"name": one.name, "priced": priced(one)}
+        {"name": one.name, "priced": one.priced}
         | {
-            key: value if is_priced(one) or key.startswith("status") else None
+            key: value if one.priced != "no" or key.startswith("status") else None
             for how, pair in (("alone", one.alone), ("last", one.last))
             for key, value in (
                 (how, pair.penalty),

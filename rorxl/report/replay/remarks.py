@@ -9,7 +9,7 @@ from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.replay.audit.shortfalls import DRY, WITHDRAWAL
 from rorxl.replay.history import History
-from rorxl.report import words
+from rorxl.report import summary, words
 from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced
 from rorxl.report.elements import Column, Part, Table, Text
 from rorxl.report.replay.view import View, long_date
@@ -159,14 +159,8 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
 
 
 def troubles(view: View) -> list[Part]:
-    alike: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    for one in (one for one in view.results.cases if not one.own.outlooks):
-        alike.setdefault((STATUS[one.own.status], one.own.explanation), []).append(one.name)
-    parts: list[Part] = []
-    for (status, explanation), names in alike.items():
-        subject = names[0] if len(names) == 1 else f"Each of {joined(names)}"
-        parts += [Text(f"{subject} {status}", "heading"), *(Text(line, "warning") for line in explanation)]
-    return parts
+    lacking = (one for one in view.results.cases if not one.own.outlooks)
+    return summary.troubles((one.name, STATUS[one.own.status], one.own.explanation) for one in lacking)
 
 
 def on_the_record(view: View) -> list[Part]:

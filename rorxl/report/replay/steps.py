@@ -1,40 +1,16 @@
 """Every step, as one long table that is fit for a pivot table."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rorxl.replay.steps import month_of, years_of
-from rorxl.report.elements import WHOLE, Column, Sheet, Table, Text, Value, format_for
+from rorxl.report.elements import WHOLE, Column, Sheet, Table, Text, format_for
+from rorxl.report.long_rows import LongRows
 from rorxl.report.replay.view import View
 
 MOST_ROWS = 300_000
-_ROWS_AT_ONCE = 5000
-
-
-class _Rows(Sequence[Sequence[Value]]):
-    """Made on demand from columns."""
-
-    def __init__(self, columns: Sequence[NDArray[Any]]) -> None:
-        self.columns = columns
-
-    def __len__(self) -> int:
-        return len(self.columns[0])
-
-    @overload
-    def __getitem__(self, at: int) -> Sequence[Value]: ...
-    @overload
-    def __getitem__(self, at: slice) -> Sequence[Sequence[Value]]: ...
-    def __getitem__(self, at: int | slice) -> Any:
-        if isinstance(at, slice):
-            return list(zip(*(column[at].tolist() for column in self.columns), strict=True))
-        return [column.item(at) for column in self.columns]
-
-    def __iter__(self) -> Iterator[Sequence[Value]]:
-        for first in range(0, len(self), _ROWS_AT_ONCE):
-            yield from self[first : first + _ROWS_AT_ONCE]
 
 
 def steps_sheet(view: View, most_rows: int = MOST_ROWS) -> Sheet:
@@ -94,7 +70,7 @@ def steps_sheet(view: View, most_rows: int = MOST_ROWS) -> Sheet:
     note = [Text(said, "note")] if (said := " ".join(filter(None, notes))) else []
     table = Table(
         [_column(name, one) for name, one in values.items()],
-        _Rows([_tidy(one) for one in values.values()]),
+        LongRows(map(_tidy, values.values())),
         filterable=True,
     )
     return Sheet("Steps", f"Every {size}", [*note, table])

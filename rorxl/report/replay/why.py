@@ -7,6 +7,7 @@ from rorxl.analysis.replay.replayed import Against, Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.report import words
 from rorxl.report.replay.view import View
+from rorxl.system.measures import HOURS_A_YEAR
 from rorxl.tree.tree import Array
 
 _SAME = 0.02  # of a penalty
@@ -83,7 +84,7 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
     solution, system, steps = own.solution, own.problem.system, own.steps
     assert solution is not None and solution.operation is not None
     tree, operation, found = solution.tree, solution.operation, []
-    per_year = 8760 / tree.node_hours[tree.paths[0]].sum()
+    per_year = HOURS_A_YEAR / tree.node_hours[tree.paths[0]].sum()
     expected = float(sum(tree.node_probability @ inflow for inflow in tree.inflow.values())) * per_year
     recorded = float(sum(inflow.sum() for inflow in steps.inflow.values())) / own.years
 

@@ -4,7 +4,7 @@ from rorxl.analysis.questions.asked_case import AskedCase
 from rorxl.analysis.replay.clauses import Licence, licences_of
 from rorxl.report.elements import Part, Text
 from rorxl.report.questions.answer import Answer
-from rorxl.report.questions.clauses import licensed
+from rorxl.report.questions.clauses import dearest, licensed
 from rorxl.report.replay.clauses import NOTE, clause_facts, licence_parts
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms
@@ -32,8 +32,4 @@ def _lead(terms: Terms, case: str, licence: Licence) -> str:
         return f"What the whole licence of {case} loses is not known ({licence.whole.status})."
     lead = f"Together, the clauses of {case} lose {terms.amount(licence.whole.loss)} a year"
     lead += " of revenue." if terms.is_money else "."
-    known = {one.name: one.last.loss for one in licence.clauses if one.last.loss}
-    if len(licence.clauses) < 2 or not known:
-        return lead
-    dearest = max(known, key=lambda name: known[name])
-    return f"{lead} Striking out {dearest} would save most: {terms.amount(known[dearest])}."
+    return lead + dearest({one.name: one.last.loss for one in licence.clauses}, terms.amount)

@@ -5,7 +5,7 @@ from rorxl.analysis.replay.curve import Step, curve
 from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.headers import money_format
 from rorxl.report.questions.answer import Answer
-from rorxl.report.questions.curve import band_label, spaced
+from rorxl.report.questions.curve import band_label, halfway, spaced
 from rorxl.report.questions.phrases import fraction
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms
@@ -62,14 +62,7 @@ def _lead(
         f"Left free, the dam moves {xs[0]:.0%} of the water at {site} out of its natural {size}. "
         f"To bring that to {xs[-1]:.0%} loses {terms.amount(ys[-1])} a year."
     )
-    halfway = next((at for at in range(1, len(xs) - 1) if xs[at] <= (xs[0] + xs[-1]) / 2), None)
-    if halfway is None or ys[-1] <= 0 or xs[0] <= xs[-1]:
-        return lead
-    gain = (xs[0] - xs[halfway]) / (xs[0] - xs[-1])
-    return (
-        f"{lead} A band of {names[halfway]} gives {gain:.0%} of that gain for "
-        f"{ys[halfway] / ys[-1]:z.0%} of the loss."
-    )
+    return lead + halfway(list(zip(names, xs, ys, strict=True)), "loss")
 
 
 def _table(terms: Terms, size: str, steps: list[Step]) -> Table:

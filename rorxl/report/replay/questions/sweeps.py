@@ -12,7 +12,7 @@ from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Series, T
 from rorxl.report.headers import money_format
 from rorxl.report.questions.answer import Answer
 from rorxl.report.questions.phrases import at_most, fraction
-from rorxl.report.questions.sweeps import asked_sweeps, shown_value, tabs_of, value_format
+from rorxl.report.questions.sweeps import asked_sweeps, range_words, shown_value, tabs_of, value_format
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms, format_of, table_of
 from rorxl.study.sweeps import Sweep
@@ -173,19 +173,10 @@ def _pays(terms: Terms, sweep: Sweep, unit: str, points: Sequence[_Point]) -> st
 def _lead(
     terms: Terms, sweep: Sweep, noun: str, points: Sequence[_Point], figures: Sequence[float | None]
 ) -> str:
-    known = [(figure, point) for figure, point in zip(figures, points, strict=True) if figure is not None]
+    known = [(one, point.values) for one, point in zip(figures, points, strict=True) if one is not None]
     if not known:
         return f"No point of this sweep gives a figure for {sweep.case}."
-    (least, lowest), (most, highest) = (pick(known, key=lambda one: round(one[0], 6)) for pick in (min, max))
-    if terms.amount(least) == terms.amount(most):
-        return f"The {noun.lower()} of {sweep.case} stays at {terms.amount(least)} a year."
-    inputs = " and ".join(f'"{axis.label}"' for axis in sweep.axes)
-    return (
-        f"As {inputs} {'vary' if len(sweep.axes) > 1 else 'varies'}, "
-        f"the {noun.lower()} of {sweep.case} runs from "
-        f"{terms.amount(least)} a year (at {_at(sweep, lowest)}) to {terms.amount(most)} (at "
-        f"{_at(sweep, highest)})."
-    )
+    return range_words(f"{noun.lower()} of {sweep.case}", sweep.axes, known, terms.amount)
 
 
 def _table(terms: Terms, sweep: Sweep, points: Sequence[_Point], compared: bool) -> Table:
