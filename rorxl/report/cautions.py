@@ -165,7 +165,7 @@ def _carry_over(solution: Solution) -> Iterator[Caution]:
         text = f"{name} can hold {years[name]:,.1f} years of flow, but each year must end as it began. "
         yield Caution(
             "no carry-over",
-            text + "Carrying water into a drought could move this a lot. The replay counts it.",
+            text + "Carrying water into a drought could move this a lot. To count it, replay the Record.",
         )
 
 

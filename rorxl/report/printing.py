@@ -1,6 +1,7 @@
 """How a page goes onto A4 paper. It is always scaled to the paper's width."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from rorxl.report.layout import POINTS_PER_CHARACTER, ROW_HEIGHT, Page
 
@@ -30,6 +31,9 @@ def printing_of(page: Page) -> Printing:
 
 def _breaks(page: Page, fits: float) -> tuple[int, ...]:
     below_title = {chart.row - 1: chart.height_points for chart in page.charts}
+    for above, chart in pairwise(page.charts):
+        if chart.plot.chart.short:  # it stays under the other
+            below_title[above.row - 1] = ROW_HEIGHT * (chart.row - above.row + 1) + chart.height_points
     breaks, used = [], 0.0
     for row in range(max(below_title, default=-1) + 1):
         height = page.heights.get(row, ROW_HEIGHT)

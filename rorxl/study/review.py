@@ -31,7 +31,7 @@ class Review:
 
     def warn_left_out(self, message: str, cells: Iterable[str]) -> None:
         """Of something in the workbook that is not read and could move the answer, so it goes beside that."""
-        finding = Finding(message, tuple(cells))
+        finding = Finding(message, tuple(dict.fromkeys(cells)))
         self.warn(message, finding.cells)
         self.left_out[finding] = None
 

@@ -13,6 +13,7 @@ from rorxl.study.review import Review
 from rorxl.study.times import named_times, parse_days, parse_hours, parse_when
 from rorxl.system.components import Reservoir, System
 from rorxl.system.licence import Clause, RangeOver
+from rorxl.system.measures import M3S_PER_FLOW_UNIT
 from rorxl.system.problem import Problem
 
 # The field of `Clause` that each column fills, and what a blank means. Cases has some of them too.
@@ -146,7 +147,9 @@ def check_contradictions(case: str, problem: Problem, review: Review) -> None:
         for low, high in itertools.product(floors, ceilings):
             least, most = getattr(low, floor), getattr(high, ceiling)
             if least > most * (1 + 1e-12) and _coincide(low, high):
-                unit = problem.system.settings.water_unit if floor == "lowest_volume" else "m3/s"
+                settings = problem.system.settings
+                unit = settings.water_unit if floor == "lowest_volume" else settings.flow_unit
+                least, most = (value / M3S_PER_FLOW_UNIT.get(unit, 1.0) for value in (least, most))
                 message = (
                     f"In case {quoted(case)}, {quoted(low.name)} asks for at least {least:,.6g} {unit} at "
                     f"{quoted(low.site)} while {quoted(high.name)} allows at most {most:,.6g}. "

@@ -141,5 +141,5 @@ def _changed_cases(
     for fault in after.faults:
         review.add("Changes", *blamed(fault))
     for warning in after.warnings:
-        review.warn(*blamed(warning))
+        (review.warn_left_out if warning in after.left_out else review.warn)(*blamed(warning))
     return cases

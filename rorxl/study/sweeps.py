@@ -38,7 +38,7 @@ class Axis:
 @dataclass(frozen=True)
 class Sweep:
     name: str
-    case: str  # one that has a `Compare with`
+    case: str  # one that has a `Compare with`, unless the study has no Periods
     axes: tuple[Axis, ...]  # one or two
 
 
@@ -64,7 +64,9 @@ def sweeps_of(inputs: Inputs, review: Review) -> tuple[Sweep, ...]:
 def _case(rows: list[Row], inputs: Inputs, review: Review) -> Row | None:
     named = list(dict.fromkeys(row.text("Case") for row in rows if row.text("Case")))
     compared = [case for case in inputs["Cases"] if case.filled("Compare with")]
-    chosen = next((case for case in compared if not named or case.text("Case") == named[0]), None)
+    # With no Periods it can follow a case's own revenue.
+    allowed = compared if inputs["Periods"] else [*compared, *inputs["Cases"]]
+    chosen = next((case for case in allowed if not named or case.text("Case") == named[0]), None)
     if len(named) > 1:
         review.add("Sweeps", "The rows of one sweep must name the same Case.", cells_of(rows, "Case"))
     elif chosen is None and review.sound("Cases"):

@@ -71,6 +71,18 @@ def test_a_fault_names_its_cells(rules, cells, words):
     assert_one(book(*rules).faults(), cells, words)
 
 
+def test_a_contradiction_is_told_in_the_flow_unit():
+    faults = book({"Minimum flow": 30, "Maximum flow": 20}, settings={"Flow unit": "cfs"}).faults()
+    assert_one(faults, "Rules!C2, Rules!D2", "at least 1,059.44 cfs")
+
+
+def test_a_row_that_never_applies_is_told_beside_the_answer_of_a_case_with_changes():
+    weather = [{"Period": "dry", "State": "drought", "Probability": 1}]
+    change = {"Case": "Licence", "Sheet": "Units", "Row": "Turbine", "Column": "Size", "Value": 90}
+    found = study({"Minimum flow": 1, "When": "wet", "Weather": "drought"}, Weather=weather, Changes=[change])
+    assert ["never apply" in one.message for one in found.left_out] == [True]
+
+
 def test_a_flow_rule_can_contradict_a_clause():
     faults = book({"Maximum flow": 20}, case={"Flow rule": "minimum flow", "Minimum flow": 21}).faults()
     assert_one(faults, "Cases!D3, Rules!C2", "at least 21")

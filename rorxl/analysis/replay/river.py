@@ -25,8 +25,10 @@ def flashiness(flow: Array) -> float | None:
 
 
 def moved_share(release: Array, natural: Array) -> float | None:
-    """Of the water: each drop that is moved is missing from one step and extra in another."""
-    return float(np.abs(release - natural).sum() / 2 / natural.sum()) if natural.sum() > 0 else None
+    """Each drop that is moved is missing from one step and extra in another. A lost one is not."""
+    gaps = release - natural
+    moved = min(gaps[gaps > 0].sum(), np.abs(gaps[gaps < 0]).sum())
+    return float(moved / natural.sum()) if natural.sum() > 0 else None
 
 
 def aapfd(steps: Steps, site: str, release: Array, first_month: int) -> float | None:

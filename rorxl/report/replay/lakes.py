@@ -36,10 +36,13 @@ def lakes_sheet(view: View) -> Sheet | None:
         title = f"{lake.name} at the end of each {'day' if size == 'D' else 'month'}"
         parts.append(over_time(title, view.steps.starts[first], size, series, drawn[0][1][0]))
         for one in view.done:
-            volumes = one.own.by_step.sites[lake.name].end_volume
-            day = labels(view.steps.starts[[volumes.argmin()]], "M" if view.steps.size == "month" else "D")
-            held = [one.own.plan.openings.get(lake.name), float(volumes.min())]
-            rows.append([lake.name, one.name, *held, *day, float(volumes.max()), float(volumes[-1])])
+            start = one.own.plan.openings.get(lake.name, 0.0)
+            volumes = np.append(start, one.own.by_step.sites[lake.name].end_volume)
+            # The first time, so that the solver's noise does not choose the date.
+            low = int(np.argmax(volumes <= volumes.min() + 1e-6 * lake.capacity))
+            day = labels(view.steps.starts[[max(low - 1, 0)]], "M" if view.steps.size == "month" else "D")
+            lowest, highest, end = map(float, (volumes.min(), volumes.max(), volumes[-1]))
+            rows.append([lake.name, one.name, start, lowest, *day, highest, end])
     in_water = format_of(lake.capacity for lake in lakes)
     columns = [
         Column("Lake"),
@@ -47,7 +50,7 @@ def lakes_sheet(view: View) -> Sheet | None:
         *(Column(f"{name} ({view.water})", in_water) for name in ("Start", "Lowest")),
     ]
     columns += [
-        Column("Lowest in"),
+        Column("First that low"),
         *(Column(f"{name} ({view.water})", in_water) for name in ("Highest", "End")),
     ]
     notes = [Text(view.whose, "note")] * bool(view.whose)

@@ -1,7 +1,6 @@
 """Natural against released flow, and what the river gets by the day and by the hour."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from rorxl.report.styles import GREY
 from rorxl.system.calendar import MONTHS
 from rorxl.tree.tree import Array
 
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 Named = Sequence[tuple[str, Array]]
 
 
@@ -184,14 +183,17 @@ def weeks_sheet(view: View) -> Sheet | None:
     per_mwh = f"Price ({view.study.currency} per MWh)".replace("( ", "(")
     parts: list[Part] = []
     for name, week in river.telling_weeks(steps.natural[site]).items():
-        days, across = (np.arange(week.stop - week.start) / 24).round(3).tolist(), "Days since the week began"
+        # A line chart, since LibreOffice would draw a scatter chart's natural flow over the releases.
+        hours = [
+            f"  {_WEEKDAYS[day]} {hour:02}:00  "
+            for day, hour in zip(steps.weekday[week], steps.hour_of_day[week], strict=True)
+        ]
         title = f"{name} at {site}, from {long_date(steps.starts[week.start])}"
         prices = [Series("Price", cells(steps.price[week]), colour=GREY)]
-        under = f"The price in those hours, from a {_WEEKDAYS[steps.weekday[week.start]]}"
-        drawn = _chart(view, title, days, [(label, flow[week]) for label, flow in flows], across)
+        in_price = format_of(prices[0].values)
         parts += [
-            replace(drawn, kind="scatter", category_format="0"),
-            Chart("scatter", under, days, prices, per_mwh, "", format_of(prices[0].values), "0", short=True),
+            _chart(view, title, hours, [(label, flow[week]) for label, flow in flows]),
+            Chart("line", "The price in those hours", hours, prices, per_mwh, "", in_price, short=True),
         ]
     note = (
         "The flood week and the dry week are the wettest and the driest seven days of the "

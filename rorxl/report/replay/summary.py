@@ -189,7 +189,7 @@ def _cost_table(view: View) -> list[Part]:
             in_money,
             [total - water for total, water in zip(totals, left, strict=True)],
         ),
-        (f"Water gained or lost by the end ({unit})", in_money, left),
+        (f"Correction for the water left at the end ({unit})", in_money, left),
         (f"{terms.total} ({unit})", in_money, totals),
         (f"Seeing ahead ({unit})", in_money, [terms.signed(one.cost_seeing_ahead) for one in own]),
         (f"In the plan ({unit})", in_money, [terms.signed(one.plan_cost) for one in own]),

@@ -22,7 +22,6 @@ from rorxl.tree.tree import Array, Indices
 
 _CHARTED_CASES = 5
 _CHARTED_SITES = 3
-_MOST_YEARS_DATED = 8
 _MOST_DAYS_DRAWN = 1100
 
 
@@ -173,11 +172,6 @@ def table_of(columns: Sequence[tuple[str, str, Sequence[Value]]], title: str) ->
 
 
 def over_time(title: str, times: Times, size: str, series: Sequence[Series], value_title: str) -> Chart:
-    """Dates crowd the axis of a long record, so that has its years as numbers."""
     number_format = format_of(value for one in series for value in one.values)
-    years = 1970 + times.astype("datetime64[D]").astype(float) / 365.2425
-    if np.ptp(years) > _MOST_YEARS_DATED:
-        return Chart("scatter", title, years.round(3).tolist(), series, value_title, "", number_format, "0")
-    return Chart(
-        "line", title, [f"  {day}  " for day in labels(times, size)], series, value_title, "", number_format
-    )
+    dates = [f"  {day}  " for day in labels(times, size)]
+    return Chart("line", title, dates, series, value_title, "", number_format)

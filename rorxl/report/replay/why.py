@@ -59,7 +59,7 @@ def _against_the_plan(view: View, one: CaseReplay, against: Against) -> list[str
         return []
     lead = f"The plan's figure is {amount(planned)}"
     if abs(replayed - planned) <= _SAME * max(abs(planned), abs(replayed)):
-        return [f"{lead}, so the real years bear it out."]
+        return [f"{lead}, so the record bears it out."]
     sides = ((one.name, against.own), (str(one.case.compare_with), against.base))
     # The case that moves the penalty most in the direction that it went.
     moves = [
@@ -70,7 +70,8 @@ def _against_the_plan(view: View, one: CaseReplay, against: Against) -> list[str
     change = (own.cost or 0.0) - (own.plan_cost or 0.0)
     verb = ("earns", "less", "more") if view.terms.sells else ("costs", "more", "less")
     reasons = (
-        "; and ".join(_reasons(view, own, change)[:2]) or "the real years are not the study's weather states"
+        "; and ".join(_reasons(view, own, change)[:2])
+        or "the record's years are not the study's weather states"
     )
     return [
         f"{lead}. They differ chiefly because {name} {verb[0]} {amount(abs(change))} "
@@ -97,7 +98,7 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
             f"the record is {abs(wetter):.0%} {'wetter' if wetter > 0 else 'drier'} than the study's Inflows"
         )
     for name, opening in own.plan.openings.items():
-        ends = np.append(opening, own.by_step.over(own.year_starts).sites[name].end_volume)
+        ends = own.end_volumes(name)
         if change < 0 and np.ptp(ends) > 2 * _TELLING * expected:
             found.append(
                 f"{name} carries water from wet years to dry ones, "
@@ -131,8 +132,8 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
         gain = lake.water_use_at(own.plan.openings[lake.name]) / lake.water_use_at(mean) - 1
         if gain * np.sign(change) < -0.005:
             found.append(
-                f"the head at {lake.name} is {abs(gain):.1%} {'above' if gain > 0 else 'below'} the "
-                "plan's on average"
+                f"the mean level of {lake.name} gets {abs(gain):.1%} {'more' if gain > 0 else 'less'} "
+                "energy from its water than the plan's"
             )
             break
     if change > 0 and (own.cost or 0.0) - (own.cost_seeing_ahead or 0.0) > change / 2:

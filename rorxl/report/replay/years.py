@@ -173,9 +173,8 @@ def drought_sheet(view: View) -> Sheet | None:
         Column("In the worst month (MW)", in_mw),
     ]
     note = (
-        "The worst drought is the run of months in which the river falls furthest behind its "
-        "mean. Firm energy is "
-        "the least hydro energy in any twelve months, "
+        f"The worst drought is the run of months in which the river falls furthest behind "
+        f"{river.DROUGHT:.0%} of its mean flow. Firm energy is the least hydro energy in any twelve months, "
         f"with the dam run for its {terms.total.lower()} and not for firmness. {view.whose}"
     )
     parts += [Table(columns, rows, "Firm energy")] if rows else []

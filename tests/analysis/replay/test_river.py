@@ -42,6 +42,12 @@ def test_firm_energy_may_span_new_year():
     assert river.least_in_twelve_months(np.array([5.0] * 6 + [1.0] * 12 + [5.0] * 6)) == (6, 12)
 
 
+def test_water_that_is_lost_is_not_moved():
+    natural = np.array([30.0, 10.0])
+    assert river.moved_share(natural - 2, natural) == 0
+    assert river.moved_share(np.array([18.0, 18.0]), natural) == approx(0.2)
+
+
 def test_the_three_weeks():
     weeks = river.telling_weeks(np.repeat(np.arange(21.0), 24))
     assert [week.start // 24 for week in weeks.values()] == [7, 14, 0]

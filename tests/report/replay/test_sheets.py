@@ -6,6 +6,8 @@ from pytest import approx
 from rorxl.analysis.replay.results import replay_study
 from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Chart, Table, Text, as_row
+from rorxl.report.layout import lay_out
+from rorxl.report.printing import printing_of
 from rorxl.report.replay.sheets import replay_sheets
 from rorxl.study.study import build_study
 from templates import glen_canyon_record
@@ -56,15 +58,50 @@ def test_too_many_steps_go_by_day():
 def test_three_weeks_are_drawn_against_price_and_the_river_by_the_hour(hourly):
     charts = parts(hourly["Weeks"], Chart)
     assert [chart.title[:12] for chart in charts[::2]] == ["A typical we", "A flood week", "A dry week a"]
-    assert list(charts[1].series[0].values) == studies.PEAK * 7 and "Monday" in charts[1].title
+    assert list(charts[1].series[0].values) == studies.PEAK * 7
+    assert [charts[0].categories[at].strip() for at in (0, 31, 167)] == [
+        "Mon 00:00",
+        "Tue 07:00",
+        "Sun 23:00",
+    ]
     rows = {row["Below Lake"]: row for row in records(parts(hourly["River gets"], Table)[0])}
     fall = rows["Fastest fall (cfs per hour)"]
     assert (fall["Natural flow"], fall["Free"]) == (0, approx(40 * 35.31467))
 
 
+def test_each_weeks_price_is_printed_on_the_page_of_its_flows(hourly):
+    page = lay_out(hourly["Weeks"])
+    assert set(printing_of(page).breaks) == {chart.row - 1 for chart in page.charts[2::2]}
+
+
+def test_a_lakes_lowest_volume_may_be_its_start_and_a_steady_lake_is_that_low_at_once():
+    wet = studies.inputs([60] * 24, by="M", Reservoirs=[studies.lake(capacity=4e5, spill_level=None)])
+    (row,) = records(*parts(sheets_of(wet)["Lakes"], Table))
+    assert (row["Lowest (million m3)"], row["First that low"]) == (approx(2e5 * MWH), "2001-01")
+    assert records(*parts(sheets_of(system_inputs())["Lakes"], Table))[1]["First that low"] == "2001-01"
+
+
+def test_the_carry_over_is_told_by_the_years_own_ends():
+    # Two wet years, then a dry one: only the start is as low as the opening volume.
+    inputs = system_inputs().with_dated(studies.inputs([40] * 24 + [25] * 12, by="M").dated["Record"])
+    sheets = sheets_of(inputs)
+    ends = [row["Lake at the end (million m3)"] for row in records(parts(sheets["Years"], Table)[-1])[:3]]
+    assert min(ends) > 2e5 * MWH + 1
+    said = " ".join(text.text for text in parts(sheets["Replay"], Text))
+    assert f"between {min(ends):,.0f} and {max(ends):,.0f} million m3" in said
+
+
+def test_a_clause_that_is_priced_only_in_part_says_so_on_its_own_sheet():
+    rules = [{"Clause": "Both", "Bypass flow": 1, "Ramp down": 1}]
+    results = studies.results([10] * 3, Cases=PAIR, Rules=rules, options={"by_clause": True})
+    (sheet,) = (one for one in replay_sheets(results) if one.name == "By clause")
+    assert parts(sheet, Text)[-1] == Text("Both: Its hours, days, ramps or ranges are not priced.", "warning")
+
+
 def test_firm_energy_and_the_penalty_by_year():
     sheets = sheets_of(system_inputs())
     assert records(parts(sheets["Drought"], Table)[1])[1]["Firm energy (GWh a year)"] == approx(87.6)
+    assert "behind 75% of its mean flow" in parts(sheets["Drought"], Text)[-1].text
     assert [row["Cost (million USD)"] for row in records(parts(sheets["Years"], Table)[-1])[2:]] == approx(
         [0, 8.76]
     )

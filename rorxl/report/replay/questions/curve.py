@@ -5,7 +5,7 @@ from rorxl.analysis.replay.curve import Step, curve
 from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Series, Table, Text, Value
 from rorxl.report.headers import money_format
 from rorxl.report.questions.answer import Answer
-from rorxl.report.questions.curve import band_label, halfway, spaced
+from rorxl.report.questions.curve import band_label, halfway, scope, spaced
 from rorxl.report.questions.phrases import fraction
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms
@@ -32,8 +32,8 @@ def answer(asked: AskedCase) -> Answer:
         ),
         _table(terms, size, steps),
         Text(
-            f"Each step is {case.name} with a band around natural flow in every {size}, "
-            "in place of its rules. "
+            f"Each step is {case.name} with a band around natural flow"
+            f"{scope(case.problem.rule) or f' in every {size}'}, in place of its rules. "
             "The loss is against the same case with no rule. "
             "A band over 100% limits only the highest release.",
             "note",

@@ -114,7 +114,7 @@ def _parts(asked: AskedCase, sweep: Sweep, points: Sequence[_Point]) -> list[Par
                 across,
                 series,
                 title,
-                axis.label,
+                f"{built} (units built)" if built else axis.label,
                 number_format,
                 value_format(axis),
                 show_values=kind == "bar",
@@ -195,7 +195,7 @@ def _table(terms: Terms, sweep: Sweep, points: Sequence[_Point], compared: bool)
             for at, axis in enumerate(sweep.axes)
         ),
         (f"{terms.total} ({unit})", "", totals),
-        (f"After a charge for new units of ({unit})", "", charges),
+        (f"Charge for new units ({unit})", "", charges),
         ("Hydro energy (GWh a year)", format_of(hydro), hydro),
     ]
     if compared:
