@@ -9,6 +9,7 @@ from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Table, Text
 from rorxl.report.results_sheets import report_sheets
 from rorxl.report.summary import headline, summary_sheet
+from tests.analysis.questions.studies import ask, texts
 from tests.model.test_licence import pond
 from tests.model.test_losses import losing
 from tests.seller import FIRST_HALF, GWH, LAKE, TURBINE, book, study
@@ -62,6 +63,17 @@ def test_unmet_demand_at_the_default_price_is_named():
     words = said(case=RUN_OF_RIVER, Periods=serving(30, 80), Units=[TURBINE, plant], Markets=[])
     assert "87% of this penalty is unmet demand, at the default price of 1,000 USD per MWh" in words
     assert "needs no other plant" not in words
+
+
+def test_among_many_penalties_the_one_with_unmet_demand_is_named():
+    plant = {"Unit": "Plant", "Kind": "thermal", "Size": 10, "Existing": 1, "Running cost": 100}
+    sweep = {"Sweep": "a", "Sheet": "Units", "Row": "Plant", "Column": "Size", "Values": (5.0, 10.0, 20.0)}
+    short = study(
+        case=RUN_OF_RIVER, Periods=serving(30, 80), Units=[TURBINE, plant], Markets=[], Sweeps=[sweep]
+    )
+    assert "With no markets open: 87% of this penalty" in texts(ask("markets", short), "warning")
+    # At 5 MW, 15 GWh cost 100 and 35 cost 1,000.
+    assert "At Plant: Size (MW) = 5: 96% of this penalty" in texts(ask("sweeps", short), "warning")
 
 
 def test_no_penalty_for_want_of_a_line_says_so():

@@ -151,7 +151,9 @@ class ReplayResults:
     @property
     def shortfalls(self) -> "DataFrame":
         """By case, clause and site."""
-        return as_frame([{"case": one.name} | missed for one in self.cases for missed in one.shortfalls()])
+        rows = [{"case": one.name} | missed for one in self.cases for missed in one.shortfalls()]
+        # Mostly there are none, and a script must still find the columns.
+        return as_frame(rows).reindex(columns=["case", "clause", "site", "steps", "volume", "first", "last"])
 
     @property
     def steps(self) -> "DataFrame":

@@ -24,7 +24,7 @@ def answer(asked: AskedCase) -> Answer:
     parts: list[Part] = [
         Text(_lead(case.name, pairs, study.currency), "lead"),
         *phrases.gaps(labelled, case.name, base.name, study.currency),
-        *phrases.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study),
+        *phrases.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study, "With no markets open"),
         *_figures(study, case.name, base.name, pairs),
         Text(
             f"Each penalty is over {base.name} with the same markets open. A market can raise the penalty, "

@@ -7,7 +7,7 @@ from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.questions.pairs import Pair
 from rorxl.analysis.questions.plan_switches import plan_of
 from rorxl.report import words
-from rorxl.report.cautions import MOST_BESIDE_AN_ANSWER, as_texts, cautions_on
+from rorxl.report.cautions import MOST_BESIDE_AN_ANSWER, cautions_on
 from rorxl.report.elements import PERCENT, TENTHS, Column, Part, Sheet, Table, Text, Value, format_for
 from rorxl.report.headers import largest
 from rorxl.solver.solution import Solution
@@ -99,8 +99,12 @@ def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:
     ]
 
 
-def caveats(outcome: Outcome, study: Study) -> list[Text]:
-    return as_texts(cautions_on(outcome, study)[:MOST_BESIDE_AN_ANSWER])
+def caveats(outcome: Outcome, study: Study, where: str = "") -> list[Text]:
+    """On a sheet of many penalties, `where` names the one that a share of unmet demand is of."""
+    return [
+        Text(f"{where}: {one.text}" if where and one.label == "unmet demand" else one.text, "warning")
+        for one in cautions_on(outcome, study)[:MOST_BESIDE_AN_ANSWER]
+    ]
 
 
 def remark(pair: Pair, case: str, base: str, currency: str) -> str:

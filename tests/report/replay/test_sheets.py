@@ -98,6 +98,10 @@ def test_a_clause_that_is_priced_only_in_part_says_so_on_its_own_sheet():
     assert parts(sheet, Text)[-1] == Text("Both: Its hours, days, ramps or ranges are not priced.", "warning")
 
 
+def test_a_replay_that_misses_nothing_still_has_the_columns_of_its_shortfalls():
+    assert studies.results([10] * 3).shortfalls.groupby("clause")["volume"].sum().empty
+
+
 def test_firm_energy_and_the_penalty_by_year():
     sheets = sheets_of(system_inputs())
     assert records(parts(sheets["Drought"], Table)[1])[1]["Firm energy (GWh a year)"] == approx(87.6)
