@@ -190,8 +190,9 @@ def _descriptions(table: DatedTable) -> Iterator[tuple[str, str, str]]:
     for at, heading in table.headings.items():
         cells, words = table.columns[at], words_of(heading)
         key = _KEY.fullmatch(words.partition("/")[0])
-        # Under a heading that we do not know, a word that every row repeats may still name the statistic.
-        is_label = not _NAMES_A_PLACE.search(words) and len(text_of(cells[0]).split()) < 3
+        # Under a heading that we do not know, what every row repeats may still name the statistic.
+        first = text_of(cells[0])
+        is_label = not _NAMES_A_PLACE.search(words) and (len(first.split()) < 3 or _is_flow(first))
         if (key or (is_label and cells[0] == cells[-1])) and len(names := set(cells) - {""}) == 1:
             text = text_of(names.pop())
             is_code = key and text.isdecimal() and re.search(r"\b(?:cd|code|id)$", key[0])

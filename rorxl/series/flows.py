@@ -59,9 +59,13 @@ def read_flows(
             f"{doubt} A study needs mean flows. Read them as such all the same?", "use_anyway", ("yes",)
         )
     # A column beside the inflow may have a unit of its own.
-    unit, unit_notes = _unit(
-        series, marked, replace(options, unit=None) if marked and quantity is not FLOW else options
-    )
+    has_own_unit = marked and quantity is not FLOW and not scale_note(series)
+    unit, unit_notes = _unit(series, marked, replace(options, unit=None) if has_own_unit else options)
+    if marked and quantity is not FLOW and not marked.differs_only_in_scale(unit):
+        question = (
+            f'"{series.heading}" is not in {unit}. Import it by itself, with its own unit. Which is that?'
+        )
+        raise Question(question, "unit")
     seconds = {"second": 1, "day": DAY}.get(unit.per, steps.lengths)
     flows = by_step(steps, steps.values * unit.m3 * _catchment_km2(unit, options) / seconds)
     if not flows.count():
@@ -117,6 +121,11 @@ def marked_unit(series: DatedSeries) -> FlowUnit | None:
     return None if hints_at_unit(series.heading) else series.publisher.unit
 
 
+def scale_note(series: DatedSeries) -> str | None:
+    """Such as "All values in thousands", after which no heading's unit can be taken as it stands."""
+    return next(filter(states_scale, (*series.table.above[:300], *series.table.below[:300])), None)
+
+
 def _unit(series: DatedSeries, marked: FlowUnit | None, options: Options) -> tuple[FlowUnit, list[str]]:
     lines = (*series.table.above[:300], *series.table.below[:300])
     # "AF" and "ML" are countries too, and a volume in the notes may be the lake's.
@@ -126,7 +135,7 @@ def _unit(series: DatedSeries, marked: FlowUnit | None, options: Options) -> tup
         for unit in units_in(line) or _runoff_in(line)
         if unit.per != "step" or parse_unit(line.strip("()[]")) or _ABOUT_FLOWS.search(plain(line))
     }
-    scale = next(filter(states_scale, lines), None)
+    scale = scale_note(series)
     if options.unit:
         unit, notes = _told_unit(options.unit, None if scale else marked, list(in_notes))
     elif scale:

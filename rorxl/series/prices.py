@@ -14,12 +14,12 @@ from rorxl.series.layouts.dated_table import DatedTable
 from rorxl.series.layouts.source_cells import text_of
 from rorxl.series.options import Options, Question
 from rorxl.series.reader import DatedSeries, pool, read_series
+from rorxl.series.spelling.price_units import PRICE_UNITS, currencies_in, parse_price_unit, price_units_in
 from rorxl.series.spelling.time_zones import COMMON_ZONES
-from rorxl.series.spelling.words import plain, words_of
+from rorxl.series.spelling.words import words_of
 from rorxl.series.value_column import Quantity
 from rorxl.system.dated import MOST_PRICE_HOURS
 
-PRICE_UNITS = {"per MWh": 1.0, "per kWh": 1000.0, "cents per kWh": 10.0}
 _PRICE = re.compile(
     r"price|pri[sx]|preis|preci?o|prezzo|hinta|\b(?:lb?mp|rrp|spp|hoep|pld|pun|smp|value)\b|(?:/|per) ?[mk]wh"
 )
@@ -28,12 +28,6 @@ _COMPONENT = re.compile(
 )
 _NO_PRICE = re.compile(r"demand|\bload\b|volume|generation|quantity|capacity|flow|\b[kmg]wh?\b|temperat")
 _EXTREME = re.compile(r"\b(?:max|min|maximum|minimum|high|low|cap|floor)\b(?<!\d min)")
-_PER_ENERGY = re.compile(
-    r"(?:(?P<cents>\b(?:c|ct|cents?|ore|p|pence|snt|rp)|¢)|[\w$€£]*)\.? ?(?:/|per| ) ?(?P<size>[mk])wh"
-)
-_CURRENCY = re.compile(
-    r"\b(?:usd|eur|gbp|aud|nzd|cad|chf|nok|sek|dkk|pln|czk|huf|ron|bgn|brl|mxn|jpy|inr)\b|[€£]"
-)
 
 
 def _other_than_price(heading: str) -> str:
@@ -42,7 +36,7 @@ def _other_than_price(heading: str) -> str:
         return "one component of a price"
     if _EXTREME.search(words):
         return "a limit or an extreme"
-    is_price = re.search(_PRICE.pattern.replace("|value", ""), words) or _CURRENCY.search(words)
+    is_price = re.search(_PRICE.pattern.replace("|value", ""), words) or currencies_in(heading)
     return "an amount of power" if _NO_PRICE.search(words) and not is_price else ""
 
 
@@ -139,41 +133,31 @@ def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
     labels = [
         at for at, heading in table.headings.items() if re.fullmatch("units?|currency", words_of(heading))
     ]
-    stated: list[set[str]] = [set(), set()]
+    units, money = set[str](), set[str]()
     for texts in (
         [series.heading],
         {text_of(cell) for at in labels for cell in set(table.columns[at])},
         table.above[:300],
     ):
-        words = [plain(text.replace("_", " ")) for text in texts]
-        matches = [match for text in words for match in _PER_ENERGY.finditer(text)]
-        units = set(map(_unit_named, matches))
-        money = {
-            {"€": "EUR", "£": "GBP"}.get(each, each.upper())
-            for text in map(words_of, texts)
-            for each in _CURRENCY.findall(text)
-        }
-        stated = [stated[0] or units, stated[1] or money]
-    units, money = stated
+        units = units or {unit for text in texts for unit in price_units_in(text)}
+        money = money or {currency for text in texts for currency in currencies_in(text)}
     if options.unit:
-        told = _PER_ENERGY.fullmatch(plain(options.unit))
-        if not told:
+        unit = parse_price_unit(options.unit)
+        if not unit:
             raise Question(
-                f'"{options.unit}" is not a unit of price. Which is meant?', "unit", units or PRICE_UNITS
+                f'"{options.unit}" is not a unit of price. Which is meant?',
+                "unit",
+                sorted(units or PRICE_UNITS),
             )
-        unit = _unit_named(told)
         if units and unit not in units:
             raise Question(
                 f"The file does not say that it is in {unit}. Which is it in?", "unit", sorted(units)
             )
         return unit, money
     if len(units) > 1:
-        raise Question("The file names several units. Which are the prices in?", "unit", sorted(units))
+        question = "The file names several units, or one that we do not know. Which are the prices in?"
+        raise Question(question, "unit", sorted(units))
     return units.pop() if units else "per MWh", money
-
-
-def _unit_named(match: re.Match[str]) -> str:
-    return "per MWh" if match["size"] == "m" else "cents per kWh" if match["cents"] else "per kWh"
 
 
 def _hourly(series: DatedSeries) -> tuple["pd.Series[float]", list[str]]:

@@ -9,11 +9,11 @@ import pandas as pd
 from rorxl.series.clocks.hour_columns import time_columns
 from rorxl.series.day_counts import DAY, HOUR
 from rorxl.series.flow_record import FlowRecord
-from rorxl.series.flows import FLOW, by_step, marked_unit, read_flows
+from rorxl.series.flows import FLOW, by_step, marked_unit, read_flows, scale_note
 from rorxl.series.layouts.dated_table import DatedTable
 from rorxl.series.options import Options, Question
 from rorxl.series.reader import DatedSeries, read_series
-from rorxl.series.spelling.flow_units import parse_unit
+from rorxl.series.spelling.flow_units import parse_unit, states_unscaled
 from rorxl.series.spelling.words import plain
 from rorxl.series.value_column import numeric_columns
 from rorxl.system.measures import M3_PER_WATER_UNIT
@@ -65,7 +65,7 @@ def _flow(table: DatedTable, name: str, options: Options) -> Recorded:
 
 def _volume(table: DatedTable, options: Options) -> Recorded:
     series = read_series(table, replace(FLOW, name="volume", option="volume"), options.volume, options)
-    marked, told = marked_unit(series), parse_unit(options.volume_unit or "")
+    marked, told = None if scale_note(series) else marked_unit(series), parse_unit(options.volume_unit or "")
     marked = marked if marked and marked.per == "step" and not marked.per_km2 else None
     unit = told if options.volume_unit else marked
     if not unit or unit.per != "step" or unit.per_km2 or (marked and not marked.agrees_with(unit)):
@@ -81,10 +81,8 @@ def _generation(table: DatedTable, options: Options) -> Recorded:
     quantity = replace(FLOW, name="generation", option="generation", stops=True)
     series = read_series(table, quantity, options.generation, options)
     column = series.table.find("units?")
-    words = plain(
-        f"{series.heading} {'' if column is None else series.table.columns[column][0]}".replace("_", " ")
-    )
-    marked = [unit for unit in _GWH if re.search(rf"(?<!\d )(?<!thousand )\b{unit.lower()}\b", words)]
+    words = f"{series.heading} {'' if column is None else series.table.columns[column][0]}"
+    marked = [unit for unit in _GWH if states_unscaled(words, unit) and not scale_note(series)]
     told = [unit for unit in marked or _GWH if unit.lower() == plain(options.generation_unit or "")]
     units = told if options.generation_unit else marked
     if len(units) != 1:

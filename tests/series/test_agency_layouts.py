@@ -223,6 +223,11 @@ def test_more_ways_to_say_that_it_is_no_mean_flow(heading):
 
 def test_a_statistic_under_a_heading_that_we_do_not_know():
     assert "a maximum" in str(asked(daily("Maximum;5", "Maximum;6", heading="Date;Kennwert;Q (m3/s)")))
+    most, mean = (
+        daily(f"Caudal {word} diario;5", f"Caudal {word} diario;6", heading="Fecha;DescripcionSerie;Q (m3/s)")
+        for word in ("máximo", "medio")
+    )
+    assert "a maximum" in str(asked(most)) and flows(read(mean)) == [5, 6]
     assert flows(read(daily("Peak Hill;5", "Peak Hill;6", heading="Date;Station;Q (m3/s)"))) == [5, 6]
     bound = "Values above the maximum gauged level are extrapolated\nDate;Flow (m3/s)"
     assert flows(read(daily(5, 6, heading=bound))) == [5, 6]

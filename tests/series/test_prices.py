@@ -123,10 +123,38 @@ def test_a_gap_stays_one():
 
 
 @pytest.mark.parametrize(
-    ("heading", "factor"), [("Price (EUR/kWh)", 1000), ("Preis (ct/kWh)", 10), ("öre/kWh", 10), ("$/MWh", 1)]
+    ("heading", "factor"),
+    [
+        *((f"Price ({unit})", 1) for unit in ("$/MWh", "$/MW", "$/MWHr", "Rs/MWh", "EUR/MWhe")),
+        *(
+            (f"Price ({unit})", 1000)
+            for unit in ("EUR/kWh", "EUR/kW h", "円/kWh", "dollars per kilowatt hour")
+        ),
+        *((f"Price ({cents}/kWh)", 10) for cents in ("ct", "c€", "€ct", "Eurocent", "USc", "US¢", "paise")),
+        ("Preis in Cent je kWh", 10),
+        ("Price (cents per kilowatt-hour)", 10),
+        ("öre/kWh", 10),
+        ("Zone C $/MWh", 1),
+    ],
 )
 def test_units(heading, factor):
     assert read_price_texts(hourly(1, 2, 3, heading=f"Time,{heading}")).mean_price == 2 * factor
+
+
+@pytest.mark.parametrize(
+    "unit", ["mills/kWh", "c EUR/kWh", "Rs/unit", "$/MMBtu", "$/MW-day", "EUR/GWh", "kEUR/MWh", "ct"]
+)
+def test_a_unit_that_we_do_not_know_is_asked_about(unit):
+    text = hourly(1, 2, 3, heading=f"Time,Price ({unit})")
+    with pytest.raises(Question) as asked:
+        read_price_texts(text)
+    means = [read_price_texts(text, unit=choice).mean_price for choice in asked.value.choices]
+    assert sorted(means) == [2, 20, 2000]
+
+
+def test_a_title_about_volumes_does_not_make_the_prices_per_kwh():
+    with pytest.raises(Question):
+        read_price_texts("Volumes in kWh\n" + hourly(1, 2, 3, heading="Time,Price"))
 
 
 def test_spikes_are_prices_but_marks_are_asked_about():

@@ -1,7 +1,8 @@
 """Units of flow and of volume, as they are spelt in records."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rorxl.series.spelling.words import plain
@@ -29,6 +30,10 @@ class FlowUnit:
         same_size = abs(self.m3 / other.m3 - 1) < 1e-9 and self.per_km2 == other.per_km2
         pers = {self.per, other.per}
         return same_size and (len(pers) == 1 or pers in ({"step", "day"}, {"step", "month"}))
+
+    def differs_only_in_scale(self, other: "FlowUnit") -> bool:
+        tens = round(math.log10(other.m3 / self.m3))
+        return replace(self, m3=self.m3 * 10.0**tens).agrees_with(other)
 
 
 M3S = FlowUnit(1.0, "second")
@@ -118,6 +123,13 @@ def units_in(text: str) -> set[FlowUnit]:
     if _STRAY_SCALE.search(_UNIT.sub(" ", words)):
         return set()
     return {_unit_of(match) for match in _UNIT.finditer(words) if _stands_alone(match)}
+
+
+def states_unscaled(text: str, unit: str) -> bool:
+    """Whether a heading gives this other unit, such as kWh, with nothing beside it that changes it."""
+    words = _spelling(text)
+    matches = re.finditer(rf"\b{unit.lower()}\b", words)
+    return not _STRAY_SCALE.search(words) and any(map(_stands_alone, matches))
 
 
 def hints_at_unit(heading: str) -> bool:
