@@ -4,16 +4,16 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from time import monotonic
 
 from rorxl.analysis.solving import Progress
 from rorxl.button import freshness, problems
 from rorxl.button.log import optional
-from rorxl.button.open_book import Declined, OpenBook, as_typed
+from rorxl.button.open_book import Declined, OpenBook
 from rorxl.button.reading import read_input_sheets
 from rorxl.button.result_sheets import ResultSheets
+from rorxl.button.saved_file import offer_saved_file, saved_entries
 from rorxl.button.stop_button import stop_button
 from rorxl.errors import InputError
 from rorxl.excel.macro import fixed_cells
@@ -49,14 +49,7 @@ class FileClick:
         self.fingerprint = study.inputs.fingerprint()
 
     def entry(self, name: str) -> str:
-        import openpyxl
-
-        workbook = openpyxl.load_workbook(str(self.book.location.file), read_only=True, data_only=True)
-        try:
-            places = workbook.defined_names[name].destinations if name in workbook.defined_names else ()
-            return next((as_typed(workbook[tab][cell.replace("$", "")].value) for tab, cell in places), "")
-        finally:
-            workbook.close()
+        return saved_entries(Path(self.book.location.full_name)).get(name, "")
 
     def shows(self, button: str) -> bool:
         """Whether the workbook holds sheets that this button made."""
@@ -218,16 +211,4 @@ def _show_faults(book: OpenBook, result_sheets: ResultSheets, error: InputError)
 
 
 def from_saved_file(book: OpenBook) -> FileClick:
-    path = book.location.file
-    if path is None:
-        raise InputError(
-            "rorxl could not read the open workbook, and found no saved file of it on this computer. "
-            "Close any open dialog, save the workbook in a folder, and press the button again."
-        )
-    when = datetime.fromtimestamp(path.stat().st_mtime)
-    if not book.confirm(
-        f"rorxl could not read the open workbook. Use its saved file, of {when:%Y-%m-%d %H:%M}?\n{path}\n\n"
-        "Changes since then are left out. To include them, choose No, save, and press the button again."
-    ):
-        raise Declined
-    return FileClick(book, read_study(path))
+    return FileClick(book, read_study(offer_saved_file(book)))

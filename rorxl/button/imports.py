@@ -2,29 +2,35 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from xlsxwriter.utility import xl_cell_to_rowcol
+
 from rorxl.button import ranges
 from rorxl.button.log import optional
-from rorxl.button.open_book import OpenBook
+from rorxl.button.open_book import Declined, OpenBook
 from rorxl.button.reading import read_sheet
 from rorxl.button.result_sheets import ResultSheets
+from rorxl.button.saved_file import offer_saved_file, saved_entries
 from rorxl.errors import InputError
 from rorxl.excel.import_flows import import_record
 from rorxl.excel.import_prices import import_prices
 from rorxl.excel.macro import fixed_cells
 from rorxl.excel.reading.raw_cells import Grid
 from rorxl.excel.reading.series_files import Source, files_at, load_prices
-from rorxl.excel.study_copy import Copy, write_import
+from rorxl.excel.study_copy import Copy, study_grids, write_import
 from rorxl.report.layout import Area
 from rorxl.series.options import Options, Question
 from rorxl.study.fields import find_sheet
 from rorxl.study.names import fold, listed, quoted
 
 _CHOICES_SAID = 12
+# An older workbook has no cell for these two, which its records may now raise.
+_ASKED_IN_A_BOX = [answer for answer in fixed_cells.ANSWERS if answer.option in ("stamps", "use_anyway")]
 
 
 @dataclass(frozen=True)
@@ -46,30 +52,51 @@ def _prices(sources: list[Source], options: Options, study: list[Grid]) -> Copy:
 FLOWS, PRICES = Kind("flows", _flows), Kind("prices", _prices)
 
 
+@dataclass(frozen=True)
+class _Request:
+    """All that an import reads from the workbook."""
+
+    typed: dict[fixed_cells.Answer, str]
+    sources: list[Source]
+    study: list[Grid]  # the sheets that go into the copy
+    last_trace: str
+    no_cell_for: set[str]  # those of _ASKED_IN_A_BOX
+    is_saved_file: bool = False
+
+
 def import_into_copy(book: OpenBook, kind: Kind) -> str | None:
     book.show_status(f"reading the {kind.name}")
-    book.calculate()
-    typed = {answer: text for answer in fixed_cells.ANSWERS if (text := book.entry(answer.name))}
+    try:
+        request = _from_open_book(book)
+    except (Declined, InputError):
+        raise
+    except Exception:
+        traceback.print_exc()
+        request = _from_saved_file(book)
+    typed = request.typed
     options = Options(**{answer.option: _value(answer, text) for answer, text in typed.items()})
-    sources, grids = _read(book)
     reading = {answer.label: text for answer, text in typed.items() if answer.section != fixed_cells.MAKING}
-    trace = _trace(sources, reading)
-    if not _answers_hold(book, trace, reading):
+    trace = _trace(request.sources, reading)
+    if not _answers_hold(book, trace, request.last_trace, reading):
         return "Nothing was imported. Change or clear those cells, and press the button again."
     while True:
         try:
-            copy = kind.run(sources, options, grids)
+            copy = kind.run(request.sources, options, request.study)
             break
         except Question as question:
-            if getattr(options, question.option) or not _agreed_in_a_box(book, question):
-                return _put(book, question)
+            in_a_box = question.option in request.no_cell_for and not getattr(options, question.option)
+            if not (
+                in_a_box and book.confirm(f'{question.question}\n\nIs the answer "{question.choices[0]}"?')
+            ):
+                return _put(book, question, request.is_saved_file)
             first: Any = question.choices[0]
             options = replace(options, **{question.option: first})
     path = write_import(copy, book.location.beside(f"with {kind.name}", ".xlsm"))
     with optional():  # the copy is saved, and the user must hear of it
         book.remember(fixed_cells.LAST_IMPORT, trace)
     book.open_beside(path)
-    return "\n\n".join([f"The study with the new {kind.name} is saved as\n{path}", *copy.notes])
+    notes = ["It was made from the workbook as it was last saved."] * request.is_saved_file
+    return "\n\n".join([f"The study with the new {kind.name} is saved as\n{path}", *notes, *copy.notes])
 
 
 def _value(answer: fixed_cells.Answer, text: str) -> Any:
@@ -89,19 +116,44 @@ def _value(answer: fixed_cells.Answer, text: str) -> Any:
     return fold(text) == "yes" if answer.kind == "yes or no" else fold(text)
 
 
-def _read(book: OpenBook) -> tuple[list[Source], list[Grid]]:
-    """The files or the sheet to import, and the sheets that go into the copy."""
-    named = book.entry(fixed_cells.RECORD_NAME).strip('"') or fixed_cells.PASTED  # Explorer adds quotes
-    tab = next((name for name in book.tabs if fold(name) == fold(named)), None)
+def _from_open_book(book: OpenBook) -> _Request:
+    book.calculate()
+    typed = {answer: text for answer in fixed_cells.ANSWERS if (text := book.entry(answer.name))}
+    named, tab = _what_to_import(book.entry(fixed_cells.RECORD_NAME), book.tabs)
     passed_over = {*fixed_cells.OWN_SHEETS, *ResultSheets(book).tabs, None if find_sheet(tab or "") else tab}
     with book.writing():
-        pasted = None if tab is None else read_sheet(book, tab, is_record=True).grid
-        if pasted and not pasted.rows:
-            raise InputError(
-                f'The sheet "{tab}" is empty. Paste the values there, or press "Choose a file...".'
-            )
-        sources: list[Source] = [pasted] if pasted else [*_files(book, named)]
-        return sources, [read_sheet(book, name).grid for name in book.tabs if name not in passed_over]
+        sources = _sources(book, named, None if tab is None else read_sheet(book, tab, is_record=True).grid)
+        study = [read_sheet(book, name).grid for name in book.tabs if name not in passed_over]
+    lacking = {answer.option for answer in _ASKED_IN_A_BOX if book.named_cell(answer.name) is None}
+    return _Request(typed, sources, study, book.recall(fixed_cells.LAST_IMPORT), lacking)
+
+
+def _from_saved_file(book: OpenBook) -> _Request:
+    path = offer_saved_file(book)
+    grids, entries = {grid.name: grid for grid in study_grids(path)}, saved_entries(path)
+    typed = {answer: text for answer in fixed_cells.ANSWERS if (text := entries.get(answer.name))}
+    named, tab = _what_to_import(entries.get(fixed_cells.RECORD_NAME, ""), grids)
+    passed_over = {fixed_cells.PASTED, None if find_sheet(tab or "") else tab}
+    study = [grid for name, grid in grids.items() if name not in passed_over]
+    state = grids[fixed_cells.STATE].rows if fixed_cells.STATE in grids else {}
+    row, column = xl_cell_to_rowcol(fixed_cells.LAST_IMPORT)
+    last_trace = str(state.get(row + 1, {}).get(column + 1, ""))
+    lacking = {answer.option for answer in _ASKED_IN_A_BOX if answer.name not in entries}
+    return _Request(typed, _sources(book, named, grids.get(tab or "")), study, last_trace, lacking, True)
+
+
+def _what_to_import(entry: str, tabs: Iterable[str]) -> tuple[str, str | None]:
+    """Its name, and the sheet of that name if there is one."""
+    named = entry.strip('"') or fixed_cells.PASTED  # Explorer adds quotes
+    return named, next((name for name in tabs if fold(name) == fold(named)), None)
+
+
+def _sources(book: OpenBook, named: str, pasted: Grid | None) -> list[Source]:
+    if pasted and not pasted.rows:
+        raise InputError(
+            f'The sheet "{pasted.name}" is empty. Paste the values there, or press "Choose a file...".'
+        )
+    return [pasted] if pasted else [*_files(book, named)]
 
 
 def _files(book: OpenBook, named: str) -> list[Path]:
@@ -119,9 +171,8 @@ def _trace(sources: list[Source], reading: dict[str, str]) -> str:
     return " ".join(hashlib.sha256(repr(part).encode()).hexdigest()[:16] for part in (files, reading))
 
 
-def _answers_hold(book: OpenBook, trace: str, reading: dict[str, str]) -> bool:
+def _answers_hold(book: OpenBook, trace: str, last: str, reading: dict[str, str]) -> bool:
     """A unit left over from the last record would give wrong flows and no sign of it."""
-    last = book.recall(fixed_cells.LAST_IMPORT)
     if not reading or last == trace or not last.endswith(trace.split()[-1]):
         return True
     lines = "\n".join(f"{label}: {text}" for label, text in reading.items())
@@ -129,19 +180,14 @@ def _answers_hold(book: OpenBook, trace: str, reading: dict[str, str]) -> bool:
     return book.confirm(prompt)
 
 
-def _agreed_in_a_box(book: OpenBook, question: Question) -> bool:
-    """An older workbook has no cell for these two, which its records may now raise."""
-    if (
-        question.option not in ("stamps", "use_anyway")
-        or book.named_cell(f"rorxl_import_{question.option}") is not None
-    ):
-        return False
-    return book.confirm(f'{question.question}\n\nIs the answer "{question.choices[0]}"?')
-
-
-def _put(book: OpenBook, question: Question) -> str:
+def _put(book: OpenBook, question: Question, is_saved_file: bool) -> str:
     """Fill the drop-down of the cell that answers the question, and take the user there."""
     index, answer = next(pair for pair in enumerate(fixed_cells.ANSWERS) if pair[1].option == question.option)
+    choices = f" The choices are {listed(question.choices, _CHOICES_SAID)}." if question.choices else ""
+    steps = "save the workbook, and press" if is_saved_file else "and press"
+    asking = f'{question.question}\n\nAnswer in the cell "{answer.label}", {steps} the button again.{choices}'
+    if is_saved_file:
+        return asking
     cell = book.named_cell(answer.name)
     if cell is None:
         return (
@@ -153,5 +199,4 @@ def _put(book: OpenBook, question: Question) -> str:
         ranges.cells(state, Area(0, column, fixed_cells.MOST_CHOICES - 1, column)).clear()
         ranges.write(state, 0, column, ([choice] for choice in question.choices[: fixed_cells.MOST_CHOICES]))
     book.show(cell.sheet, cell)
-    choices = f" The choices are {listed(question.choices, _CHOICES_SAID)}." if question.choices else ""
-    return f'{question.question}\n\nAnswer in the cell "{answer.label}", and press the button again.{choices}'
+    return asking

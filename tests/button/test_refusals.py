@@ -123,7 +123,7 @@ def test_a_refusal_of_each_kind_of_call_leaves_the_other_buttons_a_plain_end(
         elif caption == "Save results as a file":
             assert penalty_in(said.splitlines()[-1]) == pytest.approx(2.5), kind
         else:
-            assert "saved as" in said or said.endswith("button.log"), kind
+            assert "saved as" in said or '"Pasted record" is empty' in said, kind  # as it was saved
 
 
 @pytest.mark.parametrize("kind", ["Range.Value=", "Range.NumberFormat=", "Sheets.Add"])
@@ -190,6 +190,32 @@ def test_a_workbook_that_cannot_be_read_offers_its_saved_file(analyst, kind):
 
     analyst.path.unlink()
     assert "found no saved file" in analyst.press("Solve")
+
+
+@pytest.mark.parametrize("kind", ["Range.Value2", "all"])
+def test_an_import_offers_the_saved_file_too(analyst, kind):
+    def save(**answers):
+        book = openpyxl.load_workbook(analyst.path)
+        for name, value in answers.items():
+            ((tab, cell),) = book.defined_names[f"rorxl_{name}"].destinations
+            book[tab][cell.replace("$", "")] = value
+        book.save(analyst.path)
+
+    lines = (f"2023-01-01 {hour:02}:00,{zone},{len(zone)}" for hour in range(24) for zone in ("N", "South"))
+    analyst.path.with_name("prices.csv").write_text("\n".join(["Time,Zone,Price", *lines]))
+    units = read_study(analyst.path).inputs.names("Units", "Unit")
+    refuse(analyst, kind)
+    assert "Changes since then are left out" in analyst.press("Import prices")
+    analyst.says_yes = True
+    assert '"Pasted record" is empty' in analyst.press("Import flow record")
+    save(record="prices.csv")
+    assert "save the workbook, and press the button again" in analyst.press("Import prices")
+    save(import_select="South")
+    assert "as it was last saved" in analyst.press("Import prices")
+    (copy,) = analyst.opened
+    assert read_study(copy).prices.per_mwh.tolist() == [5] * 24
+    assert read_study(copy).inputs.names("Units", "Unit") == units
+    assert not [name for name in openpyxl.load_workbook(copy).sheetnames if "(old" in name]
 
 
 def test_a_chosen_case_that_cannot_be_read_is_no_blank(analyst):
