@@ -3,6 +3,7 @@
 import json
 import zipfile
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
@@ -91,12 +92,25 @@ def test_own_blocks_cannot_be_priced_where_there_are_none(year, tmp_path, capsys
     assert "has no Blocks of its own" in capsys.readouterr().err
 
 
-def test_the_sheets_of_earlier_imports_are_numbered(year, tmp_path):
-    copies = [tmp_path / f"copy {number}.xlsx" for number in range(3)]
-    for at, copy in enumerate(copies):
-        assert run(year, "-o", copy, *["--study", copies[at - 1]] * bool(at)) == 0
+def test_earlier_reports_stay_behind_and_replaced_rows_come_along(year, seller, tmp_path, capsys):
+    copies = [seller, *(tmp_path / f"copy {number}.xlsx" for number in range(4))]
+    for source, copy in pairwise(copies):
+        assert run(year, "--study", source, "--blocks", "3", "-o", copy) == 0
     names = [grid.name for grid in study_grids(copies[-1])]
-    assert names[-3:] == ["Price record", "Price record (old 1)", "Price record (old 2)"]
+    assert names[-4:] == [
+        "Price record",
+        *(f"Before the import{end}" for end in ("", " (old 1)", " (old 2)")),
+    ]
+    said = capsys.readouterr().out
+    assert 'stays in the original: "Price record"' in said and "Your own sheets" not in said
+
+
+def test_a_users_sheet_with_a_reports_name_is_kept(year, tmp_path):
+    book = Book()
+    book["Flow record"], book["Price record"] = [["Gauge", 1]], [["Mine", 2]]
+    assert run(year, "--study", book.xlsx(tmp_path), "-o", tmp_path / "copy.xlsx") == 0
+    rows = {grid.name: grid.rows for grid in study_grids(tmp_path / "copy.xlsx")}
+    assert (rows["Flow record"][1][2], rows["Price record (old 1)"][1][2]) == (1, 2)
 
 
 def test_a_studys_own_blocks_stay_unless_asked(year, tmp_path, capsys):

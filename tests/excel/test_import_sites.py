@@ -92,6 +92,40 @@ def test_a_file_with_no_inflow_and_hours_for_days(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["recorded"]["generation"]["values"] == 2
 
 
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *(f"Date,Energy ({unit})" for unit in ("million kWh", "Mio. kWh", "kWh x 1000")),
+        "In thousands\nDate,Energy (MWh)",
+    ],
+)
+def test_a_scale_beside_the_unit_of_generation_is_asked_about(heading):
+    text = f"{heading}\n2001-01-01,2\n2001-01-02,3"
+    with pytest.raises(Question, match="--generation-unit"):
+        from_text(text, generation="Energy")
+    imported = from_text(text, generation="Energy", generation_unit="GWh")
+    assert record_of(imported.inputs.dated["Record"]).sites["Lake"].generation_gwh == pytest.approx([2, 3])
+
+
+def test_a_note_of_scale_holds_for_every_column():
+    text = "All values in thousands\nDate,Inflow (cfs),Release (cfs),Storage (af)\n"
+    text += "2001-01-01,2,1,7\n2001-01-02,3,2,8"
+    told = {
+        "unit": "kcfs",
+        "release": "Release",
+        "volume": "Storage",
+        "states": "none",
+        "water_unit": "acre-ft",
+    }
+    with pytest.raises(Question, match="--volume-unit"):
+        from_text(text, **told)
+    told["volume_unit"] = "thousand acre-ft"
+    columns = from_text(text, **told).inputs.dated["Record"].columns
+    assert [its[0] for its in columns.values()] == pytest.approx([2000 * CFS, 1000 * CFS, 7000])
+    with pytest.raises(Question, match="by itself"):
+        from_text(text.replace("Release (cfs)", "Release (af)"), **told)
+
+
 def test_another_part_of_the_release_is_not_taken_for_the_inflow():
     text = OPERATION.replace("Inflow", "Outlet")
     with pytest.raises(Question) as caught:
@@ -168,3 +202,11 @@ def test_states_from_a_studys_own_record(tmp_path):
         invoke(["inflows", first, "--sheet", "Record", "--study", first, "--states", "3", "-o", second]) == 0
     )
     assert read_inputs(study_grids(tmp_path / "second.xlsx"))["Inflows"][0].number("Inflow") == 864.864
+
+
+def test_the_reports_of_a_flow_import_stay_behind(tmp_path):
+    (tmp_path / "gauge.csv").write_text(SIX_YEARS)
+    assert invoke(["inflows", str(tmp_path / "gauge.csv"), "-o", str(tmp_path / "one.xlsx")]) == 0
+    assert invoke(["new", str(tmp_path / "two.xlsx"), "--from", str(tmp_path / "one.xlsx")]) == 0
+    one, two = ({grid.name for grid in study_grids(tmp_path / name)} for name in ("one.xlsx", "two.xlsx"))
+    assert one - two == {"Flow record", "Record by year"} and two < one

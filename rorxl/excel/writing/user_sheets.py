@@ -17,6 +17,9 @@ from rorxl.excel.reading.series_files import moment_of
 from rorxl.excel.reading.xlsx import read_workbook
 from rorxl.excel.writing.input_sheets import HEADER_ROW, write_input_sheets
 from rorxl.excel.writing.study_workbook import write_start_sheet
+from rorxl.report.flow_import import RECORD_SHEET, YEARS_SHEET
+from rorxl.report.price_import import PRICE_SHEET
+from rorxl.report.study_changes import CHANGES_SHEET, NOTES_SHEET
 from rorxl.spreadsheet import LONGEST_SHEET_NAME
 from rorxl.study.fields import FORMAT_VERSION, find_sheet
 from rorxl.study.inputs import Inputs
@@ -25,6 +28,14 @@ from rorxl.study.schema import Sheet
 
 _MOST_LISTED = 200  # cells
 _BUTTON_ROWS = range(4, 9)  # of the Start sheet
+# Sheets that an earlier copy got from us, known by their name and by how their title begins.
+_REPORTS = {
+    RECORD_SHEET: "The record of ",
+    YEARS_SHEET: "The record's water years",
+    PRICE_SHEET: "The prices that were read",
+}
+_KEPT_ASIDE = {CHANGES_SHEET: "What the study held before", NOTES_SHEET: "Your own notes and columns"}
+_OLD = re.compile(r" \(old \d+\)$")
 
 
 @dataclass(frozen=True)
@@ -33,12 +44,15 @@ class UserSheets:
     # Notes and extra columns on the input sheets: the cell, its row's name, its column's header, its value.
     cells: tuple[tuple[str, str, str, str | float], ...] = ()
     version: int = 1  # of the workbook that they came from
+    reports: tuple[str, ...] = ()  # of earlier imports, which are left behind
 
     def notes(self, cells_sheet: str) -> list[str]:
         notes = []
-        if self.sheets:
-            names = listed((quoted(grid.name) for grid in self.sheets), most=100)
-            notes.append(f"Your own sheets are copied as values: {names}.")
+        if own := [quoted(grid.name) for grid in self.sheets if not _is_among(grid, _KEPT_ASIDE)]:
+            notes.append(f"Your own sheets are copied as values: {listed(own, most=100)}.")
+        if self.reports:
+            names = listed(map(quoted, self.reports))
+            notes.append(f"What an earlier import reported stays in the original: {names}.")
         blank = [
             grid.address(row, column)
             for grid in self.sheets
@@ -67,7 +81,7 @@ class UserSheets:
 def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
     """All that is neither an input nor something that our own template would put there."""
     template = _template_cells(inputs)
-    sheets, cells = [], []
+    sheets, cells, reports = [], [], []
     for grid in grids:
         sheet = find_sheet(grid.name, inputs.version)
         ours = template.get(sheet.name if sheet else grid.name, set())
@@ -81,6 +95,8 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
                 cells += [(grid.address(row, column), "", "", _plain(cell)) for row, column, cell in own]
         elif sheet:
             cells += _beside_inputs(grid, sheet, inputs, ours)
+        elif _is_among(grid, _REPORTS):
+            reports.append(grid.name)
         elif sum(cell in ours for cell in values) > len(values) / 2:
             cells += [
                 (grid.address(row, column), "", "", _plain(cell))
@@ -89,7 +105,7 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
             ]
         elif values and not _serves_buttons(grid, grids):
             sheets.append(grid)
-    return UserSheets(tuple(sheets), tuple(cells), inputs.version)
+    return UserSheets(tuple(sheets), tuple(cells), inputs.version, tuple(reports))
 
 
 def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
@@ -115,9 +131,14 @@ def _free_name(name: str, taken: set[str]) -> str:
     legal = re.sub(r"[\[\]:*?/\\]", " ", name)[:LONGEST_SHEET_NAME].strip("' ") or "Sheet"
     if fold(legal) not in taken:
         return legal
-    legal = re.sub(r" \(old \d+\)$", "", legal)
+    legal = _OLD.sub("", legal)
     numbered = (f"{legal[: LONGEST_SHEET_NAME - 9]} (old {number})" for number in count(1))
     return next(each for each in numbered if fold(each) not in taken)
+
+
+def _is_among(grid: Grid, titles: dict[str, str]) -> bool:
+    title = titles.get(_OLD.sub("", grid.name))
+    return title is not None and str(grid.rows.get(1, {}).get(1)).startswith(title)
 
 
 def _serves_buttons(grid: Grid, grids: Sequence[Grid]) -> bool:
