@@ -13,11 +13,8 @@ from rorxl.report.elements import Part, Sheet, Text
 from rorxl.series.flow_record import FlowRecord
 from rorxl.series.options import Options
 from rorxl.series.recorded import Recorded, read_columns
-
-_TO_FILL = (
-    "Still to fill in: the lake on Reservoirs, the plant on Units, and either demand and peak on Periods or "
-    "the prices at which the dam sells."
-)
+from rorxl.study.inputs import Inputs
+from rorxl.study.names import listed
 
 
 @dataclass(frozen=True)
@@ -51,7 +48,7 @@ def import_into(reading: Reading, options: Options, study: Sequence[Grid] | None
     original = original_of(study)
     site = import_site(reading.inflow, reading.recorded, original.inputs, options)
     placed, replaced = site.placed, site.placed.replaced if site.placed else ()
-    to_do = faults_to_mend(site.inputs) if original.inputs["Units"] else [_TO_FILL]
+    to_do = faults_to_mend(site.inputs) if original.inputs["Units"] else [_to_fill(site.inputs)]
     notes = [*site.notes, *original.notes_on_import(replaced), *to_do]
     study_parts = (
         report.scenario_parts(placed, notes) if placed else [Text(note, "warning") for note in notes]
@@ -63,3 +60,10 @@ def import_into(reading: Reading, options: Options, study: Sequence[Grid] | None
     return Imported(
         original, site.inputs, (*sheets, *original.changes(replaced)), said, placed, tuple(study_parts)
     )
+
+
+def _to_fill(study: Inputs) -> str:
+    parts = ["the lake on Reservoirs", "the plant on Units"]
+    if not study.is_one_dam:
+        parts.append("either demand and peak on Periods or the prices at which the dam sells")
+    return f"Still to fill in: {listed(parts, last='and')}."

@@ -210,3 +210,14 @@ def test_the_reports_of_a_flow_import_stay_behind(tmp_path):
     assert invoke(["new", str(tmp_path / "two.xlsx"), "--from", str(tmp_path / "one.xlsx")]) == 0
     one, two = ({grid.name for grid in study_grids(tmp_path / name)} for name in ("one.xlsx", "two.xlsx"))
     assert one - two == {"Flow record", "Record by year"} and two < one
+
+
+@pytest.mark.parametrize("site", ["Lake", "Pond (upper)"])
+def test_a_site_that_only_record_names_outlasts_the_next_copy(site, tmp_path, capsys):
+    gauge, blank, one, two = (tmp_path / name for name in ("gauge.csv", "0.xlsx", "1.xlsx", "2.xlsx"))
+    gauge.write_text(SIX_YEARS)
+    assert invoke(["new", str(blank), "--one-dam"]) == 0
+    assert invoke(["inflows", str(gauge), "--study", str(blank), "--reservoir", site, "-o", str(one)]) == 0
+    assert "Still to fill in: the lake on Reservoirs and the plant on Units." in capsys.readouterr().out
+    assert invoke(["new", str(two), "--from", str(one)]) == 0
+    assert list(read_inputs(study_grids(two)).names("Reservoirs", "Reservoir")) == [site]

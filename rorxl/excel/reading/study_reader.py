@@ -88,7 +88,8 @@ def _parse(grids: Iterable[Grid], review: Review, is_finished: bool = True) -> I
     tables, unread = _tables(grids, version, review, is_finished)
     warn_of_later_sheets(grids, version, review)
     for table in tables.values():
-        drop_notes(table, _mentioned(table.sheet, tables.values()), review)
+        on_record = _sites_on_record(grids, version) if table.sheet.name == "Reservoirs" else set()
+        drop_notes(table, _mentioned(table.sheet, tables.values()) | on_record, review)
     settings = _raw_settings(tables.get("Settings"))
     currency = str(settings.get("currency", ("USD",))[0])
     spellings = _spellings(tables, currency)
@@ -175,6 +176,17 @@ def _mentioned(sheet: Sheet, tables: Iterable[Table]) -> set[str]:
         for line in table.lines.values()
         if field.name in line
     }
+
+
+def _sites_on_record(grids: Iterable[Grid], version: int) -> set[str]:
+    """An import names a site on Reservoirs, and may leave only Record's headers to refer to it."""
+    sites = [
+        str(header).partition(":")[2]
+        for grid in grids
+        if (sheet := find_sheet(grid.name, version)) and sheet.name == "Record"
+        for header in grid.rows.get(dated_header_row(grid, sheet)[0], {}).values()
+    ]
+    return {fold(name) for site in sites for name in (site, re.sub(r"[(\[][^(\[]*$", "", site))}
 
 
 def _raw_settings(table: Table | None) -> dict[str, tuple[Raw, str]]:
