@@ -128,7 +128,7 @@ def _refuse_other_series(tables: list[DatedTable]) -> None:
 
 
 def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
-    """By the heading, or else a column of units, or else the titles. Per MWh is what markets use."""
+    """By the heading, or else a column of units, the titles or the footnotes. Markets mostly use per MWh."""
     table = series.table
     labels = [
         at for at, heading in table.headings.items() if re.fullmatch("units?|currency", words_of(heading))
@@ -138,6 +138,7 @@ def _unit(series: DatedSeries, options: Options) -> tuple[str, set[str]]:
         [series.heading],
         {text_of(cell) for at in labels for cell in set(table.columns[at])},
         table.above[:300],
+        table.below[:300],
     ):
         units = units or {unit for text in texts for unit in price_units_in(text)}
         money = money or {currency for text in texts for currency in currencies_in(text)}

@@ -221,6 +221,14 @@ def test_more_ways_to_say_that_it_is_no_mean_flow(heading):
     assert asked(daily(5, 6, 7, heading=heading)).option in ("column", "use_anyway")
 
 
+@pytest.mark.parametrize("scale", ["tys.", "tusen", "migliaia di", "千"])
+def test_a_word_that_we_do_not_know_before_m3_may_be_a_scale(scale):
+    text = daily(86.4, 172.8, heading=f"Date;Inflow {scale} m3")
+    assert asked(text).option == "unit"
+    assert flows(read(text, unit="thousand m3")) == pytest.approx([1, 2])
+    assert flows(read(daily(86_400, 172_800, heading="Date;Inflow m3"))) == pytest.approx([1, 2])
+
+
 def test_a_statistic_under_a_heading_that_we_do_not_know():
     assert "a maximum" in str(asked(daily("Maximum;5", "Maximum;6", heading="Date;Kennwert;Q (m3/s)")))
     most, mean = (

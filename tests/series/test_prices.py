@@ -142,7 +142,7 @@ def test_units(heading, factor):
 
 
 @pytest.mark.parametrize(
-    "unit", ["mills/kWh", "c EUR/kWh", "Rs/unit", "$/MMBtu", "$/MW-day", "EUR/GWh", "kEUR/MWh", "ct"]
+    "unit", ["mills/kWh", "c EUR/kWh", "Rs/unit", "$/MMBtu", "$/MW-day", "EUR/GWh", "kEUR/MWh", "ct", "kWh"]
 )
 def test_a_unit_that_we_do_not_know_is_asked_about(unit):
     text = hourly(1, 2, 3, heading=f"Time,Price ({unit})")
@@ -150,6 +150,10 @@ def test_a_unit_that_we_do_not_know_is_asked_about(unit):
         read_price_texts(text)
     means = [read_price_texts(text, unit=choice).mean_price for choice in asked.value.choices]
     assert sorted(means) == [2, 20, 2000]
+
+
+def test_a_footnote_gives_the_unit():
+    assert read_price_texts(hourly(1, 2, 3, heading="Time,Price") + "\nIn cents per kWh").mean_price == 20
 
 
 def test_a_title_about_volumes_does_not_make_the_prices_per_kwh():

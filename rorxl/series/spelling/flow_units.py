@@ -100,6 +100,11 @@ _WORD_BEFORE = re.compile(r"[(\[](?:[^)\]]*[,;:])?(?P<words>[^)\],;:]*)$")
 _HARMLESS = re.compile(
     r"(?:(?:\b(?:in|en|em|as|units?|mean|average|daily|monthly|total|flow|discharge)\b)| )*"
 )
+# Plain m3 are rare, and every language has a word for thousand: only these may stand just before them.
+_LAST_WORD = re.compile(r"([^\W\d]+)\.? ?$")
+_NO_SCALE = re.compile(
+    r"\w*(?:flows?|volum\w*)|discharge|runoff|release|spill|storage|total|value|in|en|em|units?"
+)
 _STRAY_SCALE = re.compile(r"thousand|million|billion|hundred|\b1?,?000s?\b")
 _BRACKET = re.compile(r"[(\[][^)\]]|\bmm\b")
 
@@ -122,7 +127,11 @@ def units_in(text: str) -> set[FlowUnit]:
     words = _spelling(text)
     if _STRAY_SCALE.search(_UNIT.sub(" ", words)):
         return set()
-    return {_unit_of(match) for match in _UNIT.finditer(words) if _stands_alone(match)}
+    return {
+        _unit_of(match)
+        for match in _UNIT.finditer(words)
+        if _stands_alone(match) and not _may_be_scaled(match)
+    }
 
 
 def states_unscaled(text: str, unit: str) -> bool:
@@ -151,6 +160,11 @@ def _stands_alone(match: re.Match[str]) -> bool:
     if bracketed and not _HARMLESS.fullmatch(bracketed["words"]):
         return False
     return not _CHANGED_BEFORE.search(before) and not _CHANGED_AFTER.match(match.string, match.end())
+
+
+def _may_be_scaled(match: re.Match[str]) -> bool:
+    unit, word = _unit_of(match), _LAST_WORD.search(match.string[: match.start()])
+    return unit.m3 == 1 and unit.per != "second" and word is not None and not _NO_SCALE.fullmatch(word[1])
 
 
 def _spelling(text: str) -> str:

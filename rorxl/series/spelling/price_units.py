@@ -15,9 +15,10 @@ _PER_ENERGY = re.compile(
     r"(?P<money>[\w$€£¢]*?)\.?(?: ?/ ?| ?per ?| (?:pro|par|por|je) | )"
     r"(?P<size>[mk])(?:w(?:h|[ .·-]h\b)|(?:ega|ilo)watt[- ]?h)"
 )
-# Money for some other amount ($/MMBtu, Rs/unit), or cents for none. "$/MW" is said of an hour's MWh.
+# Money for some other amount ($/MMBtu, Rs/unit), cents alone, or kWh alone. "$/MW" is said of an hour's MWh.
 _OTHER_UNIT = re.compile(
     rf"(?<!\w)(?:{_WHOLE}|{_CENTS})\.?(?: ?/| per )(?! ?mw(?![ /-]*[dmwy]))|[(\[](?:{_CENT_WORDS}|¢)[)\]]"
+    r"|kwh|квт"
 )
 
 
