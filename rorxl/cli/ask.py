@@ -18,7 +18,7 @@ from rorxl.cli.options import (
     output_option,
     scheduler_option,
 )
-from rorxl.cli.run import read_book
+from rorxl.cli.run import read_book, try_saving
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 from rorxl.excel.writing.save import check_target
@@ -135,7 +135,7 @@ def _deliver(asked: "AskedCase", found: _Found, output: Path, book: Path, as_jso
         return OUR_FAULT
     if as_json:
         head = {"study": study.name, "note": study.note or None, "currency": study.currency}
-        file = {"results_file": path and str(path.absolute()), "partial": found.partial}
+        file = {"results_file": path and str(path), "partial": found.partial}
         facts = {
             key: {"complete": answer.complete, "partial": answer.partial, **answer.facts}
             for key, answer in answers.items()
@@ -152,11 +152,8 @@ def _save_and_print(found: _Found, output: Path, book: Path, as_json: bool) -> P
 
     sheets = [sheet for answer in found.answers.values() for sheet in answer.sheets]
     # Saved before anything is printed, since a reader such as `head` may close the pipe.
-    try:
-        saved = write_report(sheets, partial_name(output) if found.partial else output, [book])
-        path, message = saved.path, saved.diverted or f"Results are in {saved.path}"
-    except InputError as error:
-        path, message = None, f"Error: {error}"
+    target = partial_name(output) if found.partial else output
+    path, message = try_saving(lambda: write_report(sheets, target, [book]))
     for sheet in sheets:
         warnings = [part for part in sheet.parts if isinstance(part, Text) and part.style == "warning"]
         print_parts(warnings if as_json else [Text(sheet.title, "heading"), *sheet.parts], err=as_json)

@@ -10,11 +10,7 @@ import click
 from rorxl.cli import BAD_INPUT, NOT_OPTIMAL, OUR_FAULT
 from rorxl.cli.ctrl_c import stop_on_ctrl_c
 from rorxl.cli.executors import executor_for
-from rorxl.cli.options import (
-    jobs_option,
-    json_option,
-    scheduler_option,
-)
+from rorxl.cli.options import jobs_option, json_option, scheduler_option
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
 

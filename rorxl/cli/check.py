@@ -6,9 +6,7 @@ from pathlib import Path
 import click
 
 from rorxl.cli import BAD_INPUT
-from rorxl.cli.options import (
-    json_option,
-)
+from rorxl.cli.options import json_option
 from rorxl.cli.terminal import print_json, say
 from rorxl.errors import Finding, InputError
 from rorxl.study.names import counted

@@ -8,9 +8,7 @@ from importlib.metadata import version
 import click
 
 from rorxl.cli import OUR_FAULT
-from rorxl.cli.options import (
-    json_option,
-)
+from rorxl.cli.options import json_option
 from rorxl.cli.terminal import print_json
 from rorxl.doctor.checks import CHECKS, examine
 from rorxl.doctor.verdict import Verdict

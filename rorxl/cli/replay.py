@@ -17,9 +17,8 @@ from rorxl.cli.options import (
     output_option,
     scheduler_option,
 )
-from rorxl.cli.run import read_book
+from rorxl.cli.run import read_book, try_saving
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
-from rorxl.errors import InputError
 from rorxl.excel.writing.save import check_target
 from rorxl.report.partial import PARTIAL
 
@@ -88,11 +87,8 @@ def _save(results: "ReplayResults", output: Path, book: Path) -> tuple[Path | No
 
     if results.is_empty:  # an empty report must not replace an earlier, good one
         return None, "Nothing was replayed, so no file was written.", results.exit_status
-    try:
-        saved = write_replay(results, output, inputs=[book])
-    except InputError as error:
-        return None, f"Error: {error}", BAD_INPUT
-    return saved.path.absolute(), saved.diverted or f"Results are in {saved.path}", results.exit_status
+    path, message = try_saving(lambda: write_replay(results, output, inputs=[book]))
+    return path, message, results.exit_status if path else BAD_INPUT
 
 
 def _as_json(results: "ReplayResults", path: Path | None) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """`rorxl run`: solve a study and write its results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +18,7 @@ from rorxl.cli.options import (
 )
 from rorxl.cli.terminal import print_json, print_parts, progress_bar, say
 from rorxl.errors import InputError
-from rorxl.excel.writing.save import check_target
+from rorxl.excel.writing.save import Saved, check_target
 from rorxl.report.elements import Part, Sheet
 from rorxl.report.partial import PARTIAL
 
@@ -123,11 +123,17 @@ def _save(
     if _is_empty(results):  # an empty report must not replace an earlier, good one
         remedy = "" if results.partial else " `rorxl doctor` checks the solver."
         return None, f"Nothing was solved, so no file was written.{remedy}", results.exit_status
+    path, message = try_saving(lambda: write_results(results, output, extra, [book]))
+    return path, message, results.exit_status if path else BAD_INPUT
+
+
+def try_saving(write: Callable[[], Saved]) -> tuple[Path | None, str]:
+    """The file written, if any, and what to say. A failure must not keep the answer from being printed."""
     try:
-        saved = write_results(results, output, extra, [book])
+        saved = write()
     except InputError as error:
-        return None, f"Error: {error}", BAD_INPUT
-    return saved.path.absolute(), saved.diverted or f"Results are in {saved.path}", results.exit_status
+        return None, f"Error: {error}"
+    return saved.path.absolute(), saved.diverted or f"Results are in {saved.path}"
 
 
 def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
