@@ -1,7 +1,8 @@
 """Units of flow and of volume, as they are spelt in records."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rorxl.series.spelling.words import plain
@@ -29,6 +30,10 @@ class FlowUnit:
         same_size = abs(self.m3 / other.m3 - 1) < 1e-9 and self.per_km2 == other.per_km2
         pers = {self.per, other.per}
         return same_size and (len(pers) == 1 or pers in ({"step", "day"}, {"step", "month"}))
+
+    def differs_only_in_scale(self, other: "FlowUnit") -> bool:
+        tens = round(math.log10(other.m3 / self.m3))
+        return replace(self, m3=self.m3 * 10.0**tens).agrees_with(other)
 
 
 M3S = FlowUnit(1.0, "second")
@@ -95,6 +100,11 @@ _WORD_BEFORE = re.compile(r"[(\[](?:[^)\]]*[,;:])?(?P<words>[^)\],;:]*)$")
 _HARMLESS = re.compile(
     r"(?:(?:\b(?:in|en|em|as|units?|mean|average|daily|monthly|total|flow|discharge)\b)| )*"
 )
+# Plain m3 are rare, and every language has a word for thousand: only these may stand just before them.
+_LAST_WORD = re.compile(r"([^\W\d]+)\.? ?$")
+_NO_SCALE = re.compile(
+    r"\w*(?:flows?|volum\w*)|discharge|runoff|release|spill|storage|total|value|in|en|em|units?"
+)
 _STRAY_SCALE = re.compile(r"thousand|million|billion|hundred|\b1?,?000s?\b")
 _BRACKET = re.compile(r"[(\[][^)\]]|\bmm\b")
 
@@ -117,7 +127,18 @@ def units_in(text: str) -> set[FlowUnit]:
     words = _spelling(text)
     if _STRAY_SCALE.search(_UNIT.sub(" ", words)):
         return set()
-    return {_unit_of(match) for match in _UNIT.finditer(words) if _stands_alone(match)}
+    return {
+        _unit_of(match)
+        for match in _UNIT.finditer(words)
+        if _stands_alone(match) and not _may_be_scaled(match)
+    }
+
+
+def states_unscaled(text: str, unit: str) -> bool:
+    """Whether a heading gives this other unit, such as kWh, with nothing beside it that changes it."""
+    words = _spelling(text)
+    matches = re.finditer(rf"\b{unit.lower()}\b", words)
+    return not _STRAY_SCALE.search(words) and any(map(_stands_alone, matches))
 
 
 def hints_at_unit(heading: str) -> bool:
@@ -139,6 +160,11 @@ def _stands_alone(match: re.Match[str]) -> bool:
     if bracketed and not _HARMLESS.fullmatch(bracketed["words"]):
         return False
     return not _CHANGED_BEFORE.search(before) and not _CHANGED_AFTER.match(match.string, match.end())
+
+
+def _may_be_scaled(match: re.Match[str]) -> bool:
+    unit, word = _unit_of(match), _LAST_WORD.search(match.string[: match.start()])
+    return unit.m3 == 1 and unit.per != "second" and word is not None and not _NO_SCALE.fullmatch(word[1])
 
 
 def _spelling(text: str) -> str:
