@@ -224,7 +224,7 @@ def best(river):
                     lp += releases[at] <= low + clause["Range"] + max(flows) - min(flows)
         above, travel = releases, site["travel"] * hourly
     lp.setObjective(gain)
-    lp.solve(pulp.HiGHS(msg=False, gapRel=1e-8))
+    lp.solve(pulp.HiGHS(msg=False, gapRel=1e-8, threads=1))
     return pulp.value(gain) if lp.status == pulp.LpStatusOptimal else None
 
 
