@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import rorxl
+from rorxl import read_study
 from rorxl.analysis.replay.backtest import backtests
+from rorxl.analysis.replay.results import replay_study
+from rorxl.jobs.executor import LocalExecutor
 from rorxl.shipped import shipped
 
 SHARED = Path(__file__).resolve().parents[3] / "shared" / "reference"
@@ -23,6 +27,16 @@ def test_sixty_years_of_one_large_lake():
     assert free["cost"] == approx(261.8, rel=0.02)
     assert natural["cost"] == approx(975.110, rel=2e-4) == natural["cost_seeing_ahead"]
     assert free["plan_cost"] == approx(421, abs=0.5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [3, 4])
+def test_the_policy_does_not_rest_on_lucky_random_numbers(monkeypatch, seed):
+    generator = np.random.default_rng(seed)
+    monkeypatch.setattr(np.random, "default_rng", lambda _: generator)
+    study = read_study(Path(__file__).with_name("drought"))
+    (free,) = replay_study(study, cases=[study.cases[0].name], executor=LocalExecutor(1)).cases
+    assert free.own.cost == approx(261.8, rel=0.01)
 
 
 @not_ours

@@ -259,5 +259,5 @@ def test_a_bypass_is_a_part_of_the_recorded_spill(bypass, past_the_units):
 
 def test_a_recorded_release_that_the_lake_cannot_give_is_missed_in_all_the_hours_of_its_day():
     cases = [{"Case": "Case", "Flow rule": "as recorded"}]
-    own = replayed([10], prices=PEAK, recorded={("Release", "Lake"): [35]}, Cases=cases)
+    own = replayed([10], "2023-01-02", prices=PEAK, recorded={("Release", "Lake"): [35]}, Cases=cases)
     assert missed(own) == {"As recorded": (24, 24 * 25 - 500)}

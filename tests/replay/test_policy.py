@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rorxl.replay.solving import warm_start
 from tests.replay.studies import MWH, inflows, lake, missed, months, replayed, thermal, turbine
 
 SHAPE = np.array([1, 2, 3, 3, 2, 1, 0.5, 0.3, 0.3, 0.3, 0.3, 0.3]) / 14 * 12
@@ -125,9 +126,56 @@ def test_it_saves_water_for_a_minimum_flow_that_lies_ahead():
 
 
 def test_water_left_at_the_end_is_valued_on_a_line_of_its_own():
-    # Water always displaces the plant at 40. The turbine cannot pass all of the last month's flood.
+    # Water always displaces the plant at 40. The last month's flood is over half the lake more than is used.
     tables = system(Lake=50) | {"Weather": [], "Inflows": inflows({None: [50] * 12})}
-    own = replayed([50] * 11 + [160], by="M", Reservoirs=[lake(capacity=2e5)], **tables)
+    own = replayed([50] * 11 + [260], by="M", Reservoirs=[lake(capacity=2e5)], **tables)
     gained_mwh = own.end_volumes("Lake")[-1] / MWH - 1e5
     assert gained_mwh > 1e4 and own.water_left == approx(gained_mwh * 40 / 1e6, rel=0.01)
     assert own.cost == approx(own.by_year(lambda year: year.cost)[0] - own.water_left)
+
+
+SELLS_AT = [60, 60, 30, 20, 20, 20, 50, 80, 40, 30, 30, 50]
+FLOWS = np.array([5, 5, 10, 30, 30, 20, 10, 5, 5, 5, 5, 5])
+
+
+def seller(minimum, flows):
+    """From August to February the river is below the minimum, and August pays best."""
+    periods = [
+        {"Period": row["Period"], "Season": f"in {row['Period']}", "Hours": row["Hours"]} for row in months()
+    ]
+    return replayed(
+        flows,
+        by="M",
+        Periods=periods,
+        Markets=[
+            {"Product": "non-firm", "Season": row["Season"], "Sell price": price}
+            for row, price in zip(periods, SELLS_AT, strict=True)
+        ],
+        Inflows=inflows({None: FLOWS}),
+        Reservoirs=[lake(capacity=28_000)],
+        Rules=[{"Minimum flow": minimum}],
+        settings={"Solver": "HiGHS"},
+    )
+
+
+@pytest.mark.parametrize("minimum", [5.5, 6, 7])
+def test_with_nothing_uncertain_it_misses_nothing(minimum):
+    assert not missed(seller(minimum, np.tile(FLOWS, 3)))
+
+
+def test_water_left_is_worth_its_energy_and_not_the_price_of_a_miss():
+    own = seller(6, np.tile(0.8 * FLOWS, 2))
+    lost_mwh = 14_000 - own.end_volumes("Lake")[-1] / MWH
+    assert missed(own) and lost_mwh > 1e4
+    assert 60 <= -own.water_left * own.years * 1e6 / lost_mwh <= 80 + 1e-6
+
+
+def test_values_that_have_drifted_are_solved_again(monkeypatch):
+    drifted, read = iter([1.0]), warm_start.Answer.__init__
+
+    def drifting(answer, highs):
+        read(answer, highs)
+        answer.x += next(drifted, 0.0)
+
+    monkeypatch.setattr(warm_start.Answer, "__init__", drifting)
+    assert replayed([10] * 3).hydro_gwh == approx(87.6)

@@ -44,19 +44,20 @@ def formulate(
     steps: Steps,
     course: Course | None = None,
     foreseen: Where = False,
-    merged: tuple[Power, dict[str, SiteLimits], float] | None = None,
+    merged: tuple[Power, dict[str, SiteLimits]] | None = None,
+    dearest: float | None = None,
     leeway: Leeway = Leeway.LOSSES,
 ) -> StepModel:
     """With no course, each step starts from a given state, unless it is foreseen from the one before it.
 
-    `merged` has the power, the limits and the dearest price of steps that stand for many shorter ones.
+    `merged` has the power and the limits of steps that stand for many shorter ones. Misses are priced
+    from `dearest`, per MWh.
     """
-    power, limits, dearest = merged or (
+    power, limits = merged or (
         power_by_step(plan, steps),
         {site.name: limits_by_step(plan, steps, site) for site in plan.system.reservoirs},
-        dearest_per_mwh(plan, steps),
     )
-    m = StepModel(plan, steps, dearest, foreseen, leeway)
+    m = StepModel(plan, steps, dearest or dearest_per_mwh(plan, steps), foreseen, leeway)
     generation = add_power(m, power)
     cascade = add_cascade(m, power.share, generation, course.start if course else None)
     for site in plan.system.reservoirs:

@@ -117,5 +117,7 @@ def _in_outline(plan: Plan, steps: Steps, course: Course) -> Series:
         hours = np.array([[len(block) for block in month] for month in blocks]).T
         prices = np.array([[block.mean() for block in month] for month in blocks]).T
         power = selling(plan, months, hours / months.hours, prices)
-    model = partial(formulate, plan, months, course, merged=(power, limits, dearest_per_mwh(plan, steps)))
+    model = partial(
+        formulate, plan, months, course, merged=(power, limits), dearest=dearest_per_mwh(plan, steps)
+    )
     return _solved(model, _before_the_record(plan, months))[0]

@@ -2,7 +2,8 @@
 
 The cost still to come after each stage and state is the highest of some planes in the lakes' volumes. Each
 sweep goes back through one year and makes them anew from the last sweep's, as in relative value iteration.
-Half of the planes touch where the policy so far takes the lakes, and half are spread over all that they hold.
+The planes touch at empty lakes, where the policy so far takes the lakes, at points spread over the rest, and
+where those leave the cost least known.
 """
 
 import math
@@ -11,19 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from rorxl.errors import SolverError
-from rorxl.replay.model.core import StepModel
+from rorxl.replay.model.core import MISS_LATER, StepModel
 from rorxl.replay.model.formulation import formulate
 from rorxl.replay.model.run_of_river import Drawdown
 from rorxl.replay.plan import Plan
 from rorxl.replay.solving.program import Program
 from rorxl.replay.solving.search import Search
 from rorxl.replay.solving.typical_year import TypicalYear, typical_year
-from rorxl.replay.solving.warm_start import Answer, Rows, Say
+from rorxl.replay.solving.warm_start import TOLERANCE, Answer, Rows, Say
 from rorxl.replay.steps import Size
 from rorxl.tree.tree import Array, Indices
 
-_FINE_SWEEPS = 2
-_MOST_SWEEPS = 40
+# Each sweep has this share of the next one's planes, down to a least share of the last one's.
+_FEWER, _FEWEST = 0.75, 0.25
+_FEWEST_SWEEPS, _MOST_SWEEPS = 3, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class Planes:
 class Policy:
     year: TypicalYear
     after: list[list[Planes]]  # by stage and state
+    risks_misses: bool  # then its planes hold the price of a miss, which is no money
 
     def planes(self, stage: int, node: int) -> Planes:
         return self.after[stage][int(self.year.stages[stage].state_of[node])]
@@ -61,24 +64,26 @@ def add_future(m: StepModel, last: Indices | bool = True) -> int:
     return len(m.columns) - 1
 
 
-def learn(plan: Plan, size: Size, say: Say) -> Policy:
-    learner = _Learner(plan, typical_year(plan, size))
-    sweeps = learner.sweeps_needed()
+def learn(plan: Plan, size: Size, say: Say, miss_per_mwh: float | None = None) -> Policy:
+    """Unless a miss is given a price, it has one that nothing can outbid. With one, it is rougher."""
+    learner = _Learner(plan, typical_year(plan, size), miss_per_mwh and miss_per_mwh / MISS_LATER)
+    sweeps, last_share = learner.sweeps_needed(), 0.5 if miss_per_mwh else 1.0
     for sweep in range(sweeps):
         say(f"learning what water is worth, {sweep + 1} of {sweeps}")
-        learner.sweep(fine=sweep >= sweeps - _FINE_SWEEPS)
-    return Policy(learner.year, learner.after)
+        learner.sweep(max(last_share * _FEWER ** (sweeps - 1 - sweep), _FEWEST))
+    return Policy(learner.year, learner.after, learner.risks_misses)
 
 
 class _Learner:
-    def __init__(self, plan: Plan, year: TypicalYear) -> None:
+    def __init__(self, plan: Plan, year: TypicalYear, dearest: float | None) -> None:
         self.plan, self.year, self.random = plan, year, np.random.default_rng(0)
-        self.model = m = formulate(plan, year.steps, foreseen=True)
+        self.model = m = formulate(plan, year.steps, foreseen=True, dearest=dearest)
         self.future = add_future(m)
         self.search = Search(Program(m, span=1))
         self.past = np.zeros((len(m.columns), 1))
         self.curved = any(not isinstance(tuner, Drawdown) for tuner in m.tuners)
         keys = [m.columns[column].key for column in m.state]
+        self.risks_misses = False
         lakes = {("volume", lake.name): lake for lake in plan.system.lakes}
         self.opening = np.array([plan.openings[lakes[key].name] if key in lakes else 0.0 for key in keys])
         self.lowest, self.highest = self.opening.copy(), self.opening.copy()
@@ -88,11 +93,13 @@ class _Learner:
                 self.lowest[at], self.highest[at] = lake.minimum, lake.capacity
                 slopes[at] = -m.typical_per_mwh * plan.gwh_per_water(lake) * lake.water_per_volume
         self.free = self.highest > self.lowest
+        self.width = np.where(self.free, self.highest - self.lowest, 1e-6)
         first = Planes(np.array([-slopes @ self.opening]), slopes[None])
         self.after = [[first] * len(stage.rows) for stage in year.stages]
         freedom = int(self.free.sum()) + (plan.problem.rule.storage_allowance > 0)
-        self.count = min((1, 24, 64, 100)[min(freedom, 3)] + 20 * max(freedom - 3, 0), 240)
-        self.travellers = np.tile(self.opening, (math.ceil(self.count / 2), 1))
+        self.count = min((1, 48, 96, 128)[min(freedom, 3)] + 20 * max(freedom - 3, 0), 240)
+        self.travellers = np.tile(self.opening, (math.ceil(self.count / 4), 1))
+        self.seen = [self.travellers[:0]] * len(year.stages)
 
     def _is_always_held(self, lake: str) -> bool:
         held = (one for one in self.model.tuners if isinstance(one, Drawdown) and one.off_level)
@@ -110,20 +117,37 @@ class _Learner:
                 / tree.node_hours[tree.paths[0]].sum()
             )
             years += (lake.capacity - lake.minimum) / yearly if yearly > 0 else 1.0
-        return min(_FINE_SWEEPS + 1 + math.ceil(4 * years), _MOST_SWEEPS)
+        return min(_FEWEST_SWEEPS + math.ceil(4 * years), _MOST_SWEEPS)
 
-    def sweep(self, fine: bool) -> None:
-        count = self.count if fine else math.ceil(self.count / 3)
-        visited = self._travel(math.ceil(count / 2))
+    def sweep(self, share: float) -> None:
+        """With this share of the planes."""
+        count = math.ceil(self.count * share)
+        visited = self._travel(math.ceil(count / 4))
         for at in reversed(range(len(self.year.stages))):
-            points = np.vstack([visited[at], self._spread(count - len(visited[at]))])
-            found = [self._planes(at, state, points) for state in range(len(self.year.stages[at].rows))]
-            costs, slopes = np.array([cost for cost, _ in found]), np.array([slope for _, slope in found])
+            # Where the lakes went before counts too, or the policy would go back as soon as it forgot.
+            self.seen[at] = self._distinct(np.vstack([visited[at], self.seen[at]]))[: len(self.travellers)]
+            more = count // 10
+            points = self._points(self.seen[at][: len(visited[at])], count - 2 * more)
+            costs, slopes = self._tangents(at, points)
+            for _ in range(2 if more else 0):
+                between = _least_known(points, costs, slopes, self.width, more)
+                points, found = np.vstack([points, between]), self._tangents(at, between)
+                costs, slopes = np.hstack([costs, found[0]]), np.hstack([slopes, found[1]])
             costs -= costs.min()
             self.after[at - 1] = [
                 _touching(points, chance @ costs, np.tensordot(chance, slopes, 1))
                 for chance in self.year.stages[at - 1].onward
             ]
+
+    def _points(self, visited: Array, count: int) -> Array:
+        """Empty lakes come first: a miss makes the cost so steep there that no other plane would show it."""
+        emptied = np.where(np.eye(len(self.free), dtype=bool), self.lowest, visited[0])[self.free]
+        points = self._distinct(np.vstack([self.lowest, emptied, visited]))[:count]
+        return np.vstack([points, self._spread(count - len(points))])
+
+    def _distinct(self, points: Array) -> Array:
+        grid = np.round(1e3 * (points - self.lowest) / self.width)
+        return np.asarray(points[np.sort(np.unique(grid, axis=0, return_index=True)[1])])
 
     def _spread(self, count: int) -> Array:
         """A Latin hypercube."""
@@ -146,11 +170,20 @@ class _Learner:
         self.travellers[count:] = self.travellers[np.arange(count, len(self.travellers)) % count]
         return visited
 
+    def _tangents(self, at: int, points: Array) -> tuple[Array, Array]:
+        """The cost and its slopes, by state and point."""
+        found = [self._planes(at, state, points) for state in range(len(self.year.stages[at].rows))]
+        return np.array([cost for cost, _ in found]), np.array([slope for _, slope in found])
+
     def _planes(self, at: int, state: int, points: Array) -> tuple[Array, Array]:
         program, m = self.search.program, self.model
         self.search.highs.add(self.after[at][state].rows(program, self.future))
-        answers = [self._solve(self.year.stages[at].rows[state], point) for point in points]
-        given = program.index[m.state, 0]
+        row, given = self.year.stages[at].rows[state], program.index[m.state, 0]
+        answers = [self._solve(row, points[0])]
+        for point in points[1:]:
+            again = None if m.tuners else self.search.highs.solve_again(given, point / program.units[m.state])
+            answers.append(again or self._solve(row, point))
+        self.risks_misses = self.risks_misses or max(map(self.search.missed, answers)) > TOLERANCE
         slopes = np.array([answer.reduced_cost[given] for answer in answers]) / program.units[m.state]
         return np.array([answer.objective for answer in answers]) * m.money, slopes * m.money
 
@@ -166,6 +199,19 @@ class _Learner:
         if answer is None:
             raise SolverError("HiGHS found no way to run the study's own year, so it has no policy.")
         return answer
+
+
+def _least_known(points: Array, costs: Array, slopes: Array, width: Array, count: int) -> Array:
+    """Between neighbours, the cost lies under the chord and over both planes. These have the most room."""
+    apart = (((points[:, None] - points) / width) ** 2).sum(axis=2)
+    none_between = np.array([(row + apart).min(axis=1) >= row * (1 - 1e-9) for row in apart])
+    one, other = np.nonzero(np.triu(none_between, 1))
+    way, rise = points[other] - points[one], costs[:, other] - costs[:, one]
+    first, last = ((slopes[:, end] * way).sum(axis=2) for end in (one, other))
+    meet = np.clip((last - rise) / np.maximum(last - first, 1e-30), 0.02, 0.98)
+    room = (rise - first) * meet
+    widest = np.argsort(-room.max(axis=0), kind="stable")[:count]
+    return np.asarray(points[one[widest]] + way[widest] * meet[room.argmax(axis=0)[widest], widest, None])
 
 
 def _touching(points: Array, costs: Array, slopes: Array) -> Planes:

@@ -141,7 +141,7 @@ class Search:
         if not settled and filled.any():
             settled = tried(low & ~filled)
         few = len(pairs) <= _MOST_CHOICES
-        misses_more = all(self._missed(one) > self._missed(relaxed) + TOLERANCE for one, _ in found)
+        misses_more = all(self.missed(one) > self.missed(relaxed) + TOLERANCE for one, _ in found)
         if not settled and (few or misses_more) and (answer := self._pulled_full(relaxed, least, most)):
             settled = tried(shut_as_in(answer) & ~self._once_filled(answer))
         for leeway in self._leeways() if not settled and few and program.is_whole else ():
@@ -177,7 +177,7 @@ class Search:
         since = kept - np.maximum.accumulate(np.where(spills, 0.0, kept))
         return np.asarray(spills & (since >= below) & (self.program.pair_fills > 0))
 
-    def _missed(self, answer: Answer) -> float:
+    def missed(self, answer: Answer) -> float:
         return float(self.program.miss_cost[self.group] @ answer.x)
 
     def _improved(
@@ -207,7 +207,7 @@ class Search:
     def gap(self) -> float | None:
         """In thousands: the most by which any operation could cost less. None unless all is linear."""
         exact = all(tuner.is_exact(self.factors) for tuner in self.model.tuners)
-        if not exact or self._missed(self.answer) > TOLERANCE:
+        if not exact or self.missed(self.answer) > TOLERANCE:
             return None
         relaxed = self.highs.solve(self.plain_cost, self.least, self._opened(self.most, Leeway.NONE))
         if relaxed is None:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rorxl.replay.model.formulation import formulate
+from rorxl.replay.model.core import StepModel
+from rorxl.replay.model.formulation import dearest_per_mwh, formulate
 from rorxl.replay.plan import Plan
 from rorxl.replay.solving.policy import Planes, Policy, add_future, learn
 from rorxl.replay.solving.program import Program, readings
@@ -55,13 +56,37 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
         parts.append(readings(m, values, slice(None, None, span)))
     assert state is not None
     series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-    return Trajectory(series, plan.openings, water_left=_worth(futures[-1], opening, state, m.dearest_water))
+    last = futures[-1]
+    if policy.risks_misses and not np.allclose(opening, state):
+        # What keeps the operator from a miss is no money. For the books, a miss is priced as energy is.
+        last = learn(plan, steps.size, say, _highest_price(plan)).planes(stage[-1], steps.node[-1])
+    return Trajectory(series, plan.openings, water_left=_worth(plan, m, last, opening, state))
 
 
-def _worth(planes: Planes, opening: Array, end: Array, dearest: float) -> float:
-    """In millions. The policy's price on a miss is no money, so water is worth at most its energy."""
-    most = dearest * float(np.abs(end - opening).sum())
-    return min(max(planes.cost_at(opening) - planes.cost_at(end), -most), most) / 1e3
+def _highest_price(plan: Plan) -> float:
+    """Of a MWh that is traded or made."""
+    tree = plan.tree
+
+    def highest(*prices: Array) -> float:
+        return max(float(np.nan_to_num(one[plan.outlook]).max(initial=0.0)) for one in prices)
+
+    fuels = {fuel: highest(spot.buy, tree.forward_price[fuel]) for fuel, spot in tree.spot_price.items()}
+    made = (
+        unit.running_cost_per_mwh + fuels.get(unit.fuel or "", 0.0) * unit.heat_rate_btu_per_kwh / 1e3
+        for unit in plan.units
+    )
+    return max(highest(tree.non_firm_price.buy, tree.non_firm_price.sell), plan.system.typical_price, *made)
+
+
+def _worth(plan: Plan, m: StepModel, planes: Planes, opening: Array, end: Array) -> float:
+    """In millions, and at most what its energy could fetch."""
+    per_mwh = _highest_price(plan) if plan.system.only_sells else dearest_per_mwh(plan, m.steps)
+    changes = {m.columns[column].key: abs(by) for column, by in zip(m.state, end - opening, strict=True)}
+    most = per_mwh * sum(
+        changes["volume", lake.name] * lake.water_per_volume * plan.gwh_per_water(lake)
+        for lake in plan.system.lakes
+    )
+    return float(np.clip(planes.cost_at(opening) - planes.cost_at(end), -most, most)) / 1e3
 
 
 def _with_the_rest(plan: Plan, days: Steps, policy: Policy) -> Steps:

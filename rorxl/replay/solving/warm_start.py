@@ -22,6 +22,8 @@ _BY_ROW = int(highspy.MatrixFormat.kRowwise)
 _FEW_HOURS = 3000  # presolve would take longer than it saves
 _LONG_ROWS = 60_000
 _MOST_NODES = 2000
+_MOST_REPEATS = 2
+_ATTEMPTS: tuple[dict[str, str], ...] = ({}, {}, {"presolve": "on"}, {"solver": "ipm"})
 # Devex pricing is a quarter faster on these long, thin programs.
 _OPTIONS = {"small_matrix_value": 1e-12, "simplex_dual_edge_weight_strategy": 1}
 
@@ -120,45 +122,63 @@ class WarmStart:
 
     def solve(self, cost: Array, least: Array, most: Array) -> Answer | None:
         """None if there is no answer within these limits."""
-        highs = self.highs
+        highs, repeats = self.highs, 0
         self._load(highs, cost, least, most)
         if self.basis is not None:
             highs.setBasis(self.basis)
         while self._run():
             answer, self.basis = Answer(highs), highs.getBasis()
-            if self._rows is None or not self._add_broken_rows(answer.x):
+            broken = self._broken_rows(answer.x)
+            left_out = broken[:0] if self._rows is None else np.setdiff1d(broken, self._rows)
+            if len(left_out):
+                self._add_rows(left_out)
+            elif len(broken) and repeats < _MOST_REPEATS:
+                # After a pivot on nearly parallel rows, HiGHS can call values optimal that have drifted.
+                self._load(highs, cost, least, most)
+                if not repeats:
+                    highs.setBasis(self.basis)
+                repeats += 1
+            else:
                 return answer
         self.basis = self.basis if self._rows is None else None
         return None
 
+    def solve_again(self, columns: Indices, values: Array) -> Answer | None:
+        """The last program, with some columns fixed anew. It is twice as quick as to load it again."""
+        self.highs.changeColsBounds(len(columns), columns, values, values)
+        return Answer(self.highs) if self._run() else None
+
     def _run(self) -> bool:
-        for method in ("simplex", "simplex", "ipm"):
+        highs = self.highs
+        for options in _ATTEMPTS:
             stop_if_asked()
-            if method != "simplex":
-                self.highs.setOptionValue("solver", method)
-            self.highs.run()
-            if method != "simplex":
-                self.highs.setOptionValue("solver", "simplex")
-            status = self.highs.getModelStatus()
+            usual = {name: highs.getOptionValue(name)[1] for name in options}
+            self._set(options)
+            highs.run()
+            self._set(usual)
+            status = highs.getModelStatus()
             if status == _STATUS.kOptimal:
                 return True
             if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
                 return False
-            self.highs.clearSolver()
-        raise SolverError(f"HiGHS gave up: {self.highs.modelStatusToString(status)}.")
+            highs.clearSolver()
+        raise SolverError(f"HiGHS gave up: {highs.modelStatusToString(status)}.")
 
-    def _add_broken_rows(self, x: Array) -> bool:
+    def _set(self, options: dict[str, str]) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def _broken_rows(self, x: Array) -> Indices:
         program = self.program
-        assert self._rows is not None
         level = np.bincount(program.entry_rows, self.matrix * x[program.entry_columns], len(program.lazy))
-        excess = np.maximum(program.row_least[0] - level, level - program.row_most[0])
-        excess[self._rows] = 0.0
-        broken = np.flatnonzero(excess > TOLERANCE)
-        if len(broken):
-            low, high, starts, columns, values = self._arrays(broken)
-            self.highs.addRows(len(low), low, high, len(values), starts[:-1], columns, values)
-            self._rows = np.append(self._rows, broken)
-        return bool(len(broken))
+        excess = np.maximum(program.row_least[self.group] - level, level - program.row_most[self.group])
+        return np.flatnonzero(excess > TOLERANCE)
+
+    def _add_rows(self, rows: Indices) -> None:
+        assert self._rows is not None
+        low, high, starts, columns, values = self._arrays(rows)
+        self.highs.addRows(len(low), low, high, len(values), starts[:-1], columns, values)
+        self._rows = np.append(self._rows, rows)
 
     def choose(self, cost: Array, least: Array, most: Array, pairs: Indices) -> tuple[Array, float] | None:
         """With a binary for each pair: the best choices found, and a bound. 1 shuts the second column."""
