@@ -17,6 +17,8 @@ class Restored:
     aapfd_after: float | None = None
     moved_share_before: float | None = None
     moved_share_after: float | None = None
+    moved_in_all_before: float | None = None  # within the day too
+    moved_in_all_after: float | None = None
 
 
 def restored(solution: Solution, base: Solution) -> Restored:
@@ -24,7 +26,8 @@ def restored(solution: Solution, base: Solution) -> Restored:
     before, after = (alteration(one).get(site or "") for one in (base, solution))
     if before is None or after is None:
         return Restored()
-    return Restored(site, before.aapfd, after.aapfd, before.moved_share, after.moved_share)
+    moved = before.moved_share, after.moved_share, before.moved_in_all, after.moved_in_all
+    return Restored(site, before.aapfd, after.aapfd, *moved)
 
 
 @dataclass(frozen=True)

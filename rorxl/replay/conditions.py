@@ -11,6 +11,7 @@ from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Steps
 from rorxl.system.calendar import DAYS_A_YEAR, When
 from rorxl.system.components import Reservoir, System
+from rorxl.system.licence import Clause
 from rorxl.system.measures import HOURS_A_YEAR, evaporated, volume_per_hour
 from rorxl.tree.tree import Array, Indices, Mask, Sides
 
@@ -51,6 +52,18 @@ def by_day(when: When) -> Mask:
     """By day of the year."""
     middays = np.arange(DAYS_A_YEAR) + 0.5
     return np.asarray(np.any([(middays - start) % DAYS_A_YEAR < end - start for start, end in when.spans], 0))
+
+
+def covered(plan: Plan, steps: Steps, clause: Clause) -> Mask:
+    """By step: whether its weather, hour and day of the week are the clause's. The date is another matter."""
+    holds = np.ones(len(steps), dtype=bool)
+    if clause.weather:
+        assert steps.node is not None
+        holds &= np.array([clause.in_weather(node.weather) for node in plan.tree.nodes])[steps.node]
+    if not clause.around_the_clock:
+        assert steps.weekday is not None
+        holds &= np.isin(steps.hour_of_day, list(clause.hours)) & np.isin(steps.weekday, list(clause.days))
+    return holds
 
 
 def losses_by_step(system: System, site: Reservoir, steps: Steps) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """What could make a penalty mislead, the weightiest first. A few of these stand beside each answer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +48,8 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
         found += _unmet_demand(solution, base, penalty.value, study)
         found += _nothing_to_sell_over(base, penalty.value)
     for one in solved[:1]:
-        found += [*_regulated_from_above(one), *averaged_pulse(one.problem), *_carry_over(one)]
+        moved = {site: measured.moved_in_all for site, measured in alteration(one).items()}
+        found += [*regulated_from_above(one.problem, moved), *averaged_pulse(one.problem), *_carry_over(one)]
     found += [*_rough_area(solved)][:1]
     found += _bypass_as_an_outlet(base, str(outcome.case.compare_with)) if base and penalty else ()
     return found
@@ -119,14 +120,15 @@ def _lakes_above(system: System, name: str) -> list[str]:
     return [lake for site in above for lake in (*_lakes_above(system, site.name), *[site.name] * site.stores)]
 
 
-def _regulated_from_above(solution: Solution) -> Iterator[Caution]:
-    system, measured = solution.problem.system, alteration(solution)
-    held = {clause.site for clause in _all_clauses(solution.problem) if clause.run_of_river}
+def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterator[Caution]:
+    """`moved` has the share of each site's water that is released at another time than it came."""
+    system = problem.system
+    held = {clause.site for clause in _all_clauses(problem) if clause.run_of_river}
     for lake in (
         lake.name for lake in reversed(system.sites_downstream) if lake.stores and lake.name in held
     ):
-        free = [name for name in _lakes_above(system, lake) if name not in held and name in measured]
-        if above := [name for name in free if measured[name].moved_in_all > _ALTERED]:
+        free = [name for name in _lakes_above(system, lake) if name not in held]
+        if above := [name for name in free if moved.get(name, 0.0) > _ALTERED]:
             text = f"Run of river at {lake} only passes on the regulated flow from {listed(above)}, "
             yield Caution(
                 "regulated from above", text + "so the river is still not natural. Rule the sites above too."

@@ -51,7 +51,8 @@ def _ranking_parts(entries: Sequence[Entry]) -> list[Part]:
         ]
         note = (
             "Each study is ranked by its first compared case. Alteration is the AAPFD at the site that is "
-            "most altered without that case's rule; 0 is a natural river."
+            "most altered without that case's rule, and sees only months or periods. Water moved counts "
+            "peaking within the day too. Both are 0 for a natural river."
         )
         parts.append(Text(note, "note"))
     if ranking.unranked:
@@ -113,12 +114,16 @@ def _figure_columns(unit: str, cases: Sequence[Compared]) -> list[Column]:
         Column("Strategy"),
         Column("Alteration before", HUNDREDTHS),
         Column("Alteration after", HUNDREDTHS),
+        Column("Water moved before", PERCENT),
+        Column("Water moved after", PERCENT),
     ]
 
 
 def _figures(one: Compared) -> list[Value]:
     penalty = [one.penalty, fraction(one.penalty_percent), one.penalty_per_mwh]
-    return [*penalty, one.strategy, one.river.aapfd_before, one.river.aapfd_after]
+    river = one.river
+    altered = [river.aapfd_before, river.aapfd_after, river.moved_in_all_before, river.moved_in_all_after]
+    return [*penalty, one.strategy, *altered]
 
 
 def _table(ranking: Ranking) -> Table:
@@ -137,15 +142,13 @@ def _every_case(entries: Sequence[Entry]) -> Table:
     columns = [
         *map(Column, ("Workbook", "Case", "Compare with", "Flow rule", "Status", "Currency")),
         *_figure_columns("million a year", [one for _, one in cases]),
-        Column("Water moved before", PERCENT),
-        Column("Water moved after", PERCENT),
         *map(Column, ("Site", "Remark")),
     ]
     rows: list[list[Value]] = [
         [
             *(entry.name, one.case, one.compare_with, one.rule, one.status, entry.currency),
             *_figures(one),
-            *(one.river.moved_share_before, one.river.moved_share_after, one.river.site, one.remark or None),
+            *(one.river.site, one.remark or None),
         ]
         for entry, one in cases
     ]

@@ -316,12 +316,14 @@ _RECORD = Sheet("Record", "The river by date, for the replay. An import fills it
     _recorded("Inflow", "The site's own, apart from what comes from the sites above.", "m3/s",
               -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S),
     _recorded("Release", "All that really went down the river.", "m3/s", high=LARGEST_FLOW_M3S),
-    _recorded("Spill", "The part of Release that passed no unit.", "m3/s", high=LARGEST_FLOW_M3S),
+    _recorded("Spill", "The part of Release that passed no unit. A blank is none.", "m3/s",
+              high=LARGEST_FLOW_M3S),
     replace(_recorded("Volume", "What the lake held at the step's end."), measure=VOLUME),
     _recorded("Generation", "Made in the step.", "GWh", -LARGEST),
 ), since=2, notes="Give each site its own columns, with its name after the colon. "
                   "If every date is the first of a month the record is monthly, and otherwise daily. "
-                  f"It may span {MOST_RECORD_DAYS:,} days. A blank or an absent row is a gap, never zero.")
+                  f"It may span {MOST_RECORD_DAYS:,} days. "
+                  "A blank inflow or an absent row is a gap, never zero.")
 
 _PRICES = Sheet("Prices", "The market's price in each hour, for the replay. An import fills it.", (
     Field("Time", "date", "When the hour begins, in local standard time.", key=True, required=True),

@@ -43,6 +43,8 @@ def check_rules(inputs: Inputs, review: Review) -> None:
         if row.text("Or inflow if less") == "yes" and not capped:
             message = "This caps only its own row's Minimum flow and Bypass flow, and the row has neither."
             review.warn(message, [row.cell("Or inflow if less")])
+        if row.filled("Range over") and not row.filled("Range"):
+            review.warn("This row has no Range, so Range over changes nothing.", [row.cell("Range over")])
 
 
 def clauses_of(case: str, inputs: Inputs, system: System, review: Review) -> tuple[Clause, ...]:

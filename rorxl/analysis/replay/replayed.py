@@ -9,8 +9,9 @@ import numpy as np
 
 from rorxl.analysis.expected import tidy
 from rorxl.replay.audit.shortfalls import Shortfall
+from rorxl.replay.conditions import by_day, covered
 from rorxl.replay.plan import Plan
-from rorxl.replay.run import Run, Totals
+from rorxl.replay.run import Run, Totals, placed
 from rorxl.replay.steps import Steps, firsts
 from rorxl.solver.audit.costs import cost_parts
 from rorxl.solver.solution import Solution
@@ -126,6 +127,17 @@ class Replayed:
         parts = cost_parts(self.problem.system, solution.tree, solution.operation)
         by_outlook = np.sum(list(parts.values()), axis=0) @ solution.tree.node_probability
         return float(sum(one.probability * by_outlook[one.plan.outlook] for one in self.outlooks))
+
+    def never_in_force(self) -> list[str]:
+        """The clauses whose dates, days or weather the record never meets."""
+        steps, (step, day) = placed(self.plan, self.steps), self.steps.days
+        clauses = [one for one in self.problem.clauses if steps.size == "hour" or not one.needs_hours]
+        met = {
+            one.name
+            for one in clauses
+            if (by_day(one.when)[day] & covered(self.plan, steps, one)[step]).any()
+        }
+        return [name for name in dict.fromkeys(one.name for one in clauses) if name not in met]
 
     def shortfalls(self, seeing_ahead: bool = False) -> list[Shortfall]:
         """Each clause and site as in the outlook that misses it most."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from rorxl.model.limits import limits_of
-from rorxl.replay.conditions import by_day
+from rorxl.replay.conditions import by_day, covered
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Steps, changes, firsts
 from rorxl.system.components import Reservoir
@@ -52,18 +52,6 @@ class SiteLimits:
 
     strict: StepLimits
     slack: StepLimits
-
-
-def covered(plan: Plan, steps: Steps, clause: Clause) -> Mask:
-    """By step: whether its weather, hour and day of the week are the clause's. The date is another matter."""
-    holds = np.ones(len(steps), dtype=bool)
-    if clause.weather:
-        assert steps.node is not None
-        holds &= np.array([clause.in_weather(node.weather) for node in plan.tree.nodes])[steps.node]
-    if not clause.around_the_clock:
-        assert steps.weekday is not None
-        holds &= np.isin(steps.hour_of_day, list(clause.hours)) & np.isin(steps.weekday, list(clause.days))
-    return holds
 
 
 def limits_by_step(plan: Plan, steps: Steps, site: Reservoir) -> SiteLimits:

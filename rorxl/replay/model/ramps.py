@@ -6,9 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rorxl.model.core import Term
-from rorxl.replay.conditions import by_day
+from rorxl.replay.conditions import by_day, covered
 from rorxl.replay.model.core import StepModel
-from rorxl.replay.model.limits import covered
 from rorxl.replay.steps import Steps, changes
 from rorxl.system.components import Reservoir
 from rorxl.system.licence import Clause

@@ -49,7 +49,7 @@ QUESTIONS = {
             "tornado",
             "What matters most?",
             "The main inputs, ranked by how far they move the penalty.",
-            "it has no demand, fuel or markets to vary. A sweep can vary any of its inputs.",
+            "it has no demand, fuel or markets to vary. A sweep can vary the dam, its units or the licence.",
         ),
         Question("sweeps", "What if?", "The penalty over the values on the Sweeps sheet."),
         Question(

@@ -70,5 +70,9 @@ def restored(against: Against) -> Restored:
         ]
         moved = [river.moved_share(release, steps.natural[site]) for steps, release in sides]
         if aapfd[0] is not None and site in (problem.rule.reservoirs or {site}):
-            options.append(Restored(site, aapfd[0], aapfd[1], moved[0], moved[1]))
-    return max(options, key=lambda one: round(one.aapfd_before or 0.0, 6), default=Restored())
+            options.append(Restored(site, aapfd[0], aapfd[1], moved[0], moved[1], moved[0], moved[1]))
+    return max(
+        options,
+        key=lambda one: (round(one.aapfd_before or 0.0, 6), one.moved_share_before or 0.0),
+        default=Restored(),
+    )

@@ -1,5 +1,6 @@
 """What a reader of a replay must know: how it was made, and what could make its figures mislead."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from rorxl.analysis.differences import differences
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
+from rorxl.analysis.replay.river import moved_share
 from rorxl.replay.audit.shortfalls import DRY, WITHDRAWAL
 from rorxl.replay.history import History
 from rorxl.report import summary, words
-from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced
+from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced, regulated_from_above
 from rorxl.report.elements import Column, Part, Table, Text
 from rorxl.report.replay.view import View, long_date
 from rorxl.study.names import counted, joined, listed
@@ -39,9 +41,8 @@ def how(history: History) -> str:
     said = f"Replayed by {history.size} from {history.first} to {history.last}."
     if history.measure == "cost":
         return said
-    prices = " Prices repeat under the record by calendar date." * history.repeats_prices
     knows = "every flow and price" if history.measure == "revenue" else "every flow"
-    return f"{said}{prices} The operator knows {knows} in advance, which flatters free operation most."
+    return f"{said} The operator knows {knows} in advance, which flatters free operation most."
 
 
 def method(view: View) -> str:
@@ -89,6 +90,8 @@ def on_the_history(history: History) -> Iterator[str]:
     if years < 1 or (min(years % 1, -years % 1) > 0.02 and years < 10):
         days = counted(round(history.hours.sum() / 24), "day")
         yield f"The record covers {days}, which are not whole years, so yearly figures lean to its seasons."
+    if history.repeats_prices:
+        yield "Prices repeat under the record by calendar date, so they know nothing of each year's weather."
     if history.gaps:
         yield (
             f"{counted(len(history.gaps), 'short gap')} had to be filled. "
@@ -106,6 +109,9 @@ def on_the_study(view: View) -> list[Text]:
 def on_case(view: View, one: CaseReplay) -> list[Text]:
     sides = [(one.name, one.own), *([(str(one.case.compare_with), one.base)] if one.base else [])]
     said = [text for name, own in sides for text in on_replay(name, own)]
+    if one.own.outlooks and (never := one.own.never_in_force()):
+        said.append(f"Not priced: no step of this record falls under {listed(never, 4)}.")
+    said += _left_on_the_way(one.own, one.base) if one.base else ()
     if one.base and (apart := differences(one.own.problem, one.base.problem)):
         said.append(
             "This is not the rule alone: "
@@ -126,7 +132,31 @@ def on_case(view: View, one: CaseReplay) -> list[Text]:
         said.append(f"A rule cannot really save anything. The gain of {one.name} {reason}.")
     coarse = not_priced([own.problem for _, own in sides]) if view.history.size != "hour" else ()
     pulse = averaged_pulse(one.own.problem, by_month=True) if view.history.size == "month" else ()
-    return [*as_texts([*coarse, *pulse]), *(Text(text, "warning") for text in said)]
+    above = regulated_from_above(one.own.problem, _moved(one.own))
+    return [*as_texts([*coarse, *above, *pulse]), *(Text(text, "warning") for text in said)]
+
+
+def _moved(own: Replayed) -> dict[str, float]:
+    sites = own.by_step.sites.items() if own.has_steps else ()
+    return {name: moved_share(site.release, own.steps.natural[name]) or 0.0 for name, site in sites}
+
+
+def _left_on_the_way(own: Replayed, base: Replayed) -> Iterator[str]:
+    """A lake must end as full as it began, but the river below it need not."""
+    if not (own.has_steps and base.has_steps and own.steps.size == "hour"):
+        return
+    for site in (site for site in own.problem.system.reservoirs if site.flows_into and site.travel_hours):
+        last = slice(-math.ceil(site.travel_hours), None)
+        ours, theirs = (one.by_step.sites.get(site.name) for one in (own, base))
+        if (
+            ours
+            and theirs
+            and abs((ours.release - theirs.release)[last].sum()) > _TELLING / 5 * ours.release.sum()
+        ):
+            yield (
+                f"The two cases end with different amounts of water on its way from {site.name}, and no "
+                "value is put on that. A longer record would make it matter less."
+            )
 
 
 def on_replay(name: str, own: Replayed) -> Iterator[str]:

@@ -107,6 +107,11 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
                 f"where the plan must end each at {words.number(opening)}"
             )
             break
+    if -(left := own.water_left or 0.0) / change > 0.5:
+        found.append(
+            f"the water {'gained' if left > 0 else 'lost'} by the end is valued at "
+            f"{view.terms.amount(abs(left))} a year"
+        )
     unmet, before = own.unmet_gwh or 0.0, planned(operation.unmet_gwh)
     if (unmet - before) * system.settings.unmet_cost_per_mwh / 1e3 / change > 4 * _TELLING:
         found.append(

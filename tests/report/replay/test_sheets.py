@@ -8,6 +8,8 @@ from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Chart, Table, Text, as_row
 from rorxl.report.layout import lay_out
 from rorxl.report.printing import printing_of
+from rorxl.report.ranking import ranking_sheets
+from rorxl.report.replay.ranking import entry_of
 from rorxl.report.replay.sheets import replay_sheets
 from rorxl.study.study import build_study
 from templates import glen_canyon_record
@@ -143,3 +145,38 @@ def test_the_glen_canyon_record_is_the_generated_one_and_says_so():
         encoding="utf-8"
     ) == glen_canyon_record.record()
     assert "Record is generated" in (glen_canyon_record.FOLDER / "Settings.csv").read_text(encoding="utf-8")
+
+
+def warnings_of(inputs):
+    first = next(iter(sheets_of(inputs).values()))
+    return " ".join(part.text for part in parts(first, Text) if part.style == "warning")
+
+
+def two_dams(**upper):
+    sites = [studies.lake(**{"Flows into": "Lower"}, **upper), studies.lake("Lower")]
+    return {"Reservoirs": sites, "Units": [studies.turbine(), studies.turbine("Lower")]}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"Rules": [{"Clause": "Summer", "When": "July", "Minimum flow": 5}]}, "record falls under Summer"),
+        (
+            two_dams() | {"Rules": [{"Reservoir": "Lower", "Run of river": "yes"}]},
+            "only passes on the regulated flow from Lake",
+        ),
+        (two_dams(**{"Travel time": 30}) | {"Rules": [{"Run of river": "yes"}]}, "on its way from Lake"),
+        ({"prices_from": "2022-01-02"}, "Prices repeat"),
+    ],
+    ids=["never in force", "regulated from above", "on its way", "repeated prices"],
+)
+def test_what_could_mislead_stands_beside_the_answer(change, words):
+    assert words in warnings_of(hourly_inputs(**change))
+    assert words not in warnings_of(hourly_inputs(**two_dams()))
+
+
+def test_a_ranking_shows_peaking_that_leaves_every_month_natural():
+    inputs = hourly_inputs(Rules=[{"Run of river": "yes"}])
+    entry = entry_of("dam", "dam.xlsx", replay_study(build_study(inputs), executor=LocalExecutor(1)))
+    (row,) = records(*parts(ranking_sheets([entry])[0], Table))
+    assert (row["Water moved before"], row["Water moved after"]) == approx((0.75, 0), abs=1e-9)
