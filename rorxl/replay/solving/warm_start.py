@@ -72,8 +72,12 @@ class Answer:
 class WarmStart:
     def __init__(self, program: Program) -> None:
         self.program, self.highs, self.basis = program, new_highs(**_OPTIONS), None
-        if not program.is_whole or (program.model.steps.size == "hour" and program.span < _FEW_HOURS):
+        if not program.is_whole:
             self.highs.setOptionValue("presolve", "off")
+        elif program.model.steps.size == "hour" and program.span < _FEW_HOURS:
+            self.highs.setOptionValue("presolve", "off")
+            # The usual amount swamps the tie costs, and to undo it takes up to a third of the time.
+            self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.01)
         elif len(program.lazy) > _LONG_ROWS:
             self.highs.cbSimplexInterrupt.subscribe(lambda event: stop_requested() and event.interrupt())
         self.group, self.matrix = 0, np.zeros(0)
