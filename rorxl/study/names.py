@@ -13,6 +13,8 @@ _MOST_COMPARED = 200  # keeps a sheet full of wrong names quick to refuse
 
 def as_seen(text: str) -> str:
     """The text as a reader sees it, on one line."""
+    if text.isascii() and text.isprintable():  # as nearly every cell of a long sheet is
+        return " ".join(text.split())
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 

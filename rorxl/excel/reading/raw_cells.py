@@ -118,6 +118,8 @@ def too_large(limit: Size) -> str:
 
 def raw(value: object) -> Raw | None:
     """One form for each of the ways in which libraries hand over a cell. None is a blank."""
+    if isinstance(value, str):
+        return as_seen(value) or None
     if value is None or isinstance(value, bool | Dated | Uncalculated):
         return value
     if isinstance(value, float):
