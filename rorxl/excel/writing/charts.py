@@ -104,7 +104,7 @@ def _set_axes(chart: Any, plot: Plot) -> None:
         chart.set_y_axis(categories | {"reverse": True, "crossing": "max", "interval_unit": 1})
         chart.set_x_axis(values | {"label_position": "next_to"})
     else:
-        if described.kind == "line" and len(described.categories) > 60:  # or LibreOffice runs dates together
-            categories["interval_unit"] = len(described.categories) // 8
+        if described.kind == "line" and len(described.categories) > 60:  # or dates run together
+            categories["interval_unit"] = len(described.categories) // 7
         chart.set_x_axis(categories)
         chart.set_y_axis(values)
