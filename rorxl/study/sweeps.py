@@ -24,12 +24,18 @@ class Axis:
     column: str  # the header
     values: tuple[Scalar, ...]  # words, where the cell holds a choice or a name
     cell: str = field(default="", compare=False)
+    flow_unit: str = "m3/s"  # of its values, if they are flows. Only a copy made for show has another
 
     @property
     def label(self) -> str:
         if self.row is None:
             return f"Factor on {self.sheet}: {self.column}"
-        return self.row if self.sheet == "Settings" else f"{self.row}: {self.column}"
+        column = self.column.replace("(m3/s", f"({self.flow_unit}")
+        return self.row if self.sheet == "Settings" else f"{self.row}: {column}"
+
+    @property
+    def is_flow(self) -> bool:
+        return self.row is not None and "(m3/s" in self.column
 
     def edit(self, value: Scalar) -> Edit:
         return Edit(self.sheet, self.row, self.column, value, self.cell)

@@ -20,6 +20,9 @@ _HEADER_WITHIN = 200  # rows that hold something
 _EVERYDAY_NAMES = ("Blocks", "Capacity factors", "Plans", "Sweeps")
 _REMARK = re.compile(r"(notes?|sources?|nb|comments?|remarks?) ?[0-9]* ?:")
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|sum:?")
+_LIKE_A_UNIT = re.compile(
+    r"(?!n/a$)\S+( ?/ ?| per )\S+|\S*(m|ft)[23]|[tkm]?af|[kmg]l|[mb]cm|[bt]?mcf?|mgd|gpm"
+)
 
 Line = dict[str, Raw]  # by field name
 
@@ -86,7 +89,7 @@ def near_miss(header: str, fields: Iterable[Field], numeric: bool) -> Field | No
     return next(itertools.chain(mistyped, filter(reworded, options)), None)
 
 
-def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
+def find_table(grid: Grid, sheet: Sheet, version: int, review: Review) -> Table | None:
     """None if the sheet holds something, but no table that can be read."""
     row, count = header_row(grid, sheet)
     table = Table(sheet, grid, row)
@@ -112,13 +115,13 @@ def find_table(grid: Grid, sheet: Sheet, review: Review) -> Table | None:
         line = {name: grid.rows[at][c] for name, c in table.columns.items() if c in grid.rows[at]}
         if at > row and line and not _repeats_header(table, line):
             table.lines[at] = line
-    _take_units_row(table)
+    _take_units_row(table, version)
     _check_own_headers(table, own, review)
     _check_unheaded(table, review)
     return table if table.unread.isdisjoint(key.name for key in sheet.keys) else None
 
 
-def _take_units_row(table: Table) -> None:
+def _take_units_row(table: Table, version: int) -> None:
     """Units just under the headers belong to them. As a note, they would be passed over."""
     row = table.header_row + 1
     line = table.lines.get(row, {})
@@ -129,7 +132,13 @@ def _take_units_row(table: Table) -> None:
     bracketed = all(not split_header(str(line[name]))[0] and not table.units[name] for name in units)
     dashes = all(map(says_nothing, units.values()))
     others_blank = all(says_nothing(text) for name, text in texts.items() if name not in units)
-    if not (units and others_blank and (bracketed or dashes or any(map(is_unit, units.values())))):
+    # One that we cannot read is still a unit, and is then refused as one.
+    some_unit = any(is_unit(text) or _LIKE_A_UNIT.fullmatch(fold(text)) for text in units.values())
+    if not (units and others_blank and (bracketed or dashes or some_unit)):
+        return
+    # Format 1 reads a lone word as a note, and its results may not change. A caution names the word.
+    changes = any(text != table.units[name] and not says_nothing(text) for name, text in units.items())
+    if version == 1 and len(line) == 1 and changes:
         return
     del table.lines[row]
     table.units_below = {name: text for name, text in units.items() if not says_nothing(text)}
@@ -265,4 +274,8 @@ def drop_notes(table: Table, mentioned: Collection[str], review: Review) -> None
         if maybe_case or not is_remark(cell):
             message = f"{quoted(cell)} stands alone in its row, so it is read as a note."
             remedy = " If it is a case, fill in its Flow rule." * (table.sheet.name == "Cases")
-            review.warn(message + remedy, [table.address(row, name)])
+            maybe_unit = row == table.header_row + 1 and table.sheet.by_name[name].numeric
+            remedy += " If it is a unit, put it in the header's brackets." * maybe_unit
+            (review.warn_left_out if maybe_unit else review.warn)(
+                message + remedy, [table.address(row, name)]
+            )

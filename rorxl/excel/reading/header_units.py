@@ -15,9 +15,11 @@ _GJ_PER_MMBTU = 1.05505585262
 _KM2_PER_ACRE = 43_560 * 0.3048**2 / 1e6
 _FLOWS = {
     "cumecs": 1,
+    "m3/sec": 1,
     "cms": 1,
     "ft3/s": M3_PER_FT3,
     "cfs": M3_PER_FT3,
+    "cusecs": M3_PER_FT3,
     "kcfs": 1e3 * M3_PER_FT3,
     "l/s": 1e-3,
 }

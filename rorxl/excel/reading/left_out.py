@@ -26,6 +26,12 @@ _TOPICS = {
     # Whatever it is called, a rate of water says something about the river.
     r"m3 ?/ ?s|cfs|cumecs|(?<![/.$-])mm(?![/.-][yd]{2}|\$| ?btu)|mw ?(/|per) ?(h|hour|min)": "",
 }
+# On these a blank means everywhere and always, so a column that is passed over widens its rows unseen.
+_EVERY_COLUMN_COUNTS = ("Rules", "Losses")
+_A_NOTE = re.compile(
+    r"\b(note|comment|remark|source|ref(erence)?|descr\w*|text|wording|article|section|page|purpose|reason"
+    r"|status|author|owner|agency|id|no)s?\b"
+)
 
 
 def needs_later_format(what: str) -> str:
@@ -49,7 +55,15 @@ def warn_of_own_columns(table: Table, version: int, review: Review) -> None:
     for column, header in table.own_headers.items():
         what, cells = f"The column {quoted(header)}", [table.grid.address(table.header_row, column)]
         homes = [home for words, home in _TOPICS.items() if re.search(rf"\b({words})\b", fold(header))]
-        if SHEETS[table.sheet.name].find(split_header(header)[0]):
+        name = split_header(header)[0]
+        homes += [
+            f"{field.name} on {sheet}"
+            for sheet in ("Rules", "Curves")
+            if (field := SHEETS[sheet].find(name)) and not field.key and field.type != "text" and version > 1
+        ]
+        if table.sheet.name in _EVERY_COLUMN_COUNTS and not _A_NOTE.search(fold(header)):
+            homes.append("one of this sheet's headers, such as When or Reservoir, or head it Notes")
+        if SHEETS[table.sheet.name].find(name):
             review.warn_left_out(needs_later_format(what), cells)
         elif homes:
             remedy = f"Use {homes[0]}" if homes[0] else "If it is only a note, it does no harm"

@@ -122,7 +122,7 @@ def _tables(
     for grid in (grid for grid in found.values() if grid.garbled):
         review.warn("Some letters in this file may be misread. Save it again as CSV UTF-8.", [grid.name])
     read = {
-        name: find_table(grid, sheets_of(version)[name], review)
+        name: find_table(grid, sheets_of(version)[name], version, review)
         for name, grid in found.items()
         if not SHEETS[name].dated
     }
@@ -202,7 +202,7 @@ def _raw_settings(table: Table | None) -> dict[str, tuple[Raw, str]]:
 def format_of(grids: Iterable[Grid]) -> int:
     """The workbook's format. A newer one is refused alone, since its other faults would mislead."""
     sheet = SHEETS["Settings"]
-    tables = (find_table(grid, sheet, Review()) for grid in grids if _is_settings(grid.name))
+    tables = (find_table(grid, sheet, 1, Review()) for grid in grids if _is_settings(grid.name))
     try:
         cell, address = _raw_settings(next(tables, None))["formatversion"]
         version = parse_number(cell, Spelling())

@@ -100,9 +100,12 @@ def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:
 
 
 def caveats(outcome: Outcome, study: Study, where: str = "") -> list[Text]:
-    """On a sheet of many penalties, `where` names the one that a share of unmet demand is of."""
+    """On a sheet of many penalties, `where` names the one that a caution about only one is of."""
     return [
-        Text(f"{where}: {one.text}" if where and one.label == "unmet demand" else one.text, "warning")
+        Text(
+            f"{where}: {one.text}" if where and one.label in ("unmet demand", "no market") else one.text,
+            "warning",
+        )
         for one in cautions_on(outcome, study)[:MOST_BESIDE_AN_ANSWER]
     ]
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import chain, count
 
 from rorxl.analysis.outcome import Outcome
@@ -27,6 +28,7 @@ from rorxl.spreadsheet import LONGEST_SHEET_NAME
 from rorxl.study.schema import Scalar
 from rorxl.study.study import Study
 from rorxl.study.sweeps import Axis, Sweep
+from rorxl.system.measures import M3S_PER_FLOW_UNIT
 
 
 def answer(asked: AskedCase) -> Answer:
@@ -34,7 +36,7 @@ def answer(asked: AskedCase) -> Answer:
     chosen = asked_sweeps(asked)
     done = [run_sweep(asked, sweep) for sweep in chosen]
     sheets = [
-        phrases.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, swept))
+        phrases.sheet(study, tab, f"What if, {swept.sweep.name}", _parts(study, _for_show(study, swept)))
         for tab, swept in zip(tabs_of(chosen), done, strict=True)
     ]
     complete = all(point.penalty is not None for swept in done for point in swept.points)
@@ -65,6 +67,34 @@ def tabs_of(sweeps: Sequence[Sweep]) -> list[str]:
         names = chain([name], (f"{name} ({number})" for number in count(2)))
         tabs.append(next(one for one in names if one.casefold() not in map(str.casefold, tabs)))
     return tabs
+
+
+def in_flow_unit(study: Study, sweep: Sweep) -> tuple[Sweep, Callable[[Values], Values]]:
+    """The sweep as a sheet shows it, and the same change for the values of a point."""
+    unit = study.cases[0].problem.system.settings.flow_unit
+
+    def shown(axis: Axis, value: Scalar) -> Scalar:
+        converts = axis.is_flow and isinstance(value, float)
+        return float(f"{float(value) / M3S_PER_FLOW_UNIT[unit]:.12g}") if converts else value
+
+    axes = (
+        replace(one, flow_unit=unit, values=tuple(shown(one, v) for v in one.values)) for one in sweep.axes
+    )
+    return replace(sweep, axes=tuple(axes)), lambda values: tuple(map(shown, sweep.axes, values))
+
+
+def _for_show(study: Study, swept: Swept) -> Swept:
+    sweep, shown = in_flow_unit(study, swept.sweep)
+
+    def point(one: Point) -> Point:
+        return replace(one, values=shown(one.values))
+
+    def change(one: Change) -> Change:
+        below, above = map(point, one.sides)
+        switch = replace(one.switch, low=float(below.values[0]), high=float(above.values[0]))
+        return Change(one.case, switch, (below, above))
+
+    return Swept(sweep, swept.base, tuple(map(point, swept.points)), tuple(map(change, swept.changes)))
 
 
 def shown_value(axis: Axis, value: Scalar, digits: int = 6) -> str:

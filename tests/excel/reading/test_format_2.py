@@ -79,3 +79,46 @@ def test_inflows_as_rates_under_a_row_of_units_and_in_changes():
     book["Inflows"].insert(1, [None, None, None, None, "m3/s"])
     inflows = book.problem().system.inflows
     assert [row.volume for row in inflows[1:3]] == pytest.approx([500 * 3.6 * 2.19, 100 * 3.6 * 2.19])
+
+
+def with_rules(header, value):
+    book = Book().set(Settings_B2=2)
+    book["Rules"] = [["Case", "Clause", "Minimum flow (m3/s)", header], ["River", "Fish", 5, value]]
+    return book
+
+
+@pytest.mark.parametrize("header", ["Period", "Months", "Site", "From", "Minimum volume"])
+def test_on_rules_any_column_that_is_passed_over_is_named_beside_the_answer(header):
+    (finding,) = left_out(with_rules(header, "summer"))
+    assert finding.startswith("Rules!D1") and "not read" in finding
+
+
+def test_a_note_on_rules_passes_in_silence():
+    assert with_rules("Licence article", "401").warnings() == []
+
+
+def test_a_column_of_another_sheet_says_where_it_belongs():
+    (finding,) = left_out(with_column(Book().set(Settings_B2=2), "Reservoirs", "Area (km2)", 5))
+    assert "Area on Curves" in finding
+
+
+def under_inflow(text):
+    book = Book().set(Settings_B2=2)
+    book["Inflows"].insert(1, [None, None, None, None, text])
+    return book
+
+
+@pytest.mark.parametrize("unit", ["ML/day", "TAF", "Mm3", "gal per min"])
+def test_an_unknown_unit_alone_under_its_header_is_refused(unit):
+    assert_one(under_inflow(unit).faults(), "Inflows!E2", f'cannot be read in "{unit}"')
+
+
+def test_any_other_word_there_is_named_beside_the_answer():
+    (finding,) = left_out(under_inflow("thousands"))
+    assert finding.startswith("Inflows!E2") and "If it is a unit" in finding
+
+
+def test_in_format_1_a_lone_unit_stays_a_note_and_is_named_beside_the_answer():
+    book = under_inflow("km3").set(Settings_B2=1)
+    assert book.problem() == Book().problem()
+    assert "If it is a unit" in left_out(book)[0]

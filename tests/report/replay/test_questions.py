@@ -39,3 +39,12 @@ def test_the_curve_says_that_its_band_keeps_the_daily_pondage():
 def test_no_clause_is_named_as_the_dearest_unless_striking_it_out_saves():
     assert dearest({"a": -1.0, "b": 0.0, "c": None}, str) == ""
     assert dearest({"a": -1.0, "b": 2.0}, str) == " Striking out b would save most: 2.0."
+
+
+def test_a_sweep_of_a_flow_is_shown_in_the_flow_unit_and_its_json_stays_in_m3s():
+    sweep = {"Sweep": "a", "Sheet": "Rules", "Row": "Bypass", "Column": "Bypass flow", "Values": (0.0, 1.0)}
+    rules = [{"Clause": "Bypass", "Bypass flow": 1}]
+    facts, said = ask("sweeps", Rules=rules, Sweeps=[sweep], settings={"Flow unit": "cfs"})
+    assert "Bypass flow (cfs)" in said and "(at 35.3147)" in said
+    assert [one["values"] for one in facts["sweeps"][0]["points"]] == [[0], [1]]
+    assert facts["sweeps"][0]["inputs"][0].endswith("(m3/s)")

@@ -1,7 +1,7 @@
 """What if? One sheet for each sweep. One over a row of Plans says whether a new unit would pay."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
@@ -12,7 +12,14 @@ from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Series, T
 from rorxl.report.headers import money_format
 from rorxl.report.questions.answer import Answer
 from rorxl.report.questions.phrases import at_most, fraction
-from rorxl.report.questions.sweeps import asked_sweeps, range_words, shown_value, tabs_of, value_format
+from rorxl.report.questions.sweeps import (
+    asked_sweeps,
+    in_flow_unit,
+    range_words,
+    shown_value,
+    tabs_of,
+    value_format,
+)
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms, format_of, table_of
 from rorxl.study.sweeps import Sweep
@@ -40,7 +47,9 @@ def answer(asked: AskedCase) -> Answer:
     chosen, sheets, facts, complete = asked_sweeps(asked), [], [], True
     for tab, sweep in zip(tabs_of(chosen), chosen, strict=True):
         points, base = _run(asked, sweep), asked.study.case(sweep.case).compare_with
-        sheets.append(common.sheet(asked, tab, f"What if, {sweep.name}", _parts(asked, sweep, points)))
+        for_show, shown = in_flow_unit(asked.study, sweep)
+        parts = _parts(asked, for_show, [replace(one, values=shown(one.values)) for one in points])
+        sheets.append(common.sheet(asked, tab, f"What if, {sweep.name}", parts))
         complete &= all(point.total is not None and point.loss is not None for point in points)
         about = {
             "name": sweep.name,
