@@ -86,7 +86,7 @@ class _Site:
             self._flows(slot, stretches, out, passing, around)
         if not site.stores:
             return
-        self._volumes(node, stretches, shifted)
+        self._volumes(node, stretches, release, net)
         self.hold(lpSum(over) <= self.most_spill * plain.full(site, end))
         if node.period == plain.system.periods[-1]:
             self.hold(end == self.volume[None])
@@ -175,19 +175,42 @@ class _Site:
                     self.hold(out <= share * ceiling)
                     self.hold(turbined <= share * ceiling)
 
-    def _volumes(self, node: Node, stretches: list[tuple[float, list[Clause]]], shifted: list[Any]) -> None:
+    def _volumes(
+        self, node: Node, stretches: list[tuple[float, list[Clause]]], release: list[Any], net: list[Any]
+    ) -> None:
         site, start, end = self.site, self.volume[node.parent], self.volume[node.index]
-        passed = room = 0.0
+        passed, rooms = 0.0, []
         for share, clauses in stretches:
             passed += share
             lowest = max([site.minimum, *(clause.lowest_volume for clause in clauses)])
             highest = min([site.capacity, *(clause.highest_volume for clause in clauses)])
-            room += share * max(0.0, highest - lowest)
+            rooms.append((share, max(0.0, highest - lowest)))
             if clauses:
                 self.hold(start + passed * (end - start) >= lowest)
                 self.hold(start + passed * (end - start) <= highest)
-        if len(shifted) > 1:
-            drawn = [self.plain.var() for _ in shifted]
-            for most, water in zip(drawn, shifted, strict=True):
-                self.hold(most >= water)
-            self.hold(lpSum(drawn) <= room * (1 + site.bank_storage) * max(1, node.period.hours / 24))
+        if len(release) > 1:
+            self._pond(node, rooms, release, net)
+
+    def _pond(self, node: Node, rooms: list[tuple[float, float]], release: list[Any], net: list[Any]) -> None:
+        """Each stretch has its share of the water and of the units, and its own room."""
+        plain, slots = self.plain, [self.tree.slots[index] for index in node.slots]
+        outs = [release]
+        if len(rooms) > 1:
+            outs = [[plain.var() for _ in slots] for _ in rooms]
+            for at, slot in enumerate(slots):
+                made = [{unit: plain.var() for unit in self.units} for _ in rooms]
+                self.hold(lpSum(out[at] for out in outs) == release[at])
+                for unit in self.units:
+                    self.hold(lpSum(gwh[unit] for gwh in made) == self.gwh[unit.name, slot.index])
+                for (share, _), out, gwh in zip(rooms, outs, made, strict=True):
+                    self.hold(out[at] >= self._water(gwh, slot))
+                    for unit in self.units:
+                        self.hold(gwh[unit] <= plain.mw(unit) * (share * slot.hours / 1e3))
+        per_day = (1 + self.site.bank_storage) * max(1, node.period.hours / 24)
+        for (share, room), out in zip(rooms, outs, strict=True):
+            if len(rooms) > 1:
+                self.hold(lpSum(out) == share * lpSum(release))
+            drawn, kept = [plain.var() for _ in slots], lpSum(net) - lpSum(release)
+            for most, water, arrived, slot in zip(drawn, out, net, slots, strict=True):
+                self.hold(most >= water - share * (arrived - kept * slot.block.share_of_hours))
+            self.hold(lpSum(drawn) <= share * room * per_day)

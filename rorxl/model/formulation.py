@@ -26,5 +26,5 @@ def formulate(problem: Problem, diagnosing: bool = False) -> Model:
     for site in m.system.reservoirs:
         add_flow_rules(m, site, rules[site.name], cascade[site.name], generation)
         if site.stores:
-            add_pond_limit(m, site, rules[site.name], cascade[site.name])
+            add_pond_limit(m, site, rules[site.name], cascade[site.name], generation)
     return m

@@ -13,7 +13,7 @@ from rorxl.report.elements import Text
 from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
 from rorxl.study.study import Study
-from rorxl.system.calendar import month_span
+from rorxl.system.calendar import ALL_YEAR, month_span
 from rorxl.system.components import System
 from rorxl.system.licence import Clause
 from rorxl.system.problem import Problem
@@ -95,10 +95,21 @@ def _nothing_to_sell_over(base: Solution, penalty: float) -> Iterator[Caution]:
         unit.kind == "line" and unit.size_mw * (unit.existing + unit.most_new) for unit in system.units
     )
     if not has_line and (may_sell or any(np.isfinite(price.buy).any() for price in prices)):
-        text = "No energy is traded, since Units has no line. Without one, Markets counts for nothing."
+        text = "No energy is traded, since Units has no line with any MW. Markets then counts for nothing."
         yield Caution("no line", text)
     elif penalty == 0 and not may_sell and (system.only_sells or _spills(base)):
         yield Caution("no market", "No energy can be sold, so spare water has no value here. See Markets.")
+    elif system.only_sells and may_sell and (unpriced := _seasons_with_no_sale(base)):
+        text = f"Markets has no Sell price for {listed(unpriced, 4)}, so the dam earns nothing then."
+        yield Caution("no market", text)
+
+
+def _seasons_with_no_sale(base: Solution) -> list[str]:
+    tree = base.tree
+    by_node = tree.by_node(np.isfinite(tree.non_firm_price.sell).astype(float)).any(axis=0)
+    sells = by_node | np.asarray(np.isfinite(tree.firm_price.sell).any(axis=0))[tree.node_contract]
+    seasons = {node.period.season for node in tree.nodes if sells[node.index]}
+    return list(dict.fromkeys(node.period.season for node in tree.nodes if node.period.season not in seasons))
 
 
 def _spills(solution: Solution) -> bool:
@@ -124,10 +135,15 @@ def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterat
     """`moved` has the share of each site's water that is released at another time than it came."""
     system = problem.system
     held = {clause.site for clause in _all_clauses(problem) if clause.run_of_river}
+    always = {
+        one.site
+        for one in _all_clauses(problem)
+        if one.run_of_river and one.when == ALL_YEAR and one.around_the_clock and not one.weather
+    }
     for lake in (
         lake.name for lake in reversed(system.sites_downstream) if lake.stores and lake.name in held
     ):
-        free = [name for name in _lakes_above(system, lake) if name not in held]
+        free = [name for name in _lakes_above(system, lake) if name not in always]
         if above := [name for name in free if moved.get(name, 0.0) > _ALTERED]:
             text = f"Run of river at {lake} only passes on the regulated flow from {listed(above)}, "
             yield Caution(
@@ -142,14 +158,22 @@ def averaged_pulse(problem: Problem, by_month: bool = False) -> Iterator[Caution
     )
     remedy = "Replay daily flows." if by_month else "Give it its own period."
     system, sites = problem.system, {site.name: site for site in problem.system.reservoirs}
-    for clause in (clause for clause in problem.clauses if clause.around_the_clock and not clause.or_inflow):
+    for clause in (clause for clause in problem.clauses if clause.around_the_clock):
         site = sites[clause.site]
         per_hour = sum(
             unit.usable_mw_each * unit.existing / 1e3 * unit.water_use_from(site, site.capacity)
             for unit in system.units_at(site)
         )
         in_part = any(0 < clause.when.share_of(span) < 1 - 1e-9 for span in spans)
-        if in_part and 0 < flow_m3s(per_hour, 1, system.settings.water_unit) < clause.minimum_m3s:
+        if in_part and clause.run_of_river and site.stores:
+            text = f"{clause.cited('run_of_river')} covers only part of a period, so a flood on its days is "
+            yield Caution("pulse averaged", text + f"averaged, and its spill is not fully priced. {remedy}")
+            return
+        if (
+            in_part
+            and not clause.or_inflow
+            and 0 < flow_m3s(per_hour, 1, system.settings.water_unit) < clause.minimum_m3s
+        ):
             text = f"{clause.cited('minimum_m3s')} is more than the turbines pass, but is averaged "
             yield Caution(
                 "pulse averaged",

@@ -119,9 +119,9 @@ def test_a_shortfall_is_reported_by_clause_date_and_volume(call):
 
 
 def test_a_case_with_no_plan_is_not_replayed_and_the_others_are(call):
-    free, case = call(
-        "replay dam.xlsx --json", 3, dam=system_inputs(Cases=PAIR, Rules=[{"Minimum flow": 99}])
-    )["cases"]
+    thirst = {"Case": "Case", "Sheet": "Losses", "Row": "Lake", "Column": "Withdrawal (m3/s)", "Value": 99.0}
+    dam = system_inputs(Cases=PAIR, Losses=[{"Reservoir": "Lake", "Withdrawal": 1}], Changes=[thirst])
+    free, case = call("replay dam.xlsx --json", 3, dam=dam)["cases"]
     assert (free["status"], case["status"], case["penalty"], case["years"]) == (
         "replayed",
         "infeasible",

@@ -146,6 +146,15 @@ def test_a_pond_is_narrowed_by_its_minimum_and_its_band_and_widened_by_its_banks
     assert revenue(**pond(**{"Bank storage": 0.2})) == 3832.5 + 273.75 * 1.2
 
 
+@pytest.mark.parametrize(("m3s", "free_gain"), [(10, 4927.5), (5, 2463.75)])
+def test_a_band_on_some_days_limits_peaking_on_those_days(m3s, free_gain):
+    """For a fifth of the year the pond shifts 10 MWh a day. The free days cannot make that up."""
+    study = pond(capacity=10)
+    study["Inflows"][0]["Mean flow"] = m3s
+    band = {"When": "1 Jan - 14 Mar", "Lowest volume": 5, "Highest volume": 5.036}
+    assert revenue(band, **study) == 383.25 * m3s + 0.2 * 273.75 + 0.8 * free_gain
+
+
 def test_a_pond_may_pass_on_the_peaks_from_above():
     cascade = pond()
     cascade["Reservoirs"] += [{"Reservoir": "Upper", "Capacity": 10, "Volume now": 0, "Flows into": "Lake"}]

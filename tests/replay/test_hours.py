@@ -261,3 +261,16 @@ def test_a_recorded_release_that_the_lake_cannot_give_is_missed_in_all_the_hours
     cases = [{"Case": "Case", "Flow rule": "as recorded"}]
     own = replayed([10], "2023-01-02", prices=PEAK, recorded={("Release", "Lake"): [35]}, Cases=cases)
     assert missed(own) == {"As recorded": (24, 24 * 25 - 500)}
+
+
+def test_a_flood_still_finds_the_spillway_once_a_higher_head_passes_less_water():
+    """The first answer has the opening head's water use, at which the pond fills later."""
+    flows = np.random.default_rng(3).choice([5, 20, 60, 120], 9).tolist()
+    curves = [
+        {"Reservoir": "Lake", "Volume": mwh * MWH, "Water use": use} for mwh, use in ((0, 4.4), (1000, 3))
+    ]
+    tables = {"Curves": curves, "Units": [turbine() | {"Water use": None}]}
+    ungated, gated = (
+        run(days=9, flows=flows, Reservoirs=[lake(spill_level=level)], **tables) for level in (None, 0)
+    )
+    assert earned(ungated) == approx(earned(gated), rel=0.01)

@@ -71,6 +71,8 @@ def plans_own_cost_is_seen_ahead(inputs, flows):
     study = build_study(as_one_certain_year(inputs, flows))
     for one in replay_study(study, solver="HiGHS", executor=LocalExecutor(1)).done:
         own = one.own
+        if own.has_borrowed_plan:
+            continue
         assert not own.shortfalls(seeing_ahead=True)
         # The replay may also end above the opening volume, which the plan may not.
         if all(
@@ -200,3 +202,39 @@ def test_a_reserve_that_counts_on_water_is_reported_when_the_water_fails():
     )
     assert missed(own) == {"Reserve margin": (1, 0)}
     assert MONTHS[own.shortfalls()[0].steps[0]] == "December" and own.end_volumes("Lake")[-1] < MWH
+
+
+def test_a_minimum_that_only_carry_over_can_keep_is_replayed_on_the_plan_of_no_rule():
+    """The dry year brings 10 and the minimum is 20. The wet year before it leaves enough."""
+    tables = {
+        "Periods": months(),
+        "Weather": [{"Period": "January", "State": state, "Probability": 0.5} for state in ("wet", "dry")],
+        "Inflows": inflows({"wet": [40] * 12, "dry": [10] * 12}),
+        "Reservoirs": [lake(capacity=4e5)],
+        "Units": [turbine(), thermal()],
+        "Rules": [{"Minimum flow": 20}],
+    }
+    own = replayed([40] * 12 + [10] * 12, by="M", settings={"Solver": "HiGHS"}, **tables)
+    assert (own.has_borrowed_plan, own.plan_cost, own.shortfalls()) == (True, None, [])
+    assert own.cost_seeing_ahead == approx(5 * 8760 * 50 / 1e6)
+
+
+def test_a_band_on_some_days_of_a_month_limits_peaking_on_those_days():
+    """The pond shifts 10 MWh on each of 15 days, and on the other 350 all 180. Each is worth 75."""
+    blocks = [
+        {"Block": "peak", "Share of hours": 0.25, "Price factor": 4},
+        {"Block": "rest", "Share of hours": 0.75, "Price factor": 1},
+    ]
+    periods = [{key: row[key] for key in ("Period", "Season", "Hours")} for row in months()]
+    own = replayed(
+        [10] * 12,
+        by="M",
+        Periods=periods,
+        Blocks=blocks,
+        Markets=[{"Product": "non-firm", "Season": "year", "Sell price": 25}],
+        Inflows=inflows({None: [10] * 12}),
+        Rules=[{"When": "16 Jun - 30 Jun", "Lowest volume": 1.8, "Highest volume": 1.836}],
+        settings={"Solver": "HiGHS"},
+    )
+    revenue = 3.8325 + 75 * (15 * 10 + 350 * 180) / 1e6
+    assert (-own.cost_seeing_ahead, -own.plan_cost) == approx((revenue, revenue))

@@ -89,6 +89,16 @@ def test_run_of_river_below_a_free_lake_is_not_taken_for_a_natural_river():
         case=below, Reservoirs=sites, style="warning"
     )
     assert said(case=RUN_OF_RIVER, Reservoirs=sites, style="warning") == ""
+    briefly = {"Reservoir": "Lake", "Run of river": "yes", "When": "1 Jan - 3 Jan"}
+    words = said(briefly, case=below, Reservoirs=sites, style="warning")
+    assert (
+        "only passes on the regulated flow from Lake" in words and "a flood on its days is averaged" in words
+    )
+
+
+def test_a_season_with_no_price_is_named():
+    wet_only = [{"Product": "non-firm", "Season": "wet", "Sell price": 20}]
+    assert "no Sell price for dry" in said(case=RUN_OF_RIVER, Markets=wet_only, style="warning")
 
 
 def test_peaking_counts_as_alteration():

@@ -118,11 +118,21 @@ class Replayed:
     def unmet_gwh(self) -> float | None:
         return self._yearly(lambda one: float(one.headline.years.unmet_gwh.sum()), is_money=False)
 
+    @property
+    def has_borrowed_plan(self) -> bool:
+        """No plan can keep its rules in every year, so it runs on the plan made without them."""
+        planned = self.solution.problem if self.solution else self.problem
+        return planned.clauses != self.problem.clauses or (
+            self.problem.rule.binds_the_plan and planned.rule != self.problem.rule
+        )
+
     @cached_property
     def plan_cost(self) -> float | None:
         """The tree's own figure, in the same outlooks."""
         solution = self.solution
         if not (self.outlooks and solution and solution.operation) or self.problem.recorded_sites:
+            return None
+        if self.has_borrowed_plan:
             return None
         parts = cost_parts(self.problem.system, solution.tree, solution.operation)
         by_outlook = np.sum(list(parts.values()), axis=0) @ solution.tree.node_probability

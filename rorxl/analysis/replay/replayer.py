@@ -73,12 +73,16 @@ class Replayer:
         return {at: one.probability for at, one in ranked} if self.history.measure == "cost" else {0: 1.0}
 
     def _solved(self, problems: list[Problem]) -> dict[Problem, Solution]:
-        planned = [one if one.rule.binds_the_plan else replace(one, rule=FlowRule()) for one in problems]
-        return (
-            dict(zip(problems, solve_all(planned, self.executor, self.progress), strict=True))
-            if planned
-            else {}
-        )
+        """A lake may ride out a drought that no single year can. Such a case takes the plan of no rule."""
+        planned = {one: one if one.rule.binds_the_plan else replace(one, rule=FlowRule()) for one in problems}
+        solved = self._solve(planned)
+        stuck = {one: planned[one].unruled() for one in problems if solved[one].status == "infeasible"}
+        instead = self._solve({one: free for one, free in stuck.items() if free != planned[one]})
+        return solved | {one: solution for one, solution in instead.items() if solution.operation}
+
+    def _solve(self, planned: dict[Problem, Problem]) -> dict[Problem, Solution]:
+        solutions = solve_all(list(planned.values()), self.executor, self.progress) if planned else []
+        return dict(zip(planned, solutions, strict=True))
 
     def _plan(self, problem: Problem, solution: Solution | None, outlook: int) -> Plan | None:
         if solution and not solution.operation:

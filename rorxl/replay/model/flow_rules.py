@@ -36,7 +36,7 @@ def add_flow_rules(
     if site.stores:
         rows.volume_between()
         if len(flows.share) > 1 and m.plan.measure == "cost":
-            rows.pond()
+            rows.pond(power, generation)
         if any(clause.run_of_river for clause in rows.slack_clauses):
             drawn = hold_level(m, site, flows, limits.slack.holds_level, with_slack=True)
         if rows.of_river:
@@ -89,23 +89,25 @@ class _Rows:
         m, limits, units = self.m, self.limits, self.m.system.units_at(self.site)
         if not (self.is_cut and units and (self.capped or self.of_river)):
             return
-        made = [
-            {unit: m.decide(most=power.most_gwh[unit.name][block] * share, unit=m.gwh) for unit in units}
-            for share in limits.share
-        ]
-        for unit in units:
-            m.require(lpSum(gwh[unit] for gwh in made) == generation[unit.name][block], unit=m.gwh)
         several = limits.share[0] < 1
-        for at, gwh in enumerate(made):
-            water, on_curve = water_through(self.site, self.flows.head, gwh)
-            if self.flows.head and on_curve is not None:
-                water += self.flows.head.use * on_curve
+        for at, water in enumerate(self._turbined_by_stretch(block, power, generation)):
             if self.capped:
                 self._at_most(
                     water, _part_of(limits.most[at], self.flows.share[block] * limits.share[at] * several)
                 )
             if self.of_river:
                 m.require(water - m.miss(self.passes[at]) <= self._passing(block, at), self.passes[at])
+
+    def _turbined_by_stretch(self, block: int, power: Power, generation: Generation) -> list[Term]:
+        m, units, head = self.m, self.m.system.units_at(self.site), self.flows.head
+        made = [
+            {unit: m.decide(most=power.most_gwh[unit.name][block] * share, unit=m.gwh) for unit in units}
+            for share in self.limits.share
+        ]
+        for unit in units:
+            m.require(lpSum(gwh[unit] for gwh in made) == generation[unit.name][block], unit=m.gwh)
+        passed = (water_through(self.site, head, gwh) for gwh in made)
+        return [water + head.use * gwh if head and gwh is not None else water for water, gwh in passed]
 
     def band_with_pondage(self) -> None:
         m, steps, release = self.m, self.m.steps, lpSum(self.flows.release)
@@ -149,14 +151,30 @@ class _Rows:
                     volume, np.where(limits.highest[at] < self.site.capacity, limits.highest[at], np.inf)
                 )
 
-    def pond(self) -> None:
+    def pond(self, power: Power, generation: Generation) -> None:
+        """Where a band covers some days, each stretch has its own water, units and room."""
         m, site, limits, flows = self.m, self.site, self.limits, self.flows
         room = np.minimum(site.capacity, limits.highest) - np.maximum(site.minimum, limits.lowest)
-        most = (limits.share * np.maximum(room, 0.0)).sum(axis=0) * site.water_per_volume * m.steps.hours / 24
-        outflow = [release - arrival for release, arrival in zip(flows.release, flows.arrival, strict=True)]
-        drawn, shares = [m.decide() for _ in outflow], [m.each(share) for share in flows.share]
-        for row in pond_limit(outflow, shares, drawn, m.given(most)):
-            m.require(row)
+        most = limits.share * np.maximum(room, 0.0) * site.water_per_volume * m.steps.hours / 24
+        parts = [(flows.release, flows.arrival, most.sum(axis=0))]
+        if self.is_cut and any(one.lowest_volume or one.highest_volume < np.inf for one in self.clauses):
+            outs: list[list[Term]] = [[m.decide() for _ in flows.release] for _ in limits.share]
+            for block, release in enumerate(flows.release):
+                m.require(lpSum(out[block] for out in outs) == release)
+                by_stretch = self._turbined_by_stretch(block, power, generation)
+                # Their water use is the last answer's. What that leaves out is spread over them.
+                rest = flows.turbined[block] - lpSum(by_stretch)
+                for out, water, share in zip(outs, by_stretch, limits.share, strict=True):
+                    m.require(water + m.each(share) * rest <= out[block])
+            for out, share in zip(outs[1:], limits.share[1:], strict=True):
+                m.require(lpSum(out) == m.each(share) * lpSum(flows.release))
+            arrivals = [[m.each(share) * one for one in flows.arrival] for share in limits.share]
+            parts = list(zip(outs, arrivals, most, strict=True))
+        for releases, arrived, own_most in parts:
+            outflow = [release - arrival for release, arrival in zip(releases, arrived, strict=True)]
+            drawn, shares = [m.decide() for _ in outflow], [m.each(share) for share in flows.share]
+            for row in pond_limit(outflow, shares, drawn, m.given(own_most)):
+                m.require(row)
 
     def _passing(self, block: int, stretch: int) -> Term:
         """What run of river would release: nothing, if the losses are more than arrives."""

@@ -25,6 +25,7 @@ class Flows:
     share: Array  # of the step's hours, by block
     arrival: list[Term]
     release: list[Term]
+    turbined: list[Term]  # by units of either kind
     bypass: list[Term]
     recorded_spill: list[Term]
     volume: Term  # at the step's end
@@ -108,7 +109,8 @@ class _Site:
         held = np.array([m.plan.openings.get(site.name, 0.0)])
         evaporation = self.per_km2 * site.area_km2_at(held) if site.areas_km2 else 0.0
         left_alone = self.inflow + from_above - self.withdrawal - evaporation
-        return Flows(self.share, arrival, release, bypass, recorded, volume, lost, head, left_alone)
+        passed = [one + other for one, other in zip(turbined, on_spillway, strict=True)]
+        return Flows(self.share, arrival, release, passed, bypass, recorded, volume, lost, head, left_alone)
 
     def _volume(self) -> Term:
         m, site = self.m, self.site

@@ -33,6 +33,8 @@ def see_ahead(plan: Plan, steps: Steps, say: Say, at_once: bool = False) -> Traj
             return _by_windows(plan, steps, whole, short, None, say)
     if not at_once and (long := long_windows(plan, steps)):
         return _by_windows(plan, steps, whole, long, _in_outline(plan, steps, whole), say)
+    if steps.size == "hour" and any(lake.spill_level > lake.minimum for lake in plan.system.lakes):
+        say("a lake that spills only from its Spill level up, which can take minutes")
     series, search = _solved(partial(formulate, plan, steps, whole), _before_the_record(plan, steps))
     gap = search.gap()
     return Trajectory(series, plan.openings, None if gap is None else gap / 1e3)

@@ -48,6 +48,7 @@ class Search:
         self.cost = self.plain_cost + program.tie_cost[group]
         self._leeway: int = Leeway.NONE
         self._first_shut, self._chosen_bound = None, -np.inf
+        self._last: Answer | None = None  # of the round before
         self.factors[1:] = 0.0
         values[self.model.steered, program.lead :] = past[self.model.steered, -1:]
         for column, guess in self._guessed:
@@ -83,7 +84,8 @@ class Search:
                 self._leeway += reach == np.inf
                 reach = 5 * reach if reach < 0.2 else np.inf
                 continue
-            self.answer, values = answer, self.program.grid(answer.x)
+            self.answer = self._last = answer
+            values = self.program.grid(answer.x)
             if not self.model.tuners or self.tune(values) <= _TRUE_ENOUGH:
                 return values
             before, volumes = volumes, answer.x[self._steered]
@@ -140,6 +142,10 @@ class Search:
         settled = tried(low, with_more_leeway=not filled.any())
         if not settled and filled.any():
             settled = tried(low & ~filled)
+        if not settled and self._last:
+            # Other tangents move the floods little, so where the lake was full it can spill again.
+            was_full = (self._last.x[second] <= TOLERANCE) & (program.pair_fills > 0)
+            settled = tried(shut_as_in(self._last) & ~was_full)
         few = len(pairs) <= _MOST_CHOICES
         misses_more = all(self.missed(one) > self.missed(relaxed) + TOLERANCE for one, _ in found)
         if not settled and (few or misses_more) and (answer := self._pulled_full(relaxed, least, most)):

@@ -163,6 +163,11 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
     if not own.outlooks:
         return
     water = own.problem.system.settings.water_unit
+    if own.has_borrowed_plan:
+        yield (
+            f"No plan can keep the rules of {name} in every year that ends as it began, so it is replayed on "
+            "the plan made without them. Other builds might make it cheaper."
+        )
     if missed := own.shortfalls():
         clauses = (f"{one.clause} in {counted(len(one.steps), own.steps.size)}" for one in missed)
         yield (

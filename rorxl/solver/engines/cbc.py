@@ -25,6 +25,8 @@ _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
 _AS_GIVEN = "presolve off scaling off"
 # On these models CBC's cuts, heuristics and preprocessing cost more than they save.
 _PLAIN_SEARCH = "preprocess off cuts off heuristics off integerTolerance 1e-8 increment 1e-9"
+# But in a large one, probing finds which lakes cannot be full together, and that spares most of the search.
+_PROBED_ROWS, _PROBED_CHOICES = 3000, 12
 # CBC looks at its clock only between nodes.
 _GRACE_S = 2.0
 _VERDICT = re.compile(r"^(?:Result - .*|Problem is \w+|Optimal objective|Stopped objective)", re.MULTILINE)
@@ -65,7 +67,8 @@ class Cbc:
         files = {"p.mps": self._written[program.frame] + limits_text(program)}
         words = f"import p.mps {_AS_GIVEN} timeMode elapsed seconds {seconds:.3f}"
         if whole:
-            words += f" {_PLAIN_SEARCH} allowableGap {gap!r} ratioGap 0 solve"
+            large = len(program.rhs) >= _PROBED_ROWS and program.frame.integer.sum() >= _PROBED_CHOICES
+            words += f" {_PLAIN_SEARCH}{' probing root' * bool(large)} allowableGap {gap!r} ratioGap 0 solve"
         elif isinstance(basis, bytes):
             files["in.bas"] = basis
             words += " basisIn in.bas dualSimplex basisOut out.bas"

@@ -182,9 +182,10 @@ class Search:
         elif halves := split_on_fraction(stage, box, found[0]):
             recourse.cuts.append(found[1].cuts)
             onward = halves if self._few_builds(box) else onward
-            self._rounded_up = self._tidy(
-                found[0] + 0.49 * (np.arange(len(found[0])) < len(stage.units)), box
-            )
+            # With either-or choices, so rough a plan is slow to cost, and slows every later program.
+            if not found[1].broken.any():
+                up = found[0] + 0.49 * (np.arange(len(found[0])) < len(stage.units))
+                self._rounded_up = self._tidy(up, box)
         else:
             recourse.record(box.region, self._tidy(found[0], box), found[1])
         for half in onward:

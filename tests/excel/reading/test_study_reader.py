@@ -107,10 +107,10 @@ def test_another_unit_in_a_header_is_converted(sheet, header, given, factor):
 
 
 def test_a_unit_in_the_row_under_its_header_is_converted_or_refused():
-    book = Book()
+    book = Book().set(Settings_B2=2)
     book["Inflows"].insert(1, [None, None, None, None, "(km3)"])
     assert book.read().inputs["Inflows"][0].number("Inflow") == 900_000
-    assert_one(book.set(Inflows_E2="[m3/s]").faults(), "Inflows!E2", "cannot be read")
+    assert_one(book.set(Inflows_E2="[MW]").faults(), "Inflows!E2", "cannot be read")
 
 
 def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
