@@ -56,7 +56,8 @@ def split_on_disagreement(stage: FirstStage, box: Box, plans: Array, probability
 def split_on_head(stage: FirstStage, box: Box, plan: Array, flattery: Array | None = None) -> tuple[Box, ...]:
     """At the plan, where both halves are exact, on the lake whose envelope flatters it most or is loosest."""
     pairs, share = yields(stage, box.region), plan[stage.shares]
-    looseness = (pairs[:, 1] / pairs[:, 0] - 1) * (0.05 + np.minimum(share, 1 - share))
+    # The envelope is exact at both ends, so a lake that opens at one counts for little.
+    looseness = (pairs[:, 1] / pairs[:, 0] - 1) * (0.001 + np.minimum(share, 1 - share))
     flatters = flattery is not None and flattery.max(initial=0.0) > 0
     if flattery is not None and flatters:
         looseness = np.maximum(flattery / flattery.max(), 1e-6 * looseness)
