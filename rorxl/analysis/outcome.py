@@ -10,6 +10,7 @@ from rorxl.system.components import System
 from rorxl.system.problem import Case, FlowRule, Problem
 
 _NOISE = 1e-6  # of cost: the solvers settle nothing finer
+_A_CENT = 1e-8  # in millions, for a cost of 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def penalty_of(solution: Solution, base: Solution) -> Penalty | None:
     optimal = solution.status == base.status == "optimal"
     if solution.problem == base.problem:
         low = high = value
-    elif low is not None and high is not None and max(-low, high) <= _NOISE * abs(base.cost):
+    elif low is not None and high is not None and max(-low, high) <= _NOISE * abs(base.cost) + _A_CENT:
         low = high = value = 0.0
     elif not optimal and _only_adds_a_rule(solution.problem, base.problem):
         least = min(value, 0.0)  # a rule never saves money; the range still holds the plans found

@@ -134,16 +134,15 @@ def _lakes_above(system: System, name: str) -> list[str]:
 def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterator[Caution]:
     """`moved` has the share of each site's water that is released at another time than it came."""
     system = problem.system
-    held = {clause.site for clause in _all_clauses(problem) if clause.run_of_river}
-    always = {
-        one.site
-        for one in _all_clauses(problem)
-        if one.run_of_river and one.when == ALL_YEAR and one.around_the_clock and not one.weather
-    }
+    held: dict[str, set[object]] = {}  # by site: when it is run of river. None is always
+    for one in (one for one in _all_clauses(problem) if one.run_of_river):
+        always = one.when == ALL_YEAR and one.around_the_clock and not one.weather
+        held.setdefault(one.site, set()).add(None if always else (one.when, one.hours, one.days, one.weather))
     for lake in (
         lake.name for lake in reversed(system.sites_downstream) if lake.stores and lake.name in held
     ):
-        free = [name for name in _lakes_above(system, lake) if name not in always]
+        times = {name: held.get(name, set()) for name in _lakes_above(system, lake)}
+        free = [name for name, own in times.items() if None not in own and not held[lake] <= own]
         if above := [name for name in free if moved.get(name, 0.0) > _ALTERED]:
             text = f"Run of river at {lake} only passes on the regulated flow from {listed(above)}, "
             yield Caution(

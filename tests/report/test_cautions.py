@@ -89,6 +89,7 @@ def test_run_of_river_below_a_free_lake_is_not_taken_for_a_natural_river():
         case=below, Reservoirs=sites, style="warning"
     )
     assert said(case=RUN_OF_RIVER, Reservoirs=sites, style="warning") == ""
+    assert said({"Run of river": "yes", "When": "wet"}, Reservoirs=sites, style="warning") == ""
     briefly = {"Reservoir": "Lake", "Run of river": "yes", "When": "1 Jan - 3 Jan"}
     words = said(briefly, case=below, Reservoirs=sites, style="warning")
     assert (
@@ -165,3 +166,12 @@ def test_the_river_sheet_shows_what_losses_take_from_a_dry_period_in_the_flow_un
     )
     assert results.flows["release_m3s"].iloc[-1] == pytest.approx(8)
     assert results.river[["moved_share", "lost_share"]].iloc[-1].tolist() == pytest.approx([0, 10 / 110])
+
+
+def test_a_licence_of_hourly_clauses_alone_is_not_said_to_cost_nothing():
+    answer = ask("clauses", study({"Ramp up": 5}))
+    assert "can be priced without the hourly replay" in texts(answer, "lead")
+
+
+def test_a_seller_with_no_market_has_no_range_of_billionths():
+    assert "between" not in said(case=RUN_OF_RIVER, Markets=[])

@@ -86,6 +86,8 @@ def _lead(case: str, whole: Pair, costs: list[ClauseCost], study: Study) -> str:
         if whole.solution.status == "infeasible" and cures:
             return f"The clauses of {case} cannot all hold. They can without {' or without '.join(cures)}."
         return f"The cost of the whole licence of {case} is not known ({whole.status})."
+    if all(one.priced == "no" for one in costs):
+        return f"No clause of {case} can be priced without the hourly replay."
     verb = "lose" if whole.base.problem.system.only_sells else "cost"
     lead = f"Together, the clauses of {case} {verb} {words.money(whole.penalty, study.currency)} a year"
     lead += " of revenue." if verb == "lose" else "."

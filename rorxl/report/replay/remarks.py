@@ -181,6 +181,11 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
                     f"{site.name} can spill only from its Spill level up, which may be why. If it has gates, "
                     "lower that on Reservoirs."
                 )
+    if missed and own.has_both_operators and (own.cost or 0.0) < (own.cost_seeing_ahead or 0.0):
+        yield (
+            f"Seeing ahead, {name} costs more: it must end as full as it began, "
+            "and may give up energy to miss less."
+        )
     if own.solution and own.solution.status != "optimal":
         yield f"The plan of {name} {words.status_words(own.solution)}."
     for lake, opening in own.plan.openings.items() if not own.has_both_operators else ():
