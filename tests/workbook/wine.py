@@ -72,16 +72,26 @@ class Windows:
 
     def boot(self):
         self.prefix.mkdir()
+        self._start_services()
+        self.set_registry(r"HKCU\Software\Wine\Drivers", "Graphics", "null")  # windows, with no screen
+        # The desktop that is running has chosen its driver, and stays for as long as commands keep coming.
+        self._end_processes()
+        self._start_services()
+
+    def _start_services(self):
+        """Wine's own start here and stay, so that they hold no later command's pipes open."""
         quiet = {"env": self.environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        # Wine's own services start here and stay, so that they hold no later command's pipes open.
         subprocess.run(["wineserver", "--persistent=120"], check=True, **quiet)
         subprocess.run(["wine", "winecfg", "-v", "win10"], check=True, timeout=600, **quiet)
-        self.set_registry(r"HKCU\Software\Wine\Drivers", "Graphics", "null")  # windows, with no screen
 
-    def shut_down(self):
-        """Ends the processes of this prefix alone, and frees its 700 MB."""
+    def _end_processes(self):
+        """Those of this prefix alone."""
         for option in ("--kill", "--wait"):
             subprocess.run(["wineserver", option], env=self.environment, timeout=60)
+
+    def shut_down(self):
+        """Frees its 700 MB too."""
+        self._end_processes()
         shutil.rmtree(self.prefix, ignore_errors=True)
 
     def path(self, path):
