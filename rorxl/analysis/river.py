@@ -54,18 +54,17 @@ def alteration(solution: Solution) -> dict[str, Alteration]:
 
 
 def evaporation(solution: Solution, site: Reservoir) -> Array:
-    """By outlook and node, as the plan counts it."""
+    """By outlook and node, from the plan's straight line for the area."""
     assert solution.operation is not None
     tree, operation, losses = solution.tree, solution.operation, solution.tree.losses[site.name]
-    return (
-        losses.total(operation.start_volume(tree, site.name), operation.end_volume[site.name])
-        - losses.withdrawal
-    )
+    mean = (operation.start_volume(tree, site.name) + operation.end_volume[site.name]) / 2
+    return losses.evaporation + losses.evaporation_per_volume * mean
 
 
 def losses_down_to(solution: Solution, site: Reservoir) -> Array:
     """By outlook and node: what is lost at a site and above it."""
-    own = evaporation(solution, site) + solution.tree.losses[site.name].withdrawal
+    losses = solution.tree.losses[site.name]
+    own = evaporation(solution, site) + losses.withdrawal - losses.overdrawn
     return own + sum(losses_down_to(solution, up) for up in solution.problem.system.upstream_of(site))
 
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from rorxl.model.limits import SiteRules
 from rorxl.system.components import Reservoir, System
-from rorxl.system.measures import volume_per_hour
 from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Tree
 
@@ -83,7 +82,13 @@ class _Site:
         rise, fall, release = self._by_node(by_path.most)
         by_slot, less_by_slot = self._by_slot(release)
         climb = np.minimum(rise, _descent(self.problem.system, self.site, self.tree, self.lost.most))
-        return ImpliedBounds(climb, fall, release, by_slot, by_path, less_by_slot, less_by_path)
+        less = self._no_more_than(by_slot.most, less_by_slot), self._no_more_than(by_path.most, less_by_path)
+        return ImpliedBounds(climb, fall, release, by_slot, by_path, *less)
+
+    def _no_more_than(self, most: Array, less: Array) -> Array:
+        """A limit below 0 would leave a trial plan with no answer, and not with a breach to learn from."""
+        when_full = np.array([lake.capacity - lake.minimum for lake in self.problem.system.lakes]) @ less
+        return np.asarray(less * np.clip(most / np.where(when_full > 0, when_full, np.inf), 0.0, 1.0))
 
     def _by_node(self, by_path: Array) -> tuple[Array, Array, Array]:
         """The most that the lake can be above and below its opening volume, and the most release."""
@@ -153,15 +158,8 @@ def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> A
 
     Below spill level they are the only way back down to the opening volume.
     """
-    most_use = max((use for _, use in site.curve), default=0.0)
-    per_hour = volume_per_hour(site.tunnel_m3s + site.bypass_outlet_m3s, system.settings.water_unit) + sum(
-        unit.usable_mw_each
-        * (unit.existing + unit.most_new)
-        / 1e3
-        * (unit.water_use or most_use * unit.curve_factor)
-        for unit in system.units_at(site)
-        if unit.kind == "turbine"
-    )
+    thirstiest, _ = max(site.curve, key=lambda point: point[1], default=(0.0, 0.0))
+    per_hour = system.most_passed_per_hour(site, thirstiest, with_new=True)
     step = (
         np.maximum(per_hour * tree.node_hours + most_lost - tree.inflow[site.name], 0.0)
         / site.water_per_volume

@@ -67,7 +67,7 @@ def _balance(site: Reservoir, node: Node, flows: Flows) -> LpConstraint:
 def losses(m: Model, site: Reservoir, node: Node, volume: dict[int | None, Term]) -> Term:
     """Withdrawals, and evaporation from the area at the period's mean volume."""
     given, at = m.tree.losses[site.name], node.index
-    lost = float(given.withdrawal[at] + given.evaporation[at]) / m.water_scale
+    lost = float(given.at_no_volume[at]) / m.water_scale
     if per_volume := float(given.evaporation_per_volume[at]):
         return lost + (volume[node.parent] + volume[at]) * (per_volume / 2)
     return lost

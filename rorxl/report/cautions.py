@@ -50,7 +50,7 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
     for one in solved[:1]:
         moved = {site: measured.moved_in_all for site, measured in alteration(one).items()}
         found += [*regulated_from_above(one.problem, moved), *averaged_pulse(one.problem), *_carry_over(one)]
-    found += [*_rough_area(solved)][:1]
+    found += [*_overdrawn(solved)][:1] + [*_rough_area(solved)][:1]
     found += _bypass_as_an_outlet(base, str(outcome.case.compare_with)) if base and penalty else ()
     return found
 
@@ -192,6 +192,18 @@ def _carry_over(solution: Solution) -> Iterator[Caution]:
             "no carry-over",
             text + "Carrying water into a drought could move this a lot. To count it, replay the Record.",
         )
+
+
+def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
+    for solution in solutions:
+        tree, unit = solution.tree, solution.problem.system.settings.water_unit
+        for site, losses in tree.losses.items():
+            if most := float(np.maximum(losses.overdrawn, 0.0)[tree.paths].sum(axis=1).max()):
+                text = f"In a year, losses can take {words.number(most)} {unit} more from {site} than its "
+                text += "limits allow. The plan takes that from the next water to come"
+                if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
+                    text += f", except {words.number(never)} a year that is not there to be lost"
+                yield Caution("lake overdrawn", text + ". See Water.")
 
 
 def _rough_area(solutions: Sequence[Solution]) -> Iterator[Caution]:

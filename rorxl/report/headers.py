@@ -49,6 +49,7 @@ _FIELDS: dict[str, tuple[str, str]] = {
     "spill": ("Spill ({water})", _BY_SIZE),
     "tunnel": ("Tunnel ({water})", _BY_SIZE),
     "unmet_gwh": ("Unmet demand (GWh)", _BY_SIZE),
+    "overdrawn": ("Overdrawn ({water})", _BY_SIZE),
     "withdrawal": ("Withdrawal ({water})", _BY_SIZE),
 }
 

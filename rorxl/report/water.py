@@ -11,6 +11,9 @@ from rorxl.study.names import joined
 
 _CHARTED_CASES = 5
 _CHARTED_SITES = 3
+_OVERDRAWN = (
+    " Overdrawn is what losses take that the plan's lake cannot give. It is negative where it is made good."
+)
 _NO_RIVER = Text("This study has no river.")
 
 
@@ -64,7 +67,9 @@ def water_sheet(results: Results) -> Sheet:
         Text(
             "Figures are expected values. Inflow includes what the sites above release. Release is all that "
             "leaves: through the turbines, the outlets and the spillway. Natural flow is the sum of all "
-            "inflows at and above the site, before any losses.",
+            "inflows at and above the site, before any losses."
+            + _OVERDRAWN
+            * any("overdrawn" in record for record in water),
             "note",
         ),
         Measures.of(results).table(water, "Water by site and period", filterable=True),

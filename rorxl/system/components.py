@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rorxl.system.calendar import ALL_YEAR, Span, When, period_spans
+from rorxl.system.measures import volume_per_hour
 
 Curve = tuple[tuple[float, float], ...]  # (volume, value), by rising volume
 Kind = Literal["thermal", "turbine", "spillway", "line", "distributed", "wind", "solar"]
@@ -260,6 +261,7 @@ class System:
     exceptions: tuple[ExceptionRow, ...] = ()
     losses: tuple[Loss, ...] = ()
     only_sells: bool = False  # it has no demand to serve, and its cost is its revenue with the sign turned
+    withdrawals_are_firm: bool = True  # otherwise the plan does without those that it cannot meet
 
     @cached_property
     def period_spans(self) -> dict[str, Span]:
@@ -332,6 +334,14 @@ class System:
 
     def units_at(self, site: Reservoir) -> tuple[Unit, ...]:
         return tuple(unit for unit in self.units if unit.is_hydro and unit.reservoir == site.name)
+
+    def most_passed_per_hour(self, site: Reservoir, volume: float, with_new: bool) -> float:
+        """By its turbines, its tunnel and its bypass outlet: all that works below the Spill level."""
+        water = volume_per_hour(site.tunnel_m3s + site.bypass_outlet_m3s, self.settings.water_unit)
+        for unit in (unit for unit in self.units_at(site) if unit.kind == "turbine"):
+            mw = unit.usable_mw_each * (unit.existing + with_new * unit.most_new)
+            water += mw / 1e3 * unit.water_use_from(site, volume)
+        return water
 
     def fuel(self, name: str, season: str) -> Fuel:
         return next(row for row in self.fuels if (row.name, row.season) == (name, season))

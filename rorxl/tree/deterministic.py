@@ -1,12 +1,10 @@
 """Trees with the uncertainty taken out: one scenario known in advance, and the average year."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
-from rorxl.system.components import System
-from rorxl.tree.losses import losses_of
 from rorxl.tree.shape import Node, Outlook
 from rorxl.tree.tree import Array, Losses, Sides, Tree
 
@@ -20,11 +18,10 @@ def one_scenario(tree: Tree, outlook: int, path: int) -> Tree:
     return _collapse(tree, replace(tree.outlooks[outlook], probability=1.0), chosen, line, weights)
 
 
-def average_year(system: System, tree: Tree) -> Tree:
+def average_year(tree: Tree) -> Tree:
     """It has no weather state, so a rule narrowed to some weather does not apply in it."""
     line = [replace(tree.nodes[index], path=()) for index in tree.paths[0]]
-    year = _collapse(tree, Outlook("average", 1.0), tree.outlook_probability, line, tree.node_probability)
-    return replace(year, losses=losses_of(system, year.nodes, year.inflow))
+    return _collapse(tree, Outlook("average", 1.0), tree.outlook_probability, line, tree.node_probability)
 
 
 def _collapse(
@@ -73,6 +70,10 @@ def _collapse(
     def by_contract(values: Array) -> Array:
         return mean(values, to_contract, np.asarray(contract_weights, dtype=float))
 
+    def lost(losses: Losses) -> Losses:
+        arrays = {name: by_node(one) for name, one in asdict(losses).items() if name != "openings"}
+        return Losses(**arrays, openings=losses.openings)
+
     capacity = tree.capacity_price
     return Tree(
         outlooks=(outlook,),
@@ -90,5 +91,5 @@ def _collapse(
         inflow={site: by_node(volume) for site, volume in tree.inflow.items()},
         natural_flow={site: by_node(volume) for site, volume in tree.natural_flow.items()},
         negative_inflow=tree.negative_inflow,
-        losses={site: Losses(*map(by_node, astuple(losses))) for site, losses in tree.losses.items()},
+        losses={site: lost(losses) for site, losses in tree.losses.items()},
     )

@@ -1,6 +1,7 @@
 """Fills the tree of a valid study with its demands, prices and inflows."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -22,12 +23,26 @@ class ExceptionClash(Exception):
 
 
 def build_tree(problem: Problem) -> Tree:
-    tree = _whole_tree(problem.system, problem.markets)
-    if problem.view == "tree":
-        return tree
-    return (
-        average_year(problem.system, tree) if problem.view == "average" else one_scenario(tree, *problem.view)
+    system, tree = problem.system, _whole_tree(problem.system, problem.markets)
+    fixed = openings_that_bear_on_losses(problem)
+    if problem.view == "average":
+        tree = average_year(tree)
+    if fixed or problem.view == "average":
+        tree = replace(tree, losses=losses_of(system, tree.nodes, tree.inflow, fixed))
+    return tree if isinstance(problem.view, str) else one_scenario(tree, *problem.view)
+
+
+def openings_that_bear_on_losses(problem: Problem) -> tuple[tuple[str, float], ...]:
+    """The fixed openings, if losses would take a lake out of its limits from one of them."""
+    if not (problem.fixed_openings and problem.system.losses):
+        return ()
+    losses = _whole_tree(problem.system, problem.markets).losses
+    slack = {lake.name: 1e-7 * lake.capacity for lake in problem.system.lakes}
+    within = (
+        losses[lake].openings[0] - slack[lake] <= volume <= losses[lake].openings[1] + slack[lake]
+        for lake, volume in problem.fixed_openings
     )
+    return () if all(within) else problem.fixed_openings
 
 
 @lru_cache(maxsize=32)

@@ -33,17 +33,24 @@ class Losses:
     withdrawal: Array
     evaporation: Array  # at a volume of 0
     evaporation_per_volume: Array
+    overdrawn: Array  # lost beyond what the lake can give; negative where that is made good
     # The change of volume under run of river, as a straight line in the volume at the start of the node.
     gain: Array
     gain_per_volume: Array
+    openings: tuple[float, float]  # from which that course stays within the lake's limits
 
     @cached_property
     def moves_the_lake(self) -> bool:
         """Whether losses ever exceed what arrives."""
         return bool(self.gain.any() or self.gain_per_volume.any())
 
+    @cached_property
+    def at_no_volume(self) -> Array:
+        return self.withdrawal + self.evaporation - self.overdrawn
+
     def total(self, start: Array | float, end: Array | float) -> Array:
-        return self.withdrawal + self.evaporation + self.evaporation_per_volume * (start + end) / 2
+        """As the plan's balance counts them."""
+        return self.at_no_volume + self.evaporation_per_volume * (start + end) / 2
 
 
 @dataclass(frozen=True, eq=False)

@@ -119,8 +119,8 @@ def test_a_shortfall_is_reported_by_clause_date_and_volume(call):
 
 
 def test_a_case_with_no_plan_is_not_replayed_and_the_others_are(call):
-    thirst = {"Case": "Case", "Sheet": "Losses", "Row": "Lake", "Column": "Withdrawal (m3/s)", "Value": 99.0}
-    dam = system_inputs(Cases=PAIR, Losses=[{"Reservoir": "Lake", "Withdrawal": 1}], Changes=[thirst])
+    peak = {"Case": "Case", "Sheet": "Periods", "Row": "January", "Column": "Peak (MW)", "Value": 999.0}
+    dam = system_inputs(Cases=PAIR, Changes=[peak])
     free, case = call("replay dam.xlsx --json", 3, dam=dam)["cases"]
     assert (free["status"], case["status"], case["penalty"], case["years"]) == (
         "replayed",
@@ -128,6 +128,11 @@ def test_a_case_with_no_plan_is_not_replayed_and_the_others_are(call):
         None,
         [],
     )
+
+
+def test_a_withdrawal_that_no_plan_can_meet_is_said_beside_the_replay(call):
+    said = call("replay dam.xlsx", dam=system_inputs(Losses=[{"Reservoir": "Lake", "Withdrawal": 28}]))
+    assert "No plan can meet the withdrawals of Case" in " ".join(said.split())
 
 
 def test_a_study_with_no_record_is_told_how_to_get_one(call, tiny_workbook):

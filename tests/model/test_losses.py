@@ -79,6 +79,95 @@ def test_a_lake_that_spills_only_when_full_opens_lower_by_its_drawdown():
     assert released_gwh(found) == [35, 0]
 
 
+def overdrawn_gwh(found, site="Lake"):
+    return pytest.approx((found.tree.losses[site].overdrawn / GWH).tolist(), abs=1e-6)
+
+
+# It has 4 GWh of room. 15 m3/s evaporate: 10 GWh more than arrive in 2,000 hours of 10, and 15 in 3,000.
+POND = {"Capacity": 100 * GWH, "Minimum": 96 * GWH, "Volume now": 100 * GWH}
+POND |= dict.fromkeys(("Lowest opening", "Highest opening"))
+
+
+@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
+def test_evaporation_below_the_minimum_is_made_good_from_the_next_water(case):
+    found = solution(flows=(10, 40), case=case, lake=POND, **losing({"Evaporation": 15}))
+    assert released_gwh(found) == [0, 75 - 10]
+    assert overdrawn_gwh(found) == [6, -6]
+    assert found.operation.opening_volume["Lake"] == pytest.approx(100 * GWH)
+
+
+@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
+def test_what_a_year_leaves_owing_is_made_good_as_the_next_begins(case):
+    found = solution(case=case, lake=POND, **losing({"Evaporation": 15}))
+    assert released_gwh(found) == [50 - 15, 0]
+    assert overdrawn_gwh(found) == [-11, 11]
+
+
+def in_two_states(dry_flows, wet_flows=(40, 40)):
+    """The dry period's weather is drawn, with even odds, unless the wet period's differs too."""
+    drawn = "wet" if len(set(wet_flows)) > 1 else "dry"
+    flows = {"wet": wet_flows, "dry": dry_flows}
+    return {
+        "Weather": [{"Period": drawn, "State": state, "Probability": 0.5} for state in ("low", "high")],
+        "Inflows": [
+            {"Reservoir": "Lake", "Period": period, "Weather": state, "Mean flow": flow}
+            for period, own in flows.items()
+            for state, flow in zip(("low", "high"), own, strict=True)
+        ][drawn == "dry" :],
+    }
+
+
+def test_a_lake_that_must_be_full_for_a_late_flood_survives_a_late_drought():
+    # The dry year ends owing 15, so every year begins by paying 7.5. The turbine passes 30 m3/s.
+    more = in_two_states((10, 90)) | losing({"Evaporation": 15})
+    more["Inflows"][0]["Weather"] = None
+    free = {"Lowest opening": None, "Highest opening": None, "Spill level": None}
+    found = solution(case=RUN_OF_RIVER, lake=free, turbine={"Size": 30}, **more)
+    assert released_gwh(found) == [50 - 7.5, 0, 225]
+    assert -1e3 * found.cost == pytest.approx(42.5 * 20 + 90 * 50 / 2)
+
+
+def test_a_year_that_brings_less_than_evaporates_is_paid_for_by_the_others():
+    # 5 m3/s against 15 lack 20 and 30 GWh. The other years have 50 and 75 to spare, and pay all 50.
+    found = solution(case=RUN_OF_RIVER, **in_two_states((5, 40), (5, 40)), **losing({"Evaporation": 15}))
+    assert released_gwh(found) == [0, 0, 0, 75]
+
+
+@pytest.mark.parametrize(("flows", "gwh", "released"), [((40, 10), 100, [35, 0]), ((10, 40), 96, [0, 65])])
+def test_run_of_river_is_feasible_from_any_opening_on_plans(flows, gwh, released):
+    plans = [{"Case": "Licence", "Item": "Lake", "Value": gwh * GWH}]
+    lake = POND | {"Minimum": min(gwh, 96) * GWH * (0.5 if gwh == 100 else 1)}
+    found = solution(flows=flows, case=RUN_OF_RIVER, lake=lake, Plans=plans, **losing({"Evaporation": 15}))
+    assert released_gwh(found) == released
+
+
+def test_what_is_not_there_does_not_evaporate():
+    weir = {"Reservoirs": [{"Reservoir": "Lake", "Capacity": 0}], **losing({"Evaporation": 15})}
+    assert released_gwh(solution(flows=(10, 40), **weir)) == [0, 75]
+    assert released_gwh(solution(flows=(10, 10), case=RUN_OF_RIVER, **losing({"Evaporation": 15}))) == [0, 0]
+
+
+def test_a_lake_below_its_minimum_meets_no_withdrawal():
+    found = solution(
+        flows=(10, 40), case=RUN_OF_RIVER, lake=POND, **losing({"Evaporation": 14}, {"Withdrawal": 1})
+    )
+    (why,) = found.explanation
+    assert "21.6 million m3 short in period wet" in why
+    assert "Withdrawals are firm" in why
+
+
+def test_a_withdrawal_is_explained_where_head_and_area_follow_the_opening():
+    curve = [
+        {"Reservoir": "Lake", "Volume": gwh * GWH, "Area": area, "Water use": use}
+        for gwh, area, use in ((0, 20, 5), (1000, 90, 4))
+    ]
+    more = losing({"Evaporation": 2}, {"Withdrawal": 24}) | {"Curves": curve}
+    more["Plans"] = [{"Case": "Licence", "Item": "Lake", "Value": 500 * GWH}]
+    free = {"Lowest opening": None, "Highest opening": None}
+    found = solution(case=RUN_OF_RIVER, lake=free, turbine={"Water use": None}, **more)
+    assert (found.status, "Withdrawals are firm" in found.explanation[0]) == ("infeasible", True)
+
+
 def test_a_site_that_stores_nothing_passes_on_what_is_left():
     sites = [LAKE | {"Flows into": "Weir"}, {"Reservoir": "Weir", "Capacity": 0}]
     found = solution(Reservoirs=sites, Losses=[{"Reservoir": "Weir", "Withdrawal": 5}])

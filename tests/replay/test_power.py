@@ -12,8 +12,8 @@ from rorxl.replay.run import placed
 from rorxl.study.dated_sheets import DatedSheet, Key
 from rorxl.study.inputs import make_row
 from rorxl.study.study import build_study
-from rorxl.system.calendar import MONTHS
-from tests.replay.studies import MWH, inflows, lake, missed, months, replayed, results, thermal, turbine
+from rorxl.system.calendar import DAYS_IN_MONTH, MONTHS
+from tests.replay.studies import AREA, MWH, inflows, lake, missed, months, replayed, results, thermal, turbine
 from tests.strategies import valid_inputs
 
 WET_OR_DRY = {
@@ -217,6 +217,35 @@ def test_a_minimum_that_only_carry_over_can_keep_is_replayed_on_the_plan_of_no_r
     own = replayed([40] * 12 + [10] * 12, by="M", settings={"Solver": "HiGHS"}, **tables)
     assert (own.has_borrowed_plan, own.plan_cost, own.shortfalls()) == (True, None, [])
     assert own.cost_seeing_ahead == approx(5 * 8760 * 50 / 1e6)
+
+
+@pytest.mark.parametrize("rule", ["none", "run of river"])
+def test_a_withdrawal_that_a_year_of_the_tree_cannot_meet_is_a_shortfall(rule):
+    """The town takes 15, and the dry year brings 10. The lake holds 1,000 MWh of the rest."""
+    town = {"Losses": [{"Reservoir": "Lake", "Withdrawal": 15}], "Reservoirs": [lake(now=1000)]}
+    tables = WET_OR_DRY | town | {"Cases": [{"Case": "Case", "Flow rule": rule}]}
+    own = replayed([20] * 12 + [10] * 12 + [20] * 12, by="M", **tables)
+    assert (own.plan_lacks_water, own.has_borrowed_plan, own.plan_cost) == (True, False, None)
+    for seeing_ahead in (True, False):
+        assert missed(own, seeing_ahead) == {"Withdrawal": (12, 5 * 8760 - 1000)}
+
+
+@pytest.mark.parametrize("by", ["M", "D"])
+def test_both_operators_and_the_plan_make_good_what_evaporates_below_the_minimum(by):
+    """2 m3/s evaporate all year, and July and August bring nothing. Every other drop is used."""
+    flows = np.array([20] * 6 + [0, 0] + [20] * 4)
+    tables = {
+        "Periods": months(),
+        "Inflows": inflows({None: flows}),
+        "Reservoirs": [lake(capacity=1e4, now=1e4, Minimum=9900 * MWH)],
+        "Curves": [{"Reservoir": "Lake", "Volume": 0, "Area": AREA}],
+        "Losses": [{"Reservoir": "Lake", "Evaporation": 2}],
+        "Units": [turbine(), thermal()],
+        "Cases": [{"Case": "Case", "Flow rule": "run of river"}],
+    }
+    own = replayed(flows if by == "M" else np.repeat(flows, DAYS_IN_MONTH), by=by, **tables)
+    cost = 50 * (30 * 8760 - 20 * (8760 - 62 * 24) + 2 * 8760) / 1e6
+    assert [own.plan_cost, own.cost, own.cost_seeing_ahead] == approx([cost] * 3)
 
 
 def test_a_band_on_some_days_of_a_month_limits_peaking_on_those_days():

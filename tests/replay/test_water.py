@@ -160,6 +160,14 @@ def test_evaporation_from_an_empty_lake_does_not_end_the_replay():
     assert missed(own) == {"Losses at the lake's Minimum": (2, 3 * DAY)}
 
 
+@pytest.mark.parametrize("case", [{"Case": "Case"}, *RUN_OF_RIVER])
+def test_evaporation_below_the_minimum_is_made_good_before_any_release(case):
+    pond = lake(capacity=1000, now=1000, Minimum=(1000 - DAY) * MWH)
+    own = replayed([0, 0, 4, 30], Reservoirs=[pond], Cases=[case], **losing({"Evaporation": 2}))
+    assert released(own) == approx([0, 0, 0, 34 - 8])
+    assert missed(own) == {"Losses at the lake's Minimum": (3, 3 * DAY)}
+
+
 @pytest.mark.parametrize(("start", "days"), [("2003-02-01", 28), ("2004-02-01", 29)])
 def test_a_clause_counts_for_its_share_of_a_month(start, days):
     rule = {"When": "19 Feb - 28 Feb", "Bypass flow": 5}

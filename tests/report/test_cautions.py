@@ -11,7 +11,7 @@ from rorxl.report.results_sheets import report_sheets
 from rorxl.report.summary import headline, summary_sheet
 from tests.analysis.questions.studies import ask, texts
 from tests.model.test_licence import pond
-from tests.model.test_losses import losing
+from tests.model.test_losses import POND, losing
 from tests.seller import FIRST_HALF, GWH, LAKE, TURBINE, book, study
 
 RUN_OF_RIVER = {"Flow rule": "run of river"}
@@ -55,6 +55,15 @@ def test_a_loss_of_timing_is_not_called_spill():
     assert "Strategy: timing." in words
     assert "4% of it is energy that is never made" in words
     assert "Strategy: spill." in said(case=RUN_OF_RIVER, turbine={"Size": 37}, prices=(50, 50))
+
+
+def test_a_lake_that_losses_take_below_its_minimum_is_named():
+    more = {"flows": (10, 40), "case": RUN_OF_RIVER, **losing({"Evaporation": 15})}
+    assert "can take 21.6 million m3 more from Lake than its limits allow" in said(lake=POND, **more)
+    assert "except" not in said(lake=POND, **more)
+    empty = POND | {"Capacity": 4 * GWH, "Volume now": 0, "Minimum": 0}
+    assert "except 21.6 a year that is not there to be lost" in said(lake=empty, **more)
+    assert "limits allow" not in said(lake=POND | {"Minimum": 0}, **more)
 
 
 def test_unmet_demand_at_the_default_price_is_named():

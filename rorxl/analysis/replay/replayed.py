@@ -126,13 +126,18 @@ class Replayed:
             self.problem.rule.binds_the_plan and planned.rule != self.problem.rule
         )
 
+    @property
+    def plan_lacks_water(self) -> bool:
+        """Some year of the tree cannot meet a withdrawal, so its plan does without that part."""
+        return bool(self.solution and not self.solution.problem.system.withdrawals_are_firm)
+
     @cached_property
     def plan_cost(self) -> float | None:
         """The tree's own figure, in the same outlooks."""
         solution = self.solution
         if not (self.outlooks and solution and solution.operation) or self.problem.recorded_sites:
             return None
-        if self.has_borrowed_plan:
+        if self.has_borrowed_plan or self.plan_lacks_water:
             return None
         parts = cost_parts(self.problem.system, solution.tree, solution.operation)
         by_outlook = np.sum(list(parts.values()), axis=0) @ solution.tree.node_probability

@@ -1,6 +1,6 @@
 """Replaying many problems through an executor, identical ones once. After a stop, the rest are marked so."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
@@ -18,10 +18,23 @@ from rorxl.stopping import Stopped, stop_if_asked
 from rorxl.study.names import fold, quoted, suggestion
 from rorxl.system.components import System
 from rorxl.system.problem import FlowRule, Problem
+from rorxl.tree.populate import build_tree
 from rorxl.tree.shape import outlooks_of
 
 Replay = Callable[[Sequence[Problem], bool], list[Replayed]]  # the problems, and whether in detail
 _STOPPED = "The run was stopped before this replay had finished."
+
+
+def _to_plan(problem: Problem) -> Iterator[Problem]:
+    """The problem as the tree sees it, and then with less and less asked of it."""
+    own = problem if problem.rule.binds_the_plan else replace(problem, rule=FlowRule())
+    thirsty = replace(problem.system, withdrawals_are_firm=False)
+    for one in dict.fromkeys((own, own.unruled())):
+        yield one
+        eased = replace(one, system=thirsty)
+        losses = zip(*(build_tree(each).losses.values() for each in (one, eased)), strict=True)
+        if any((firm.overdrawn != short.overdrawn).any() for firm, short in losses):
+            yield eased
 
 
 @dataclass
@@ -32,6 +45,7 @@ class Replayer:
     progress: Progress | None = None
     done: dict[Problem, Replayed] = field(default_factory=dict)
     _steps: dict[object, Steps] = field(default_factory=dict)
+    _plans: dict[Problem, Solution] = field(default_factory=dict)
 
     def replay(self, problems: Sequence[Problem], detailed: bool = True) -> list[Replayed]:
         """Unless they are `detailed`, those not yet replayed keep only their years."""
@@ -73,16 +87,18 @@ class Replayer:
         return {at: one.probability for at, one in ranked} if self.history.measure == "cost" else {0: 1.0}
 
     def _solved(self, problems: list[Problem]) -> dict[Problem, Solution]:
-        """A lake may ride out a drought that no single year can. Such a case takes the plan of no rule."""
-        planned = {one: one if one.rule.binds_the_plan else replace(one, rule=FlowRule()) for one in problems}
-        solved = self._solve(planned)
-        stuck = {one: planned[one].unruled() for one in problems if solved[one].status == "infeasible"}
-        instead = self._solve({one: free for one, free in stuck.items() if free != planned[one]})
-        return solved | {one: solution for one, solution in instead.items() if solution.operation}
-
-    def _solve(self, planned: dict[Problem, Problem]) -> dict[Problem, Solution]:
-        solutions = solve_all(list(planned.values()), self.executor, self.progress) if planned else []
-        return dict(zip(planned, solutions, strict=True))
+        """A lake may ride out a drought that no single year can. Such a case takes the nearest plan."""
+        found: dict[Problem, Solution] = {}
+        stand_ins = {problem: _to_plan(problem) for problem in problems}
+        while asked := {one: to_try for one, rest in stand_ins.items() if (to_try := next(rest, None))}:
+            if new := [one for one in dict.fromkeys(asked.values()) if one not in self._plans]:
+                self._plans |= zip(new, solve_all(new, self.executor, self.progress), strict=True)
+            for problem, solution in ((one, self._plans[to_try]) for one, to_try in asked.items()):
+                if problem not in found or solution.status != "infeasible":
+                    found[problem] = solution
+                if solution.status != "infeasible":
+                    del stand_ins[problem]
+        return found
 
     def _plan(self, problem: Problem, solution: Solution | None, outlook: int) -> Plan | None:
         if solution and not solution.operation:

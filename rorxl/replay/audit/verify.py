@@ -45,7 +45,9 @@ class SiteWater:
         self.evaporation = per_km2 * site.area_km2_at(mean) if site.areas_km2 else 0 * mean
         self.most_evaporated = np.maximum(per_km2, 0.0) * max((km2 for _, km2 in site.areas_km2), default=0.0)
         self.unsupplied, self.dry = run.total("unsupplied", site.name), run.total("dry", site.name)
-        self.lost = self.evaporation + self.withdrawal - self.unsupplied - self.dry
+        # What a lake loses below its Minimum is made good from later water, unless it is empty there.
+        self.overdrawn = np.diff(self.dry, prepend=0.0) if site.minimum > 0 else self.dry
+        self.lost = self.evaporation + self.withdrawal - self.unsupplied - self.overdrawn
         self.kept = np.diff(self.volumes) * (1 + site.bank_storage) + self.lost
         self.tolerance = TOLERANCE * float(usual) + 1e-12 * (site.capacity or 1.0)
 
@@ -144,7 +146,7 @@ def _water(plan: Plan, steps: Steps, run: Trajectory, water: SiteWater) -> Error
     drained = water.most_evaporated + np.maximum(-steps.inflow[site.name], 0.0)
     yield (
         f"the water that was not there {at}",
-        water.dry - drained * (ends.min() <= site.minimum + allowed),
+        water.overdrawn - drained * (ends.min() <= site.minimum + allowed),
         allowed,
     )
     if site.stores and len(outflow) > 1:

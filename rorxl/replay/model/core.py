@@ -140,6 +140,7 @@ class StepModel:
         self.steered: list[int] = []  # the columns on which curves depend
         self.overflows: list[int] = []  # the columns that only a trial may use
         self.state: list[int] = []  # the columns that a step hands to the next
+        self.owed: list[int] = []  # handed on too, but the policy puts no value on them
         self.reported: dict[Hashable, Term] = {}
         self._lp = LpProblem("replay")
         self._meaning: dict[int, tuple[LpVariable, Entry]] = {}

@@ -167,9 +167,26 @@ class _Site:
             lost += m.given(self.withdrawal) - short
             m.discourage(short, self.later)
         drained = np.maximum(self.per_km2, 0.0) * most_km2 + np.maximum(-self.inflow, 0.0)
-        dry = m.miss(True, PHYSICS, ("dry", site.name), drained, leeway=Leeway.LOSSES)
+        return lost - self._overdrawn(drained)
+
+    def _overdrawn(self, drained: Array) -> Term:
+        """The rise in what a lake at its Minimum owes to later water. An empty one owes nothing."""
+        m, key = self.m, ("dry", self.site.name)
+        owes = self.site.minimum > 0 and not np.all(m.foreseen) and (drained.any() or self._may_start_owing)
+        dry = m.miss(True, PHYSICS, key, np.inf if owes else drained, leeway=Leeway.LOSSES)
         m.discourage(dry, self.later)
-        return lost - dry
+        if not owes:
+            return dry
+        if m.entries(dry):
+            m.require(dry - m.before(dry) <= m.given(drained))
+        else:
+            dry = m.decide(key, 0.0)
+        m.owed.append(m.column_of(dry))
+        return dry - m.before(dry)
+
+    @property
+    def _may_start_owing(self) -> bool:
+        return self.start is None or 0 < self.site.minimum >= self.start[self.site.name] - 1e-6 * self.m.water
 
     def _reach(self) -> tuple[Array, Array]:
         """By step, the least and the most that a lake can hold if it releases what was recorded."""
@@ -192,6 +209,7 @@ class _Site:
         clauses, _ = m.plan.problem.clauses_at(site.name, hourly=True)
         return (
             m.leeway > Leeway.NONE
+            or self._may_start_owing
             or not (lowest.min() >= site.minimum and highest.max() < top)
             or any(one.run_of_river or one.lowest_volume or one.highest_volume < np.inf for one in clauses)
             or any(unit.kind == "spillway" for unit in m.system.units_at(site))

@@ -41,6 +41,7 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
                 ("volume", site): volume for site, volume in plan.openings.items()
             }
             state = opening = np.array([volumes.get(m.columns[column].key, 0.0) for column in m.state])
+            owed = np.zeros(len(m.owed))
         rows: dict[Planes, Rows] = {}
         values = np.zeros((len(m.columns), len(some)))
         for at, planes in enumerate(futures[first : first + len(some)]):
@@ -48,11 +49,11 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
                 say(str(some.starts[at].astype("datetime64[Y]")))
             if planes not in rows:
                 rows[planes] = planes.rows(search.program, future)
-            past[m.state, 0] = state
+            past[m.state, 0], past[m.owed, 0] = state, owed
             search.highs.add(rows[planes])
             search.begin(at, past)
             values[:, at] = search.settle()[:, 1]
-            state = values[m.state, at]
+            state, owed = values[m.state, at], values[m.owed, at]
         parts.append(readings(m, values, slice(None, None, span)))
     assert state is not None
     series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}

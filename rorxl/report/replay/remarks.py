@@ -168,6 +168,11 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             f"No plan can keep the rules of {name} in every year that ends as it began, so it is replayed on "
             "the plan made without them. Other builds might make it cheaper."
         )
+    if own.plan_lacks_water:
+        yield (
+            f"No plan can meet the withdrawals of {name} in every year that ends as it began, so its plan "
+            "does without what is not there. The replay still asks for all of them."
+        )
     if missed := own.shortfalls():
         clauses = (f"{one.clause} in {counted(len(one.steps), own.steps.size)}" for one in missed)
         yield (

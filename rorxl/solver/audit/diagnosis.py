@@ -136,12 +136,9 @@ class _Words:
         if shortfall.kind == "flood":
             return self._flood(site, nodes, outlook, f"{volume} {where}", spread)
         if shortfall.kind == "dry":
-            rows = [row for row in self.system.losses if row.reservoir == site.name]
             remedy = "Check its negative Inflows"
-            if any(row.withdrawal_m3s for row in rows):
-                remedy = "Withdrawals are firm: check its rows on Losses"
-            elif rows:
-                remedy = "Evaporation may not take a lake below its Minimum: lower that"
+            if self.tree.losses[site.name].withdrawal.any():
+                remedy = "Withdrawals are firm, and may not take a lake below its Minimum. Check Losses"
             return (
                 f"{site.name} loses more water than it can get: it is {volume} short {where}.{spread} "
                 f"{remedy}, or let it or a lake above it store more."
