@@ -23,7 +23,14 @@ _FEW_HOURS = 3000  # presolve would take longer than it saves
 _LONG_ROWS = 25_000
 _MOST_NODES = 2000
 _MOST_REPEATS = 2
-_ATTEMPTS: tuple[dict[str, str], ...] = ({}, {}, {"presolve": "on"}, {"solver": "ipm"})
+_ATTEMPTS: tuple[dict[str, object], ...] = (
+    {},
+    {},
+    {"presolve": "on"},
+    {"solver": "ipm"},
+    # Where much is missed, duals grow until their rounding alone exceeds the usual tolerance.
+    {"dual_feasibility_tolerance": 1e-5},
+)
 # Devex pricing is a quarter faster on these long, thin programs.
 _OPTIONS = {"small_matrix_value": 1e-12, "simplex_dual_edge_weight_strategy": 1}
 
@@ -168,7 +175,7 @@ class WarmStart:
             highs.clearSolver()
         raise SolverError(f"HiGHS gave up: {highs.modelStatusToString(status)}.")
 
-    def _set(self, options: dict[str, str]) -> None:
+    def _set(self, options: dict[str, object]) -> None:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
