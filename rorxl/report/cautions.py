@@ -29,6 +29,7 @@ _EVAPORATION_ERROR = 0.05
 class Caution:
     label: str  # for a table's cell
     text: str
+    of_this_penalty: bool = False  # and not of every point that a sweep may try
 
 
 def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) -> list[Caution]:
@@ -84,7 +85,8 @@ def _unmet_demand(solution: Solution, base: Solution, penalty: float, study: Stu
         stated = study.inputs.setting("Unmet demand cost").filled("Value")
         text = f"{f'{unmet / penalty:.0%}' if unmet < penalty else 'All'} of this penalty is unmet demand, "
         text += f"at {'' if stated else 'the default price of '}{price} per MWh. "
-        yield Caution("unmet demand", text + "Check Unmet demand cost, or allow more plant or purchases.")
+        text += "Check Unmet demand cost, or allow more plant or purchases."
+        yield Caution("unmet demand", text, of_this_penalty=True)
 
 
 def _nothing_to_sell_over(base: Solution, penalty: float) -> Iterator[Caution]:
@@ -98,10 +100,11 @@ def _nothing_to_sell_over(base: Solution, penalty: float) -> Iterator[Caution]:
         text = "No energy is traded, since Units has no line with any MW. Markets then counts for nothing."
         yield Caution("no line", text)
     elif penalty == 0 and not may_sell and (system.only_sells or _spills(base)):
-        yield Caution("no market", "No energy can be sold, so spare water has no value here. See Markets.")
+        text = "No energy can be sold, so spare water has no value here. See Markets."
+        yield Caution("no market", text, of_this_penalty=True)
     elif system.only_sells and may_sell and (unpriced := _seasons_with_no_sale(base)):
         text = f"Markets has no Sell price for {listed(unpriced, 4)}, so the dam earns nothing then."
-        yield Caution("no market", text)
+        yield Caution("no market", text, of_this_penalty=True)
 
 
 def _seasons_with_no_sale(base: Solution) -> list[str]:
@@ -203,7 +206,7 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
                 text += "limits allow. The plan takes that from the next water to come"
                 if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
                     text += f", except {words.number(never)} a year that is not there to be lost"
-                yield Caution("lake overdrawn", text + ". See Water.")
+                yield Caution("lake overdrawn", text + ". See Water.", of_this_penalty=True)
 
 
 def _rough_area(solutions: Sequence[Solution]) -> Iterator[Caution]:

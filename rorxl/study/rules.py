@@ -153,8 +153,8 @@ def check_contradictions(case: str, problem: Problem, review: Review) -> None:
                 unit = settings.water_unit if floor == "lowest_volume" else settings.flow_unit
                 least, most = (value / M3S_PER_FLOW_UNIT.get(unit, 1.0) for value in (least, most))
                 message = (
-                    f"In case {quoted(case)}, {quoted(low.name)} asks for at least {least:,.6g} {unit} at "
-                    f"{quoted(low.site)} while {quoted(high.name)} allows at most {most:,.6g}. "
+                    f"{quoted(low.name)} asks for at least {least:,.6g} {unit} at {quoted(low.site)} while "
+                    f"{quoted(high.name)} allows at most {most:,.6g}, and both hold in case {quoted(case)}. "
                     "Change one of them, or keep their times apart."
                 )
                 review.add("Rules", message, filter(None, (low.cells.get(floor), high.cells.get(ceiling))))

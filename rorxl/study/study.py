@@ -136,10 +136,7 @@ def _changed_cases(
             return finding.message, list(finding.cells)
         hit = [at for at, edit in enumerate(edits) if edit.cell in finding.cells] or range(len(edits))
         typed = [own[at].cell for own in changes.values() for at in hit]
-        return prefix * (not finding.message.startswith("In case ")) + finding.message, [
-            *finding.cells,
-            *typed,
-        ]
+        return prefix + finding.message, [*finding.cells, *typed]
 
     for fault in after.faults:
         review.add("Changes", *blamed(fault))

@@ -1,5 +1,6 @@
 """rorxl new --from"""
 
+from datetime import time
 from pathlib import Path
 
 import openpyxl
@@ -43,6 +44,20 @@ def test_own_sheets_and_columns_with_the_new_names_are_kept_and_stay_unread(tmp_
 def test_a_format_2_study_is_copied_whole(tmp_path):
     book = seller.book({"When": "1-15 Apr", "Hours": "07:00-19:00", "Minimum flow": 3})
     assert copy_of(book.xlsx(tmp_path), tmp_path / "copy.xlsx").cases == book.read().cases
+
+
+def test_a_note_typed_over_a_hint_is_kept_and_a_time_stays_a_time(tmp_path):
+    workbook = openpyxl.load_workbook(TESTS / "excel/format2.xlsx")
+    settings = workbook["Settings"]
+    settings["D6"], settings["D7"] = "Agreed with the board", settings["D7"].value + " Ask again in May."
+    workbook["Units"]["A2"] = "From the 2024 asset list"
+    workbook.create_sheet("Mine")["A1"] = time(7)
+    workbook.save(tmp_path / "mine.xlsx")
+    copy_of(tmp_path / "mine.xlsx", tmp_path / "copy.xlsx")
+    copy = openpyxl.load_workbook(tmp_path / "copy.xlsx")
+    kept = [row[0] for row in copy["Your notes"].values if "!" in str(row[0])]
+    assert kept == ["Settings!D6", "Settings!D7", "Units!A2"]
+    assert copy["Mine"]["A1"].value == time(7)
 
 
 def test_it_never_writes_over_a_file(tmp_path):

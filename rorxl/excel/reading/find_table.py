@@ -11,6 +11,7 @@ from rorxl.excel.reading.cell_values import is_broken, looks_numeric
 from rorxl.excel.reading.column_synonyms import other_name_of
 from rorxl.excel.reading.header_units import is_rate, is_unit, says_nothing, split_header
 from rorxl.excel.reading.raw_cells import Grid, Raw
+from rorxl.study.fields import SHEETS
 from rorxl.study.names import fold, listed, quoted, squash
 from rorxl.study.review import Review
 from rorxl.study.schema import Field, Sheet
@@ -189,7 +190,9 @@ def _check_own_headers(table: Table, own: dict[int, Raw], review: Review) -> Non
         if absent and is_broken(cell):
             review.add(sheet.name, "This header is an error or an uncalculated formula. Type it in.", address)
         elif meant := near_miss(str(cell), absent, any(map(looks_numeric, _column(table, column)))):
-            message = f"There is no column {quoted(cell)}. Did you mean {quoted(meant.header)}? "
+            of_rules = sheet.name != "Rules" and SHEETS["Rules"].find(split_header(str(cell))[0])
+            hint = "It belongs on Rules." if of_rules else f"Did you mean {quoted(meant.header)}?"
+            message = f"There is no column {quoted(cell)}{' here' * bool(of_rules)}. {hint} "
             review.add(
                 sheet.name, message + "If the column is your own, give it a less similar name.", address
             )

@@ -1,5 +1,6 @@
 """What a user's workbook holds beside the study, so that a copy of the study can take it along."""
 
+import difflib
 import io
 import re
 from collections.abc import Iterable, Sequence
@@ -35,6 +36,8 @@ _REPORTS = {
     PRICE_SHEET: "The prices that were read",
 }
 _KEPT_ASIDE = {CHANGES_SHEET: "What the study held before", NOTES_SHEET: "Your own notes and columns"}
+# How those hints of earlier releases begin that are no longer like any of today's.
+_RETIRED_HINTS = ("An opening volume.", "Single cells that differ in one case. In Row, leave out")
 _OLD = re.compile(r" \(old \d+\)$")
 
 
@@ -110,7 +113,8 @@ def user_sheets_in(grids: Sequence[Grid], inputs: Inputs) -> UserSheets:
 
 def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
     """Each value goes into the cell that it came from. A name that is taken gets a number."""
-    day, moment = (workbook.add_format({"num_format": code}) for code in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm"))
+    codes = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "hh:mm"
+    day, moment, time = (workbook.add_format({"num_format": code}) for code in codes)
     for grid in grids:
         taken = {fold(name) for name in (*workbook.sheetnames, *fixed_cells.OWN_SHEETS)}
         worksheet = workbook.add_worksheet(_free_name(grid.name, taken))
@@ -118,7 +122,8 @@ def write_own_sheets(workbook: Any, grids: Iterable[Grid]) -> None:
             if isinstance(cell, Dated) and (when := moment_of(cell)):
                 worksheet.write_datetime(row - 1, column - 1, when, moment if cell.serial % 1 else day)
             elif isinstance(cell, Dated):
-                worksheet.write_number(row - 1, column - 1, cell.serial)
+                look = time if 0 <= cell.serial < 1 else None
+                worksheet.write_number(row - 1, column - 1, cell.serial, look)
             elif isinstance(cell, str):
                 worksheet.write_string(row - 1, column - 1, cell)
             elif not isinstance(cell, Uncalculated):
@@ -173,9 +178,10 @@ def _beside_inputs(
     for row, column, cell in _cells(grid):
         header = headers.get(column, "")
         under_own_header = row > top and header != "" and header not in ours and not sheet.find(str(header))
+        in_our_place = row < top or not sheet.find(str(header))
         if (
             row != top
-            and not (in_template and header in ours and _is_ours(row, top, header, sheet))
+            and not (in_template and header in ours and in_our_place and _was_ours(cell, ours))
             and grid.address(row, column) not in label_at
             and (under_own_header or cell not in ours)
         ):
@@ -199,13 +205,16 @@ def _beside_dated(grid: Grid, sheet: Sheet, inputs: Inputs, ours: set[Raw]) -> l
         if not (row in rows and column in read)
         and cell not in ours
         and not (in_template and row == top and column not in filled)
-        and not (in_template and row == top - 1 and isinstance(cell, Uncalculated))
+        and not (in_template and row < top and _was_ours(cell, ours))
     ]
 
 
-def _is_ours(row: int, top: int, header: Raw, sheet: Sheet) -> bool:
-    """A hint or a total, known by its place: its words may be an earlier release's, or its value lost."""
-    return row < top or not sheet.find(str(header))
+def _was_ours(cell: Raw, ours: set[Raw]) -> bool:
+    """In the place of a hint or a total: its words may be an earlier release's, or its value lost."""
+    if not isinstance(cell, str) or cell.startswith(_RETIRED_HINTS):
+        return True
+    hints = [one for one in ours if isinstance(one, str)]
+    return any(hint not in cell for hint in difflib.get_close_matches(cell, hints, n=1))
 
 
 def _in_our_line(grid: Grid, row: int, column: int, ours: set[Raw]) -> bool:

@@ -48,7 +48,7 @@ class Search:
         self.cost = self.plain_cost + program.tie_cost[group]
         self._leeway: int = Leeway.NONE
         self._first_shut, self._chosen_bound = None, -np.inf
-        self._last: Answer | None = None  # of the round before
+        self.answer: Answer | None = None  # of the latest round
         self.factors[1:] = 0.0
         values[self.model.steered, program.lead :] = past[self.model.steered, -1:]
         for column, guess in self._guessed:
@@ -84,7 +84,7 @@ class Search:
                 self._leeway += reach == np.inf
                 reach = 5 * reach if reach < 0.2 else np.inf
                 continue
-            self.answer = self._last = answer
+            self.answer = answer
             values = self.program.grid(answer.x)
             if not self.model.tuners or self.tune(values) <= _TRUE_ENOUGH:
                 return values
@@ -142,10 +142,10 @@ class Search:
         settled = tried(low, with_more_leeway=not filled.any())
         if not settled and filled.any():
             settled = tried(low & ~filled)
-        if not settled and self._last:
+        if not settled and self.answer:
             # Other tangents move the floods little, so where the lake was full it can spill again.
-            was_full = (self._last.x[second] <= TOLERANCE) & (program.pair_fills > 0)
-            settled = tried(shut_as_in(self._last) & ~was_full)
+            was_full = (self.answer.x[second] <= TOLERANCE) & (program.pair_fills > 0)
+            settled = tried(shut_as_in(self.answer) & ~was_full)
         few = len(pairs) <= _MOST_CHOICES
         misses_more = all(self.missed(one) > self.missed(relaxed) + TOLERANCE for one, _ in found)
         if not settled and (few or misses_more) and (answer := self._pulled_full(relaxed, least, most)):
@@ -213,7 +213,7 @@ class Search:
     def gap(self) -> float | None:
         """In thousands: the most by which any operation could cost less. None unless all is linear."""
         exact = all(tuner.is_exact(self.factors) for tuner in self.model.tuners)
-        if not exact or self.missed(self.answer) > TOLERANCE:
+        if not (exact and self.answer) or self.missed(self.answer) > TOLERANCE:
             return None
         relaxed = self.highs.solve(self.plain_cost, self.least, self._opened(self.most, Leeway.NONE))
         if relaxed is None:

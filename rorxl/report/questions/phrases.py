@@ -102,10 +102,7 @@ def solve_warnings(named: Iterable[tuple[str, Solution]]) -> list[Text]:
 def caveats(outcome: Outcome, study: Study, where: str = "") -> list[Text]:
     """On a sheet of many penalties, `where` names the one that a caution about only one is of."""
     return [
-        Text(
-            f"{where}: {one.text}" if where and one.label in ("unmet demand", "no market") else one.text,
-            "warning",
-        )
+        Text(f"{where}: {one.text}" if where and one.of_this_penalty else one.text, "warning")
         for one in cautions_on(outcome, study)[:MOST_BESIDE_AN_ANSWER]
     ]
 

@@ -119,16 +119,15 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
         for point in swept.points
         if point.penalty is None and not (point.pair and point.pair.unfinished)
     ]
-    dearest = sorted(swept.points, key=lambda point: (point.penalty is None, -(point.penalty or 0.0)))
-    outcomes = [
-        (Outcome(study.case(sweep.case), point.pair.solution, point.pair.base), _where(sweep.axes, point))
-        for point in dearest
-        if point.pair
-    ]
+    dearest = min(swept.points, key=lambda one: (not one.pair, one.penalty is None, -(one.penalty or 0.0)))
+    caveats: list[Text] = []
+    if pair := dearest.pair:
+        outcome = Outcome(study.case(sweep.case), pair.solution, pair.base)
+        caveats = phrases.caveats(outcome, study, f"At {_where(sweep.axes, dearest)}")
     note = f"Each value goes into both {sweep.case} and {swept.base}, after their Changes. Each plans afresh."
     return [
         Text(_lead(swept, study.currency), "lead"),
-        *(warning for one, at in outcomes[:1] for warning in phrases.caveats(one, study, f"At {at}")),
+        *caveats,
         *(_line(study, swept) if len(sweep.axes) == 1 else _heat_map(study, swept)),
         *phrases.at_most(missing),
         Text(note, "note"),

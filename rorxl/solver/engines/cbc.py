@@ -25,7 +25,7 @@ _REMEDY = "Run `rorxl doctor`, or set Solver to HiGHS on the Settings sheet."
 _AS_GIVEN = "presolve off scaling off"
 # On these models CBC's cuts, heuristics and preprocessing cost more than they save.
 _PLAIN_SEARCH = "preprocess off cuts off heuristics off integerTolerance 1e-8 increment 1e-9"
-# But in a large one, probing finds which lakes cannot be full together, and that spares most of the search.
+# But in a large one, probing at the root has cut the time of the search.
 _PROBED_ROWS, _PROBED_CHOICES = 3000, 12
 # CBC looks at its clock only between nodes.
 _GRACE_S = 2.0
