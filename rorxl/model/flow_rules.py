@@ -8,7 +8,7 @@ from pulp import lpSum
 from rorxl.model.core import Breach, BreachKind, Model, Term
 from rorxl.model.head import water_for
 from rorxl.model.limits import Limit, Limits, SiteRules
-from rorxl.model.power import Generation
+from rorxl.model.power import Generation, split_by_days
 from rorxl.model.water import Flows
 from rorxl.system.components import Reservoir
 from rorxl.tree.shape import Node, Slot
@@ -103,13 +103,9 @@ class _Rows:
         m, node, units = self.m, slot.node, self.m.system.units_at(self.site)
         if len({(one.most.volume, bool(one.run_of_river)) for one in stretches}) == 1:
             return
-        made = [{unit.name: m.decide() for unit in units} for _ in stretches]
-        for unit in units:
-            m.require(lpSum(gwh[unit.name] for gwh in made) == generation[unit.name][slot.index])
+        made = split_by_days(m, units, slot, generation, [limits.share for limits in stretches])
         for gwh, limits in zip(made, stretches, strict=True):
             share = slot.block.share_of_hours * limits.share
-            for unit in units:
-                m.require(gwh[unit.name] <= m.usable_mw(unit) * (slot.hours * limits.share / 1e3))
             of_river = limits.run_of_river and self.site.stores
             if units and (limits.most.volume < math.inf or of_river):
                 water, _ = water_for(

@@ -8,7 +8,7 @@ from rorxl.model.balances import pond_limit
 from rorxl.model.core import Model, Term
 from rorxl.model.head import water_for
 from rorxl.model.limits import Limits, SiteRules
-from rorxl.model.power import Generation
+from rorxl.model.power import Generation, split_by_days
 from rorxl.model.water import Flows
 from rorxl.system.components import Reservoir
 from rorxl.tree.shape import Node
@@ -56,15 +56,10 @@ def _release_by_part(
         m.require(lpSum(part) == lpSum(whole) * share)
     for at, slot in enumerate(m.tree.slots[index] for index in node.slots):
         m.require(lpSum(part[at] for part in parts) == whole[at])
-        made = [{unit.name: m.decide() for unit in units} for _ in shares]
-        for unit in units:
-            m.require(lpSum(gwh[unit.name] for gwh in made) == generation[unit.name][slot.index])
+        made = split_by_days(m, units, slot, generation, shares)
         for part, gwh, share in zip(parts, made, shares, strict=True) if units else ():
-            for unit in units:
-                m.require(gwh[unit.name] <= m.usable_mw(unit) * (slot.hours * share / 1e3))
-            m.require(
-                water_for(m, site, gwh, flows.most_release[node.index], slot.hours * share)[0] <= part[at]
-            )
+            water, _ = water_for(m, site, gwh, flows.most_release[node.index], slot.hours * share)
+            m.require(water <= part[at])
     return parts
 
 

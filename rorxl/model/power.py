@@ -1,5 +1,7 @@
 """Output, the energy balance and the reserve."""
 
+from collections.abc import Sequence
+
 from pulp import LpConstraint, LpVariable, lpSum
 
 from rorxl.model.balances import energy_balance
@@ -31,6 +33,18 @@ def output(m: Model, unit: Unit, slot: Slot, gwh: LpVariable, usable_mw: Term) -
         float(m.tree.capacity_factor[unit.name][slot.index]) if unit.name in m.tree.capacity_factor else 1
     )
     return gwh <= usable_mw * (factor * slot.hours / 1e3)
+
+
+def split_by_days(
+    m: Model, units: Sequence[Unit], slot: Slot, generation: Generation, shares: Sequence[float]
+) -> list[dict[str, LpVariable]]:
+    """Each part of a period makes some of a slot's energy, and no more than its hours allow."""
+    made = [{unit.name: m.decide() for unit in units} for _ in shares]
+    for unit in units:
+        m.require(lpSum(gwh[unit.name] for gwh in made) == generation[unit.name][slot.index])
+        for gwh, share in zip(made, shares, strict=True):
+            m.require(gwh[unit.name] <= m.usable_mw(unit) * (slot.hours * share / 1e3))
+    return made
 
 
 def add_energy_balance(m: Model, generation: Generation, trade: Trade) -> None:

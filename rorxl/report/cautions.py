@@ -22,6 +22,7 @@ MOST_BESIDE_AN_ANSWER = 3
 OF_THE_STUDY = ("inputs not read", "no carry-over")
 _UNMET_SHARE = 0.1  # of the penalty
 _ALTERED = 0.02  # of the year's water
+_TIGHT_BAND = 0.1  # of a lake's range: run of river in all but name
 _EVAPORATION_ERROR = 0.05
 
 
@@ -76,6 +77,12 @@ def not_priced(problems: Sequence[Problem]) -> Iterator[Caution]:
     if names:
         text = f"Not priced: the hours, days, ramps or ranges of {listed(names.values(), 4)}. "
         yield Caution("clauses not priced", text + "They need the hourly replay, and can only add to a cost.")
+    systems = (problem.system for problem in problems if problem.system.has_blocks)
+    if far := {
+        site.name: 0 for one in systems for site in one.reservoirs if site.travel_hours and site.flows_into
+    }:
+        text = f"The Travel time from {listed(far, 4)} is left out, so a peak arrives below in the same load "
+        yield Caution("no travel time", text + "block. The hourly replay counts it.")
 
 
 def _unmet_demand(solution: Solution, base: Solution, penalty: float, study: Study) -> Iterator[Caution]:
@@ -138,16 +145,20 @@ def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterat
     """`moved` has the share of each site's water that is released at another time than it came."""
     system = problem.system
     held: dict[str, set[object]] = {}  # by site: when it is run of river. None is always
+    room = {lake.name: _TIGHT_BAND * (lake.capacity - lake.minimum) for lake in system.lakes}
+    banded = {
+        one.site for one in problem.clauses if one.highest_volume - one.lowest_volume < room.get(one.site, 0)
+    }
     for one in (one for one in _all_clauses(problem) if one.run_of_river):
         always = one.when == ALL_YEAR and one.around_the_clock and not one.weather
         held.setdefault(one.site, set()).add(None if always else (one.when, one.hours, one.days, one.weather))
-    for lake in (
-        lake.name for lake in reversed(system.sites_downstream) if lake.stores and lake.name in held
-    ):
+    for lake in (site.name for site in reversed(system.sites_downstream) if site.name in room):
+        if not (when := held.get(lake, {None} if lake in banded else set())):
+            continue
         times = {name: held.get(name, set()) for name in _lakes_above(system, lake)}
-        free = [name for name, own in times.items() if None not in own and not held[lake] <= own]
+        free = [name for name, own in times.items() if None not in own and not when <= own]
         if above := [name for name in free if moved.get(name, 0.0) > _ALTERED]:
-            text = f"Run of river at {lake} only passes on the regulated flow from {listed(above)}, "
+            text = f"Holding {lake} at its level only passes on the regulated flow from {listed(above)}, "
             yield Caution(
                 "regulated from above", text + "so the river is still not natural. Rule the sites above too."
             )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rorxl.analysis.differences import differences
 from rorxl.analysis.hydro_value import hydro_loss
@@ -35,8 +36,23 @@ def money(value: float, currency: str) -> str:
     return f"{f'{value:,.1f}' if abs(value) >= 100 else number(value)} {millions(currency)}"
 
 
+class Terms(NamedTuple):
+    """How a study speaks of money."""
+
+    penalty: str
+    total: str
+    verb: str
+    sign: int  # from a cost to that total
+
+
+def terms(study: Study) -> Terms:
+    if study.cases[0].problem.system.only_sells:
+        return Terms("lost revenue", "revenue", "earns", -1)
+    return Terms("penalty", "cost", "costs", 1)
+
+
 def penalty_noun(study: Study) -> str:
-    return "Lost revenue" if study.cases[0].problem.system.only_sells else "Penalty"
+    return terms(study).penalty.capitalize()
 
 
 def percent_base(system: System) -> str:

@@ -9,10 +9,10 @@ from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Table, Text
 from rorxl.report.results_sheets import report_sheets
 from rorxl.report.summary import headline, summary_sheet
-from tests.analysis.questions.studies import ask, texts
+from tests.analysis.questions.studies import ask, chart, texts
 from tests.model.test_licence import pond
 from tests.model.test_losses import POND, losing
-from tests.seller import FIRST_HALF, GWH, LAKE, TURBINE, book, study
+from tests.seller import FIRST_HALF, GWH, LAKE, PEAKING, TURBINE, book, study
 
 RUN_OF_RIVER = {"Flow rule": "run of river"}
 SMALL = {"Capacity": 100 * GWH} | dict.fromkeys(("Volume now", "Lowest opening", "Highest opening"), 0)
@@ -85,6 +85,25 @@ def test_among_many_penalties_the_one_with_unmet_demand_is_named():
     assert "At Plant: Size (MW) = 5: 96% of this penalty" in texts(ask("sweeps", short), "warning")
 
 
+def test_the_questions_speak_of_a_sellers_revenue():
+    sweep = {
+        "Sweep": "size",
+        "Sheet": "Units",
+        "Row": "Turbine",
+        "Column": "Size (MW)",
+        "Values": (50.0, 99.0),
+    }
+    seller = study(case=RUN_OF_RIVER, Sweeps=[sweep])
+    bad_year, plan = ask("bad-year", seller), ask("plan", seller)
+    assert "Licence earns 3.10 million USD on average" in texts(bad_year, "lead")
+    assert "The lost revenue averages 2.40 million USD" in texts(bad_year, "lead")
+    assert [series.values[0] for series in chart(bad_year).series] == pytest.approx([3.1, 5.5, 2.4])
+    assert "The best plan for Licence earns 3.10 million USD" in texts(plan, "lead")
+    assert chart(plan).series[0].values == pytest.approx([3.1] * 3)
+    for question in ("tornado", "markets", "sweeps"):
+        assert "lost revenue of Licence" in texts(ask(question, seller), "lead")
+
+
 def test_no_penalty_for_want_of_a_line_says_so():
     words = said(case=RUN_OF_RIVER, Periods=serving(10, 10))
     assert "there is no penalty" in words
@@ -104,6 +123,19 @@ def test_run_of_river_below_a_free_lake_is_not_taken_for_a_natural_river():
     assert (
         "only passes on the regulated flow from Lake" in words and "a flood on its days is averaged" in words
     )
+
+
+def test_nor_is_a_tight_band_on_the_level_below_a_free_lake():
+    sites = [LAKE | SMALL | {"Flows into": "Lower"}, LAKE | {"Reservoir": "Lower"}]
+    for room, warned in ((1, True), (200, False)):
+        band = {"Reservoir": "Lower", "Lowest volume": 500 * GWH, "Highest volume": (500 + room) * GWH}
+        assert ("only passes on the regulated flow" in said(band, Reservoirs=sites)) == warned
+
+
+def test_a_travel_time_that_load_blocks_cannot_follow_is_named():
+    sites = [LAKE | SMALL | {"Flows into": "Weir", "Travel time": 6}, {"Reservoir": "Weir", "Capacity": 0}]
+    assert "The Travel time from Lake is left out" in said(Reservoirs=sites, Blocks=PEAKING)
+    assert "Travel time" not in said(Reservoirs=sites)
 
 
 def test_a_season_with_no_price_is_named():

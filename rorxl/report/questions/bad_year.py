@@ -10,6 +10,7 @@ from rorxl.report.elements import TENTHS, Chart, Column, Part, Row, Series, Tabl
 from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.study.study import Study
+from rorxl.tree.tree import Array
 
 _NAMED = 10  # worst scenarios
 _CHANCE = "0.00%"
@@ -33,7 +34,7 @@ def answer(asked: AskedCase) -> Answer:
     complete = all(solution.status == "optimal" for solution in solutions)
     comparable = complete and len(years) == 2
     penalty = years[0].cost.minus(years[1].cost) if comparable else None
-    lead = _lead(years[0], penalty, study.currency) if years else words.verdict(outcome, study.currency)
+    lead = _lead(years[0], penalty, study) if years else words.verdict(outcome, study.currency)
     parts: list[Part] = [
         Text(lead, "lead"),
         *phrases.solve_warnings(named),
@@ -60,17 +61,18 @@ def answer(asked: AskedCase) -> Answer:
     return Answer([phrases.sheet(study, "Bad year", "How bad a bad year is", parts)], facts, complete)
 
 
-def _lead(years: _Years, penalty: Spread | None, currency: str) -> str:
-    cost, unmet = years.cost, years.unmet
-    lead = (
-        f"In its {_WORST} of years {years.name} costs {words.money(cost.mean_of_worst(), currency)} "
-        f"on average, against {words.money(cost.mean, currency)} over all years."
-    )
+def _lead(years: _Years, penalty: Spread | None, study: Study) -> str:
+    cost, unmet, terms = years.cost, years.unmet, words.terms(study)
+    worst, mean = (words.money(terms.sign * one, study.currency) for one in (cost.mean_of_worst(), cost.mean))
+    lead = f"In its {_WORST} of years {years.name} {terms.verb} {worst} on average, "
+    lead += f"against {mean} over all years."
     if penalty:
         lead += (
-            f" The penalty averages {words.money(penalty.mean, currency)}, and "
+            f" The {terms.penalty} averages {words.money(penalty.mean, study.currency)}, and "
             f"{words.number(penalty.mean_of_worst())} in its own {_WORST}."
         )
+    if terms.sign < 0:
+        return lead
     if not unmet.chance_above_zero:
         return f"{lead} Demand is met in every scenario."
     return (
@@ -113,68 +115,73 @@ def _facts(years: _Years | None) -> dict[str, object]:
 
 
 def _figures(study: Study, years: list[_Years], penalty: Spread | None) -> list[Part]:
-    unit = phrases.yearly_money(study)
-    spreads = {f"Cost of {one.name}": one.cost for one in years} | ({"Penalty": penalty} if penalty else {})
-    number_format = phrases.format_of(spread.quantile(1) for spread in spreads.values())
+    unit, terms = phrases.yearly_money(study), words.terms(study)
+    total, noun = terms.total.capitalize(), terms.penalty.capitalize()
+    spreads = {f"{total} of {one.name}": (one.cost, terms.sign) for one in years}
+    spreads |= {noun: (penalty, 1)} if penalty else {}
+    number_format = phrases.format_of(spread.quantile(1) for spread, _ in spreads.values())
     shares = [step / 20 for step in range(21)]
     chart = Chart(
         "line",
         "Years from the best to the worst",
         [f"{share:.0%}" for share in shares],
-        [Series(name, [spread.quantile(share) for share in shares]) for name, spread in spreads.items()],
-        f"Cost ({unit})",
+        [Series(name, [sign * one.quantile(at) for at in shares]) for name, (one, sign) in spreads.items()],
+        f"{total} ({unit})",
         "Share of years that are no worse",
         number_format,
     )
+    own = years[0]
+    figures = {
+        Column("Chance", _CHANCE): own.cost.probability,
+        Column(f"{total} of {own.name} ({unit})", number_format): terms.sign * own.cost.values,
+    }
+    if penalty:
+        figures[Column(f"{noun} ({unit})", number_format)] = penalty.values
+    if own.unmet.chance_above_zero:
+        figures[Column("Unmet demand (GWh)", TENTHS)] = own.unmet.values
     tables = [
-        _summary(years, spreads, unit, number_format),
+        _summary(study, years, list(spreads.values()), number_format),
         _worst(
-            f"The costliest scenarios for {years[0].name}", years[0].cost, years, penalty, unit, number_format
+            f"The {'costliest' if terms.sign > 0 else 'poorest'} scenarios for {own.name}", own.cost, figures
         ),
     ]
     if penalty:
-        tables.append(
-            _worst("The scenarios with the largest penalty", penalty, years, penalty, unit, number_format)
-        )
+        tables.append(_worst(f"The scenarios with the largest {terms.penalty}", penalty, figures))
     note = (
-        "Each figure is sorted on its own: the year with the largest penalty need not be the costliest. "
-        "The plan keeps the mean cost low and does not hedge, so another way to the same mean may spread "
+        f"Each figure is sorted on its own: the year with the largest {terms.penalty} need not be the worst. "
+        "The plan does best on average and does not hedge, so another way to the same mean may spread "
         "it differently."
     )
     return [chart, *tables, Text(note, "note")]
 
 
-def _summary(years: list[_Years], spreads: dict[str, Spread], unit: str, number_format: str) -> Table:
-    measures = [list(_measures(spread).values()) for spread in spreads.values()]
-    unmet = [one.unmet for one in years]
+def _summary(
+    study: Study, years: list[_Years], spreads: list[tuple[Spread, int]], number_format: str
+) -> Table:
+    terms, unmet = words.terms(study), [one.unmet for one in years]
+    measures = [[(name, sign * value) for name, value in _measures(one).values()] for one, sign in spreads]
     rows: list[Row] = [
-        Row([f"Cost ({unit})"], "section"),
+        Row([f"{terms.total.capitalize()} ({phrases.yearly_money(study)})"], "section"),
         *(Row([line[0][0], *(value for _, value in line)]) for line in zip(*measures, strict=True)),
-        Row(["Unmet demand"], "section"),
-        Row(["Chance of any in a year", *(one.chance_above_zero for one in unmet)], number_format=_CHANCE),
-        Row(["Mean of all years (GWh)", *(one.mean for one in unmet)], number_format=TENTHS),
-        Row(
-            ["Mean of the years with any (GWh)", *(_when_short(one) or "none" for one in unmet)],
-            number_format=TENTHS,
-        ),
-        Row(["Worst year (GWh)", *(one.quantile(1) for one in unmet)], number_format=TENTHS),
     ]
-    headers = [*(one.name for one in years), "Penalty"][: len(spreads)]
+    if terms.sign > 0:
+        rows += [
+            Row(["Unmet demand"], "section"),
+            Row(
+                ["Chance of any in a year", *(one.chance_above_zero for one in unmet)], number_format=_CHANCE
+            ),
+            Row(["Mean of all years (GWh)", *(one.mean for one in unmet)], number_format=TENTHS),
+            Row(
+                ["Mean of the years with any (GWh)", *(_when_short(one) or "none" for one in unmet)],
+                number_format=TENTHS,
+            ),
+            Row(["Worst year (GWh)", *(one.quantile(1) for one in unmet)], number_format=TENTHS),
+        ]
+    headers = [*(one.name for one in years), words.penalty_noun(study)][: len(spreads)]
     return Table([Column("Measure"), *(Column(header, number_format) for header in headers)], rows)
 
 
-def _worst(
-    title: str, order: Spread, years: list[_Years], penalty: Spread | None, unit: str, number_format: str
-) -> Table:
-    own = years[0]
-    figures = {
-        Column("Chance", _CHANCE): own.cost.probability,
-        Column(f"Cost of {own.name} ({unit})", number_format): own.cost.values,
-    }
-    if penalty:
-        figures[Column(f"Penalty ({unit})", number_format)] = penalty.values
-    if own.unmet.chance_above_zero:
-        figures[Column("Unmet demand (GWh)", TENTHS)] = own.unmet.values
+def _worst(title: str, order: Spread, figures: dict[Column, Array]) -> Table:
     rows: list[list[Value]] = [
         [order.scenarios[at].name, *(float(values[at]) for values in figures.values())]
         for at in order.worst_first[:_NAMED]

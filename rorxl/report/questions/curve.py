@@ -110,12 +110,13 @@ def halfway(points: Sequence[tuple[str, float, float]], noun: str) -> str:
 def _chart(study: Study, found: Curve) -> Chart:
     points = _points(found)
     xs, ys = [x for _, x, _ in points], [y for _, _, y in points]
+    noun = words.penalty_noun(study)
     return Chart(
         "scatter",
-        "Penalty against alteration, with the band at each step",
+        f"{noun} against alteration, with the band at each step",
         xs,
-        [Series("Penalty", ys, point_labels=spaced([_label(step) for step, _, _ in points], xs, ys))],
-        f"Penalty ({phrases.yearly_money(study)})",
+        [Series(noun, ys, point_labels=spaced([_label(step) for step, _, _ in points], xs, ys))],
+        f"{noun} ({phrases.yearly_money(study)})",
         f"Alteration at {found.site} (AAPFD; 0 is natural)",
         phrases.format_of(ys),
         HUNDREDTHS,

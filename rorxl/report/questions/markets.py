@@ -22,7 +22,7 @@ def answer(asked: AskedCase) -> Answer:
     labelled = [(f"Open markets: {_label(products)}", pair) for products, pair in pairs.items()]
     unpriced = [product for product in PRODUCTS if product not in priced(case.problem.system)]
     parts: list[Part] = [
-        Text(_lead(case.name, pairs, study.currency), "lead"),
+        Text(_lead(case.name, pairs, study), "lead"),
         *phrases.gaps(labelled, case.name, base.name, study.currency),
         *phrases.caveats(Outcome(case, pairs[()].solution, pairs[()].base), study, "With no markets open"),
         *_figures(study, case.name, base.name, pairs),
@@ -50,14 +50,16 @@ def _label(products: Open) -> str:
     return "all three" if products == PRODUCTS else " and ".join(products) or "none"
 
 
-def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
+def _lead(case: str, pairs: dict[Open, Pair], study: Study) -> str:
+    currency, noun = study.currency, words.terms(study).penalty
+
     def figure(products: Open) -> str:
         penalty = pairs[products].penalty
         if penalty is None:
             return f"not known ({pairs[products].status})"
         return f"{words.money(penalty, currency)} a year"
 
-    lead = f"The penalty of {case} is {figure(PRODUCTS)} with all markets open, and {figure(())} with none."
+    lead = f"The {noun} of {case} is {figure(PRODUCTS)} with all markets open, and {figure(())} with none."
     alone = {product: saved for product in PRODUCTS if (saved := worth(pairs, product).alone) is not None}
     if len(alone) < len(PRODUCTS):
         return lead
@@ -69,18 +71,18 @@ def _lead(case: str, pairs: dict[Open, Pair], currency: str) -> str:
 
 
 def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> list[Part]:
-    unit = phrases.yearly_money(study)
+    unit, noun = phrases.yearly_money(study), words.penalty_noun(study)
     penalties = [pair.penalty for pair in pairs.values()]
     number_format = phrases.format_of(penalties)
     chart = Chart(
         "bar",
-        "Penalty with each set of markets open",
+        f"{noun} with each set of markets open",
         [
             _label(key) + ("" if pair.penalty is not None else f" ({pair.status})")
             for key, pair in pairs.items()
         ],
-        [Series("Penalty", penalties)],
-        f"Penalty ({unit})",
+        [Series(noun, penalties)],
+        f"{noun} ({unit})",
         "Open markets",
         number_format,
         show_values=True,
@@ -110,6 +112,6 @@ def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> lis
             Column("Added to the other two", number_format),
         ],
         [[product, *asdict(worth(pairs, product)).values()] for product in PRODUCTS],
-        f"What each market takes off the penalty ({unit})",
+        f"What each market takes off the {noun.lower()} ({unit})",
     )
     return [chart, combinations, savings]

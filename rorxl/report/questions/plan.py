@@ -22,7 +22,7 @@ def answer(asked: AskedCase) -> Answer:
     found = plan_values(case.problem, asked.solve)
     trials = {name: trial for name, trial in ((_OWN, found.own), (_AVERAGE, found.average)) if trial}
     parts: list[Part] = [
-        Text(_lead(case.name, found, trials, study.currency), "lead"),
+        Text(_lead(case.name, found, trials, study), "lead"),
         *_warnings(found, trials),
     ]
     if found.best.operation:
@@ -46,22 +46,24 @@ def answer(asked: AskedCase) -> Answer:
     return Answer([phrases.sheet(study, "Own plan", "What a plan costs", parts)], facts, complete)
 
 
-def _lead(case: str, found: PlanValues, trials: dict[str, Trial], currency: str) -> str:
+def _lead(case: str, found: PlanValues, trials: dict[str, Trial], study: Study) -> str:
+    currency, terms = study.currency, words.terms(study)
+    worse, gain = ("more", "save") if terms.sign > 0 else ("less", "add")
     if found.best.status != "optimal" or found.best.cost is None:
         return f"With every choice free, {case} {words.status_words(found.best)}, so nothing is compared."
-    sentences = [f"The best plan for {case} costs {words.money(found.best.cost, currency)} a year."]
+    best = words.money(terms.sign * found.best.cost, currency)
+    sentences = [f"The best plan for {case} {terms.verb} {best} a year."]
     for name, trial in trials.items():
         subject = name if name == _OWN else "The plan that is best for the average year"
         extra = found.over_best(trial.solution)
         if extra is not None:
-            sentences.append(
-                f"{subject} costs {f'{words.money(extra, currency)} more' if extra else 'the same'}."
-            )
+            by = f"{words.money(extra, currency)} {worse}" if extra else "the same"
+            sentences.append(f"{subject} {terms.verb} {by}.")
         elif trial.solution.status == "infeasible":
             sentences.append(f"{subject} fails{_how_often(trial)}.")
     if found.value_of_foresight is not None:
         saved = words.money(found.value_of_foresight, currency) if found.value_of_foresight else "nothing"
-        sentences.append(f"Knowing the year in advance would save {saved}.")
+        sentences.append(f"Knowing the year in advance would {gain} {saved}.")
     return " ".join(sentences)
 
 
@@ -106,12 +108,13 @@ def _chart(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Chart:
         name + ("" if one.status == "optimal" else f" ({one.status})"): _proven(one)
         for name, one in solutions.items()
     }
+    terms = words.terms(study)
     return Chart(
         "bar",
-        "Expected cost over all scenarios",
+        f"Expected {terms.total} over all scenarios",
         list(costs),
-        [Series("Expected cost", list(costs.values()))],
-        f"Expected cost ({phrases.yearly_money(study)})",
+        [Series(f"Expected {terms.total}", [cost and terms.sign * cost for cost in costs.values()])],
+        f"Expected {terms.total} ({phrases.yearly_money(study)})",
         number_format=phrases.format_of(costs.values()),
         horizontal=True,
         show_values=True,
@@ -135,16 +138,16 @@ def _table(study: Study, found: PlanValues, trials: dict[str, Trial]) -> Table:
     short: list[Value] = [
         yearly_unmet_gwh(one).chance_above_zero if one.operation else None for one in solutions.values()
     ]
+    terms = words.terms(study)
+
+    def in_money(label: str, costs: list[Value]) -> Row:
+        shown = (terms.sign * one + 0.0 if isinstance(one, float) else one for one in costs)
+        return Row([f"{label} ({unit})", *shown], number_format=money)
+
     rows = [
-        Row(
-            [f"Expected cost ({unit})", *map(phrases.cost_cell, solutions.values()), foreseen],
-            number_format=money,
-        ),
-        Row(
-            [f"Over the best plan ({unit})", *map(found.over_best, solutions.values()), saved and -saved],
-            number_format=money,
-        ),
-        Row(["Chance of unmet demand", *short], number_format="0.00%"),
+        in_money(f"Expected {terms.total}", [*map(phrases.cost_cell, solutions.values()), foreseen]),
+        in_money("Over the best plan", [*map(found.over_best, solutions.values()), saved and -saved]),
+        *[Row(["Chance of unmet demand", *short], number_format="0.00%")] * (not system.only_sells),
         Row(["New units"], "section"),
         *(
             Row([one.name, *(built.get(one.name) for built in builds)])

@@ -126,7 +126,7 @@ def _parts(study: Study, swept: Swept) -> list[Part]:
         caveats = phrases.caveats(outcome, study, f"At {_where(sweep.axes, dearest)}")
     note = f"Each value goes into both {sweep.case} and {swept.base}, after their Changes. Each plans afresh."
     return [
-        Text(_lead(swept, study.currency), "lead"),
+        Text(_lead(swept, study), "lead"),
         *caveats,
         *(_line(study, swept) if len(sweep.axes) == 1 else _heat_map(study, swept)),
         *phrases.at_most(missing),
@@ -154,13 +154,14 @@ def range_words(
     )
 
 
-def _lead(swept: Swept, currency: str) -> str:
+def _lead(swept: Swept, study: Study) -> str:
     axes, case = swept.sweep.axes, swept.sweep.case
     known = [(point.penalty, point) for point in swept.points if point.penalty is not None]
     if not known:
         return f"No point of this sweep gives a proven penalty for {case}."
     figures = [(penalty, point.values) for penalty, point in known]
-    lead = range_words(f"penalty of {case}", axes, figures, lambda value: words.money(value, currency))
+    subject = f"{words.terms(study).penalty} of {case}"
+    lead = range_words(subject, axes, figures, lambda value: words.money(value, study.currency))
     if lacking := len(swept.points) - len(known):
         lead += f" Of the {len(swept.points):,} points, {lacking:,} gave no proven penalty."
     own = [change for change in swept.changes if change.case == case]
@@ -237,7 +238,7 @@ def _line(study: Study, swept: Swept) -> list[Part]:
 
 
 def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
-    (axis,) = swept.sweep.axes
+    (axis,), noun = swept.sweep.axes, words.penalty_noun(study)
     points, marks = list(swept.points), []
     if numbers_of(axis):
         merged = {point.values: point for point in chain(points, *(change.sides for change in swept.changes))}
@@ -254,10 +255,10 @@ def _line_chart(study: Study, swept: Swept, number_format: str) -> Chart:
         )
     return Chart(
         "scatter" if numbers_of(axis) else "bar",
-        f"Penalty of {swept.sweep.case} over {swept.base}",
+        f"{noun} of {swept.sweep.case} over {swept.base}",
         [point.values[0] for point in points],
-        [Series("Penalty", [point.penalty for point in points]), *marks],
-        f"Penalty ({phrases.yearly_money(study)})",
+        [Series(noun, [point.penalty for point in points]), *marks],
+        f"{noun} ({phrases.yearly_money(study)})",
         axis.label,
         number_format,
         value_format(axis),
@@ -307,7 +308,7 @@ def _heat_map(study: Study, swept: Swept) -> list[Part]:
 
     return [
         grid(
-            f'Penalty ({phrases.yearly_money(study)}), with "{across.label}" across',
+            f'{words.penalty_noun(study)} ({phrases.yearly_money(study)}), with "{across.label}" across',
             phrases.format_of(point.penalty for point in swept.points),
             [[phrases.penalty_cell(point.pair) for point in line] for line in lines],
         ),

@@ -10,6 +10,7 @@ from rorxl.report.elements import Chart, Column, Part, Series, Table, Text
 from rorxl.report.questions import phrases
 from rorxl.report.questions.answer import Answer
 from rorxl.study.names import joined
+from rorxl.study.study import Study
 
 _LOWER, _HIGHER = f"{STEP:.0%} lower", f"{STEP:.0%} higher"
 
@@ -25,7 +26,7 @@ def answer(asked: AskedCase) -> Answer:
         for bar in bars
         for side, pair in ((_LOWER, bar.low), (_HIGHER, bar.high))
     ]
-    lead = _lead(case.name, bars, study.currency) or words.verdict(outcome, study.currency)
+    lead = _lead(case.name, bars, study) or words.verdict(outcome, study.currency)
     parts: list[Part] = [
         Text(lead if bars else f"{lead} So the inputs cannot be ranked.", "lead"),
         *phrases.solve_warnings([(case.name, central.solution), (base.name, central.base)]),
@@ -33,7 +34,7 @@ def answer(asked: AskedCase) -> Answer:
         *phrases.caveats(outcome, study),
     ]
     if central.penalty is not None:
-        parts += _figures(case.name, bars, central.penalty, phrases.yearly_money(study))
+        parts += _figures(case.name, bars, central.penalty, study)
         note = "One input moves at a time, in both cases, and each case plans afresh. "
         parts.append(Text(note + "To try another range or another input, use the Sweeps sheet.", "note"))
     facts: dict[str, object] = {
@@ -55,7 +56,8 @@ def answer(asked: AskedCase) -> Answer:
     return Answer([phrases.sheet(study, "Tornado", "Which inputs matter most", parts)], facts, complete)
 
 
-def _lead(case: str, bars: list[Bar], currency: str) -> str:
+def _lead(case: str, bars: list[Bar], study: Study) -> str:
+    noun = words.terms(study).penalty
     known = [bar for bar in bars if bar.swing is not None]
     unknown = joined(bar.name for bar in bars if bar.swing is None)
     unranked = f" Not ranked, for want of a proven penalty at one end: {unknown}." if unknown else ""
@@ -64,10 +66,10 @@ def _lead(case: str, bars: list[Bar], currency: str) -> str:
     top = known[0]
     low, central, high = (words.number(pair.penalty or 0.0) for pair in (top.low, top.central, top.high))
     if (top.swing or 0.0) < 1e-6:
-        return f"No input moves the penalty of {case} when it is {STEP:.0%} lower or higher.{unranked}"
+        return f"No input moves the {noun} of {case} when it is {STEP:.0%} lower or higher.{unranked}"
     return (
-        f"The input that moves the penalty of {case} most is {top.name}: from {central} "
-        f"{words.millions(currency)} a year to {low} when it is {_LOWER}, "
+        f"The input that moves the {noun} of {case} most is {top.name}: from {central} "
+        f"{words.millions(study.currency)} a year to {low} when it is {_LOWER}, "
         f"and to {high} when {_HIGHER}.{unranked}"
     )
 
@@ -77,19 +79,20 @@ def _plan_changes(bar: Bar) -> str:
     return " or ".join(side for side, plan in sides.items() if plan and plan != plan_of(bar.central.solution))
 
 
-def _figures(case: str, bars: list[Bar], central: float, unit: str) -> list[Part]:
+def _figures(case: str, bars: list[Bar], central: float, study: Study) -> list[Part]:
+    unit, noun = phrases.yearly_money(study), words.terms(study).penalty
     lows, highs = [bar.low.penalty for bar in bars], [bar.high.penalty for bar in bars]
     number_format = phrases.format_of([*lows, *highs])
     chart = Chart(
         "tornado",
-        f"Change in the penalty from {words.number(central)} {unit}",
+        f"Change in the {noun} from {words.number(central)} {unit}",
         [bar.name + (" (an end is missing)" if bar.swing is None else "") for bar in bars],
         [Series(f"Input {_LOWER}", lows), Series(f"Input {_HIGHER}", highs)],
-        f"Change in the penalty ({unit})",
+        f"Change in the {noun} ({unit})",
         number_format=phrases.format_of(bar.swing for bar in bars),
         baseline=central,
     )
-    headers = (f"Penalty, input {_LOWER}", f"Penalty, input {_HIGHER}", "Swing")
+    headers = (*(f"{noun.capitalize()}, input {side}" for side in (_LOWER, _HIGHER)), "Swing")
     table = Table(
         [
             Column("Input"),

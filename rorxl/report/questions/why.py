@@ -31,9 +31,8 @@ def answer(asked: AskedCase) -> Answer:
         parts.append(Text(coping.coping(pair.solution, pair.base)))
         parts.append(Text("Each market is net of sales, so a rise can be more bought or less sold.", "note"))
     facts = {"case": case.name, "compare_with": base.name, **phrases.pair_facts(pair), "parts": steps or None}
-    return Answer(
-        [phrases.sheet(study, "Why", "Where the penalty comes from", parts)], facts, pair.status == "optimal"
-    )
+    title = f"Where the {words.terms(study).penalty} comes from"
+    return Answer([phrases.sheet(study, "Why", title, parts)], facts, pair.status == "optimal")
 
 
 def _figures(

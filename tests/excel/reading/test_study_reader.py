@@ -129,6 +129,7 @@ def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
         ({"Units_E1": "Size MW"}, "Units!E1", 'Did you mean "Size (MW)"?'),
         ({"Units_A1": "Units"}, "Units!A1", 'Did you mean "Unit"?'),
         ({"Weather_C1": "Afer"}, "Weather!C1", 'Did you mean "After"?'),
+        ({"Cases_E1": "Maximum flow (m3/s)"}, "Cases!E1", "It belongs on Rules."),
         ({"Units_E1": "Rating"}, "Units!A1", 'no column "Size (MW)"'),
         ({"Changes_E1": "New"}, "Changes!A1", 'no column "Value"'),
         ({"Units_E1": "Size"}, "Units!E1", "has no unit"),
