@@ -217,7 +217,7 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
                 text += "limits allow. The plan takes that from the next water to come"
                 if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
                     text += f", except {words.number(never)} a year that is not there to be lost"
-                yield Caution("lake overdrawn", text + ". See Water.", of_this_penalty=True)
+                yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
 
 
 def _rough_area(solutions: Sequence[Solution]) -> Iterator[Caution]:
