@@ -180,9 +180,8 @@ def water(solution: Solution, operation: Operation) -> Iterator[Record]:
             by_node |= {
                 "evaporation": evaporation(solution, site),
                 "withdrawal": tree.losses[name].withdrawal,
+                "overdrawn": tree.losses[name].overdrawn,
             }
-        if any(losses.overdrawn.any() for losses in tree.losses.values()):
-            by_node["overdrawn"] = tree.losses[name].overdrawn
         by_node["end_volume"] = operation.end_volume[name]
         volumes = {key: by_period(tree, values) for key, values in by_node.items()}
         natural = by_period(tree, tree.natural_flow[name])

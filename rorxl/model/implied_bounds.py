@@ -159,7 +159,7 @@ def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> A
     Below spill level they are the only way back down to the opening volume.
     """
     thirstiest, _ = max(site.curve, key=lambda point: point[1], default=(0.0, 0.0))
-    per_hour = system.most_passed_per_hour(site, thirstiest, with_new=True)
+    per_hour = sum(system.most_passed_per_hour(site, thirstiest, with_new=True))
     step = (
         np.maximum(per_hour * tree.node_hours + most_lost - tree.inflow[site.name], 0.0)
         / site.water_per_volume

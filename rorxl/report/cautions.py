@@ -14,7 +14,6 @@ from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
 from rorxl.study.study import Study
 from rorxl.system.calendar import ALL_YEAR, month_span
-from rorxl.system.components import System
 from rorxl.system.licence import Clause
 from rorxl.system.problem import Problem
 
@@ -23,6 +22,7 @@ OF_THE_STUDY = ("inputs not read", "no carry-over")
 _UNMET_SHARE = 0.1  # of the penalty
 _ALTERED = 0.02  # of the year's water
 _TIGHT_BAND = 0.1  # of a lake's range: run of river in all but name
+_HELD_BACK = 0.002  # of the year's water
 _EVAPORATION_ERROR = 0.05
 
 
@@ -49,10 +49,11 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
             found.append(Caution("not the rule alone", caveat))
         found += _unmet_demand(solution, base, penalty.value, study)
         found += _nothing_to_sell_over(base, penalty.value)
+    found += [*_held_back(solved)][:1] + [*_overdrawn(solved)][:1]
     for one in solved[:1]:
         moved = {site: measured.moved_in_all for site, measured in alteration(one).items()}
         found += [*regulated_from_above(one.problem, moved), *averaged_pulse(one.problem), *_carry_over(one)]
-    found += [*_overdrawn(solved)][:1] + [*_rough_area(solved)][:1]
+    found += [*_rough_area(solved)][:1]
     found += _bypass_as_an_outlet(base, str(outcome.case.compare_with)) if base and penalty else ()
     return found
 
@@ -136,11 +137,6 @@ def _all_clauses(problem: Problem) -> tuple[Clause, ...]:
     return (*problem.rule.as_clauses(problem.system), *problem.clauses)
 
 
-def _lakes_above(system: System, name: str) -> list[str]:
-    above = [site for site in system.reservoirs if site.flows_into == name]
-    return [lake for site in above for lake in (*_lakes_above(system, site.name), *[site.name] * site.stores)]
-
-
 def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterator[Caution]:
     """`moved` has the share of each site's water that is released at another time than it came."""
     system = problem.system
@@ -155,7 +151,7 @@ def regulated_from_above(problem: Problem, moved: Mapping[str, float]) -> Iterat
     for lake in (site.name for site in reversed(system.sites_downstream) if site.name in room):
         if not (when := held.get(lake, {None} if lake in banded else set())):
             continue
-        times = {name: held.get(name, set()) for name in _lakes_above(system, lake)}
+        times = {name: held.get(name, set()) for name in system.lakes_above(lake)}
         free = [name for name, own in times.items() if None not in own and not when <= own]
         if above := [name for name in free if moved.get(name, 0.0) > _ALTERED]:
             text = f"Holding {lake} at its level only passes on the regulated flow from {listed(above)}, "
@@ -208,6 +204,18 @@ def _carry_over(solution: Solution) -> Iterator[Caution]:
         )
 
 
+def _held_back(solutions: Sequence[Solution]) -> Iterator[Caution]:
+    for solution in solutions:
+        tree, unit = solution.tree, solution.problem.system.settings.water_unit
+        for site in dict.fromkeys(one.site for one in _all_clauses(solution.problem) if one.run_of_river):
+            held = tree.losses[site].held_back
+            if held > _HELD_BACK * abs(tree.node_probability @ tree.natural_flow[site]) + 1e-9:
+                text = f"Run of river at {site} holds back {words.number(held)} {unit} against losses in the "
+                text += "driest year, which must keep the Minimum and end as it began. That is storage, and "
+                text += "could move this either way. Replay the Record."
+                yield Caution("water held back", text, of_this_penalty=True)
+
+
 def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
     for solution in solutions:
         tree, unit = solution.tree, solution.problem.system.settings.water_unit
@@ -216,7 +224,7 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
                 text = f"In a year, losses can take {words.number(most)} {unit} more from {site} than its "
                 text += "limits allow. The plan takes that from the next water to come"
                 if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
-                    text += f", except {words.number(never)} a year that is not there to be lost"
+                    text += f", except {words.number(never)} a year, which it leaves out"
                 yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
 
 

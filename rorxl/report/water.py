@@ -59,6 +59,8 @@ def _flow_chart(water: list[Record], site: str, cases: list[str], measures: Meas
 
 def water_sheet(results: Results) -> Sheet:
     water = records(results.outcomes, result_tables.water)
+    if not any(record.get("overdrawn") for record in water):
+        water = [{field: value for field, value in one.items() if field != "overdrawn"} for one in water]
     cases = _charted_cases(results)
     parts: list[Part] = [
         _flow_chart(water, site, cases, Measures.of(results)) for site in _sites(results)[:_CHARTED_SITES]

@@ -18,7 +18,8 @@ from rorxl.solver.engines.linear_program import OutOfTime
 from rorxl.solver.families import operating_part
 from rorxl.solver.search.binaries import Binaries, Dispatch
 from rorxl.solver.search.branch_and_bound import Search
-from rorxl.solver.search.readout import read_margins, read_operation
+from rorxl.solver.search.margins import read_margins
+from rorxl.solver.search.readout import read_operation
 from rorxl.solver.search.recourse import Recourse, Unbounded
 from rorxl.solver.solution import Solution, Status
 from rorxl.system.problem import Problem
@@ -108,7 +109,7 @@ class _Family:
             cost=cost,
             bound=_millions(search.bound),
             operation=operation,
-            margins=read_margins(system, recourse, best.duals),
+            margins=read_margins(problem, recourse, best.duals, operation),
             explanation=why,
             notes=(*self._engine_notes, *self._notes(problem, stage, search, best, deadline)),
         )

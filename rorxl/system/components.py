@@ -335,13 +335,17 @@ class System:
     def units_at(self, site: Reservoir) -> tuple[Unit, ...]:
         return tuple(unit for unit in self.units if unit.is_hydro and unit.reservoir == site.name)
 
-    def most_passed_per_hour(self, site: Reservoir, volume: float, with_new: bool) -> float:
-        """By its turbines, its tunnel and its bypass outlet: all that works below the Spill level."""
-        water = volume_per_hour(site.tunnel_m3s + site.bypass_outlet_m3s, self.settings.water_unit)
+    def lakes_above(self, name: str) -> list[str]:
+        above = [site for site in self.reservoirs if site.flows_into == name]
+        return [lake for site in above for lake in (*self.lakes_above(site.name), *[site.name] * site.stores)]
+
+    def most_passed_per_hour(self, site: Reservoir, volume: float, with_new: bool) -> tuple[float, float]:
+        """By its tunnel and bypass outlet, and by its turbines: all that works below the Spill level."""
+        turbines = 0.0
         for unit in (unit for unit in self.units_at(site) if unit.kind == "turbine"):
             mw = unit.usable_mw_each * (unit.existing + with_new * unit.most_new)
-            water += mw / 1e3 * unit.water_use_from(site, volume)
-        return water
+            turbines += mw / 1e3 * unit.water_use_from(site, volume)
+        return volume_per_hour(site.tunnel_m3s + site.bypass_outlet_m3s, self.settings.water_unit), turbines
 
     def fuel(self, name: str, season: str) -> Fuel:
         return next(row for row in self.fuels if (row.name, row.season) == (name, season))

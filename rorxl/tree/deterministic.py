@@ -71,8 +71,10 @@ def _collapse(
         return mean(values, to_contract, np.asarray(contract_weights, dtype=float))
 
     def lost(losses: Losses) -> Losses:
-        arrays = {name: by_node(one) for name, one in asdict(losses).items() if name != "openings"}
-        return Losses(**arrays, openings=losses.openings)
+        own = {name: one for name, one in asdict(losses).items() if isinstance(one, np.ndarray)}
+        # NaN in another path's node must not spread.
+        arrays = {name: by_node(np.where(weights > 0, one, 0.0)) for name, one in own.items()}
+        return Losses(**arrays, openings=losses.openings, held_back=losses.held_back)
 
     capacity = tree.capacity_price
     return Tree(

@@ -6,7 +6,7 @@ from a lake that keeps all it can, is overdrawn: it is owed to the first water t
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Year:
     by_period: list[Indices]
     parent: Indices
     probability: Array
+    hours: Array
 
     @classmethod
     def of(cls, nodes: Sequence[Node]) -> "Year":
@@ -32,6 +33,7 @@ class Year:
             [np.array(indices) for indices in by_period.values()],
             np.array([-1 if node.parent is None else node.parent for node in nodes]),
             np.array([node.probability for node in nodes]),
+            np.array([node.period.hours for node in nodes]),
         )
 
     @property
@@ -48,6 +50,7 @@ class _Lack(NamedTuple):
     short: Array  # of its Minimum, or in the last period of its opening volume
     unmet: Array  # the part that withdrawals and negative inflows would need, which cannot wait
     owed: Array  # the rest, as far as the lake holds that much: an empty one loses nothing
+    overflow: Array
     overflowed: Array  # so far this year
 
 
@@ -55,6 +58,7 @@ class _Course(NamedTuple):
     start: Array
     end: Array
     release: Array
+    held_back: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,7 @@ class Lake:
     arrival: Array
     losses: Losses
     outlets: Array  # by node: the most that can leave below the Spill level, with no new units
+    below_a_lake: bool
 
     def under_run_of_river(self, firm: bool) -> tuple[Losses, Array]:
         """The losses, with what they do to the lake; and the least that it then releases.
@@ -77,7 +82,12 @@ class Lake:
             if met and not lake._floods(highest):
                 break
         losses, release = lake._between_openings(highest)
-        return losses if met or not firm else replace(losses, overdrawn=self.losses.overdrawn), release
+        if met or not firm:
+            return losses, release
+        # Lakes above may supply all of it. With none, only the withdrawal is left for a diagnosis to name.
+        unmet = self._lack(highest).unmet
+        overdrawn = losses.overdrawn - unmet if unmet.any() and not self.below_a_lake else 0 * unmet
+        return replace(losses, overdrawn=overdrawn, drop_kept=self.losses.drop_kept), release
 
     def _highest_openings(self) -> Iterator[float]:
         """First the highest to which every year can return, so that as little as may be is overdrawn.
@@ -107,7 +117,7 @@ class Lake:
         half, banked = losses.evaporation_per_volume / 2, site.water_per_volume
         net = self.arrival - losses.total(0.0, 0.0)
         volume = year.starting_at(opening)
-        short, unmet, owed, overflowed, supplied = np.zeros((5, len(volume)))
+        short, unmet, owed, overflow, overflowed, supplied = np.zeros((6, len(volume)))
         for at in year.by_period:
             before, withdrawal = year.parent[at], losses.withdrawal[at]
             floor, per_volume = opening if at is year.last else site.minimum, banked + half[at]
@@ -118,9 +128,10 @@ class Lake:
             if at is year.last:  # a year must bring its own withdrawals
                 unmet[at] = np.minimum(short[at], unmet[at] + np.maximum(-supplied[at], 0.0))
             owed[at] = np.minimum(short[at] - unmet[at], floor * banked)
-            overflowed[at] = overflowed[before] + np.maximum(end - site.capacity, 0.0)
+            overflow[at] = np.maximum(end - site.capacity, 0.0)
+            overflowed[at] = overflowed[before] + overflow[at]
             volume[at] = np.clip(end, floor, site.capacity)
-        found = np.array([short, unmet, owed, overflowed])[:, :-1]
+        found = np.array([short, unmet, owed, overflow, overflowed])[:, :-1]
         return _Lack(*np.where(found > self._tolerance, found, 0.0))
 
     def _overdrawn(self, highest: float) -> tuple["Lake", bool]:
@@ -129,7 +140,7 @@ class Lake:
         if not lack.short.any():
             return self, True
         overdrawn = lack.short - np.append(lack.owed, 0.0)[year.parent]
-        _, spare = self._with(overdrawn)._between_openings(highest)
+        _, spare = self._with(overdrawn=overdrawn)._between_openings(highest)
         # Which year went before is not known, so every year pays the mean of what they leave owing.
         owed = float(year.probability[year.last] @ lack.owed[year.last])
         for at in year.by_period:
@@ -137,14 +148,18 @@ class Lake:
                 paid = min(owed, there)
                 overdrawn[at], owed = overdrawn[at] - spare[at] * paid / there, owed - paid
         drained = owed > self._tolerance and self.losses.withdrawal.any()
-        return self._with(overdrawn), not (drained or lack.unmet.any())
+        kept = np.append(np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, np.nan), np.nan)
+        for at in reversed(year.by_period[1:]):
+            before = year.parent[at[~np.isnan(kept[at])]]
+            kept[before[np.isnan(kept[before]) & (lack.overflow[before] == 0)]] = 1.0
+        return self._with(overdrawn=overdrawn, drop_kept=kept[:-1]), not (drained or lack.unmet.any())
 
-    def _with(self, overdrawn: Array) -> "Lake":
-        return replace(self, losses=replace(self.losses, overdrawn=overdrawn))
+    def _with(self, **changes: Any) -> "Lake":
+        return replace(self, losses=replace(self.losses, **changes))
 
     def _floods(self, opening: float) -> bool:
         """Whether more must leave than can, while the lake is too low to spill."""
-        _, end, release = self._held(opening, opening)
+        _, end, release, _ = self._held(opening, opening)
         too_low = end < self.site.spill_level - 1e3 * self._tolerance
         could_spill = self.site.spill_level <= self.site.highest_opening
         return could_spill and bool((release > self.outlets)[too_low].any())
@@ -168,6 +183,7 @@ class Lake:
             gain=high_gain - slope * high.start,
             gain_per_volume=slope,
             openings=(lowest + float(np.clip(too_low.max(), 0, 1)) * (highest - lowest), highest),
+            held_back=high.held_back,
         )
         return losses, np.maximum(np.minimum(low.release, high.release), 0.0)
 
@@ -183,9 +199,20 @@ class Lake:
         # A low opening that would take the lake below its minimum is ruled out, unless every opening would.
         needed, volume = year.starting_at(site.minimum - (highest - opening)), year.starting_at(opening)
         needed[year.last] = opening
+        level, drawn = needed.copy(), year.starting_at(0.0)  # the most that it will yet need
         for at in reversed(year.by_period):
+            level[at] = np.maximum(level[at], needed[at])
             np.maximum.at(needed, year.parent[at], (needed[at] - added[at]) / carried[at])
-        for at in year.by_period[:-1]:
-            volume[at] = np.minimum(needed[:-1].max(), volume[year.parent[at]] * carried[at] + added[at])
+            np.maximum.at(level, year.parent[at], level[at])
+        held, hours_left = needed[:-1].max(), sum(year.hours[at[0]] for at in year.by_period)
+        for at in year.by_period:
+            start = volume[year.parent[at]]
+            # What turns out not to be needed goes evenly, unless the lake must stay up to spill.
+            surplus = np.maximum(start - level[at], 0.0) * (1 - year.hours[at] / hours_left)
+            most = held if opening < site.spill_level <= held * (1 + 1e-9) else level[at] + surplus
+            volume[at] = opening if at is year.last else np.minimum(most, start * carried[at] + added[at])
+            drawn[at] = np.maximum(held - (held - drawn[year.parent[at]]) * carried[at] - added[at], 0.0)
+            hours_left -= year.hours[at[0]]
         start, end = volume[year.parent], volume[:-1]
-        return _Course(start, end, self.arrival - losses.total(start, end) - banked * (end - start))
+        release = self.arrival - losses.total(start, end) - banked * (end - start)
+        return _Course(start, end, release, float(held - opening - drawn[year.last].min()) * banked)

@@ -1,7 +1,7 @@
 """Fills the tree of a valid study with its demands, prices and inflows."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from rorxl.system.components import ExceptionItem, ExceptionRow, Product, Reservoir, System
 from rorxl.system.problem import Problem
 from rorxl.tree.deterministic import average_year, one_scenario
-from rorxl.tree.losses import losses_of
+from rorxl.tree.losses import with_losses
 from rorxl.tree.shape import Contract, Node, grow, outlooks_of
 from rorxl.tree.tree import Array, Sides, Tree
 
@@ -25,10 +25,14 @@ class ExceptionClash(Exception):
 def build_tree(problem: Problem) -> Tree:
     system, tree = problem.system, _whole_tree(problem.system, problem.markets)
     fixed = openings_that_bear_on_losses(problem)
+    above = {site.name for site in system.reservoirs if site.flows_into and system.losses}
+    ceilings = [
+        c for c in problem.clauses if c.site in above and c.around_the_clock and c.maximum_m3s < math.inf
+    ]
     if problem.view == "average":
         tree = average_year(tree)
-    if fixed or problem.view == "average":
-        tree = replace(tree, losses=losses_of(system, tree.nodes, tree.inflow, fixed))
+    if fixed or ceilings or problem.view == "average":
+        tree = with_losses(system, tree, fixed, ceilings)
     return tree if isinstance(problem.view, str) else one_scenario(tree, *problem.view)
 
 
@@ -47,7 +51,7 @@ def openings_that_bear_on_losses(problem: Problem) -> tuple[tuple[str, float], .
 
 @lru_cache(maxsize=32)
 def _whole_tree(system: System, markets: frozenset[Product]) -> Tree:
-    return _Filler(system, markets).tree()
+    return with_losses(system, _Filler(system, markets).tree())
 
 
 def _prices(values: Sequence[float | None]) -> Array:
@@ -96,7 +100,7 @@ class _Filler:
             inflow=inflow,
             natural_flow=natural,
             negative_inflow={name: volume for name, volume in negative.items() if volume > 0},
-            losses=losses_of(system, nodes, inflow),
+            losses={},
         )
 
     def _news_about_prices(self) -> Array:

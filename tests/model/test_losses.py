@@ -152,7 +152,7 @@ def test_a_lake_below_its_minimum_meets_no_withdrawal():
         flows=(10, 40), case=RUN_OF_RIVER, lake=POND, **losing({"Evaporation": 14}, {"Withdrawal": 1})
     )
     (why,) = found.explanation
-    assert "21.6 million m3 short in period wet" in why
+    assert "7.2 million m3 short in period wet" in why
     assert "Withdrawals are firm" in why
 
 

@@ -101,7 +101,7 @@ def halfway(points: Sequence[tuple[str, float, float]], noun: str) -> str:
     """The widest band that gives half the gain, from each step's label, alteration and cost."""
     (_, altered, _), *between, (_, left, full_cost) = points
     for label, alteration, cost in between if full_cost > 0 and altered > left else ():
-        if alteration <= (altered + left) / 2:
+        if left <= alteration <= (altered + left) / 2 and cost <= full_cost:
             gain, share = (altered - alteration) / (altered - left), cost / full_cost
             return f" A band of {label} gives {gain:.0%} of that gain for {share:z.0%} of the {noun}."
     return ""

@@ -11,6 +11,7 @@ from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
 from rorxl.study.study import Study
 from rorxl.system.problem import Case
+from rorxl.tree.populate import openings_that_bear_on_losses
 
 _BEST, _OWN, _AVERAGE, _FORESIGHT = "Best plan", "Your plan", "Average-year plan", "Perfect information"
 
@@ -48,7 +49,6 @@ def answer(asked: AskedCase) -> Answer:
 
 def _lead(case: str, found: PlanValues, trials: dict[str, Trial], study: Study) -> str:
     currency, terms = study.currency, words.terms(study)
-    worse, gain = ("more", "save") if terms.sign > 0 else ("less", "add")
     if found.best.status != "optimal" or found.best.cost is None:
         return f"With every choice free, {case} {words.status_words(found.best)}, so nothing is compared."
     best = words.money(terms.sign * found.best.cost, currency)
@@ -57,13 +57,14 @@ def _lead(case: str, found: PlanValues, trials: dict[str, Trial], study: Study) 
         subject = name if name == _OWN else "The plan that is best for the average year"
         extra = found.over_best(trial.solution)
         if extra is not None:
-            by = f"{words.money(extra, currency)} {worse}" if extra else "the same"
+            way = "more" if extra * terms.sign > 0 else "less"
+            by = f"{words.money(abs(extra), currency)} {way}" if extra else "the same"
             sentences.append(f"{subject} {terms.verb} {by}.")
         elif trial.solution.status == "infeasible":
             sentences.append(f"{subject} fails{_how_often(trial)}.")
     if found.value_of_foresight is not None:
         saved = words.money(found.value_of_foresight, currency) if found.value_of_foresight else "nothing"
-        sentences.append(f"Knowing the year in advance would {gain} {saved}.")
+        sentences.append(f"Knowing the year in advance would {'save' if terms.sign > 0 else 'add'} {saved}.")
     return " ".join(sentences)
 
 
@@ -83,6 +84,9 @@ def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
         warnings += phrases.solve_warnings(
             [(name if name == _OWN else f"The {name.lower()}", trial.solution)]
         )
+        if trial.solution.operation and openings_that_bear_on_losses(trial.solution.problem):
+            text = f"{name} opens where losses take a lake out of its limits. The best plan may not, and "
+            warnings.append(Text(text + "that is not charged for, so this one looks too good.", "warning"))
         if trial.failures:
             names = listed((f"[{scenario.name}]" for scenario, _ in trial.failures), most=3)
             warnings.append(Text(f"The likeliest scenarios in which it fails: {names}.", "warning"))

@@ -136,9 +136,11 @@ class _Words:
         if shortfall.kind == "flood":
             return self._flood(site, nodes, outlook, f"{volume} {where}", spread)
         if shortfall.kind == "dry":
-            remedy = "Check its negative Inflows"
-            if self.tree.losses[site.name].withdrawal.any():
+            remedy = "Loosen the rules here and above"
+            if tree.losses[site.name].withdrawal.any():
                 remedy = "Withdrawals are firm, and may not take a lake below its Minimum. Check Losses"
+            elif (tree.inflow[site.name] < 0).any():
+                remedy = "Check its negative Inflows"
             return (
                 f"{site.name} loses more water than it can get: it is {volume} short {where}.{spread} "
                 f"{remedy}, or let it or a lake above it store more."

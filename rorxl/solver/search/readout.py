@@ -1,12 +1,12 @@
-"""From the solver's columns and duals back to the planner's quantities and units."""
+"""From the solver's columns back to the planner's quantities and units."""
 
 import numpy as np
 
 from rorxl.model.limits import SiteRules
 from rorxl.solver.search.binaries import Dispatch
 from rorxl.solver.search.recourse import Recourse
-from rorxl.solver.solution import Margins, Operation
-from rorxl.system.components import Reservoir, System
+from rorxl.solver.solution import Operation
+from rorxl.system.components import Reservoir
 from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Sides, Tree
 
@@ -95,24 +95,3 @@ def _stated_volume(lake: Reservoir, volume: float) -> float:
     """Without the rounding that the change of unit leaves: 3209, not 3208.9999999999995."""
     limits = (lake.lowest_opening, lake.highest_opening, lake.spill_level)
     return float(next((limit for limit in limits if abs(volume - limit) <= 1e-11 * limit), f"{volume:.14g}"))
-
-
-def read_margins(system: System, recourse: Recourse, duals: Array) -> Margins:
-    tree = recourse.tree
-
-    def per_unit(kind: str, name: str, probability: Array) -> Array:
-        places, rows, weights = recourse.program.priced[kind, name]
-        sums = np.array([np.bincount(places, row[rows] * weights, len(probability)) for row in duals])
-        return sums / probability + 0.0
-
-    to_millions = -1e-3 / recourse.stage.water_scale
-    return Margins(
-        energy_per_mwh=per_unit("energy", "", tree.node_probability[tree.slot_node]),
-        water_million_per_unit={
-            site.name: per_unit("water", site.name, tree.node_probability) * to_millions + 0.0
-            for site in system.reservoirs
-        },
-        capacity_per_kw=per_unit(
-            "reserve", "", np.array([contract.probability for contract in tree.contracts])
-        ),
-    )
