@@ -74,7 +74,8 @@ class _Site:
         strict, slack = problem.clauses_at(self.site.name, hourly)
         held = [(clause, self._holds(clause, self.step, self.day)) for clause in strict]
         yield WITHDRAWAL, self.water.unsupplied, False
-        yield DRY, self.water.dry, self.site.minimum > 0
+        yield DRY, self.water.owed, True
+        yield DRY, self.water.dry + np.maximum(np.diff(self.water.owed, prepend=0.0), 0.0), False
         yield from self._flows(held)
         if self.site.stores:
             yield from self._volumes(held)

@@ -43,11 +43,11 @@ class SiteWater:
             self.arrival = self.arrival + released
         per_km2, self.withdrawal = losses_by_step(plan.system, site, steps)
         self.evaporation = per_km2 * site.area_km2_at(mean) if site.areas_km2 else 0 * mean
-        self.most_evaporated = np.maximum(per_km2, 0.0) * max((km2 for _, km2 in site.areas_km2), default=0.0)
         self.unsupplied, self.dry = run.total("unsupplied", site.name), run.total("dry", site.name)
-        # What a lake loses below its Minimum is made good from later water, unless it is empty there.
-        self.overdrawn = np.diff(self.dry, prepend=0.0) if site.minimum > 0 else self.dry
-        self.lost = self.evaporation + self.withdrawal - self.unsupplied - self.overdrawn
+        self.owed = run.total("owed", site.name)  # below its Minimum, to be made good from later water
+        self.lost = (
+            self.evaporation + self.withdrawal - self.unsupplied - self.dry - np.diff(self.owed, prepend=0.0)
+        )
         self.kept = np.diff(self.volumes) * (1 + site.bank_storage) + self.lost
         self.tolerance = TOLERANCE * float(usual) + 1e-12 * (site.capacity or 1.0)
 
@@ -143,10 +143,12 @@ def _water(plan: Plan, steps: Steps, run: Trajectory, water: SiteWater) -> Error
     for way, m3s in (("tunnel", site.tunnel_m3s), ("bypass", site.bypass_outlet_m3s)):
         yield f"the {way} {at}", _outside(run.by_block(way, site.name), 0.0, m3s * per_m3s), allowed
     yield f"the withdrawal {at}", _outside(water.unsupplied, 0.0, water.withdrawal), allowed
-    drained = water.most_evaporated + np.maximum(-steps.inflow[site.name], 0.0)
+    dead, at_hand = site.minimum * site.water_per_volume, water.release.sum(axis=0) + ends - site.minimum
+    at_hand += water.withdrawal - water.unsupplied
+    yield f"the water that was not there {at}", np.minimum(water.owed + water.dry, at_hand), allowed
     yield (
-        f"the water that was not there {at}",
-        water.overdrawn - drained * (ends.min() <= site.minimum + allowed),
+        f"the water owed {at}",
+        _outside(water.owed, dead * (water.dry > allowed) * water.evaporation.any(), dead),
         allowed,
     )
     if site.stores and len(outflow) > 1:

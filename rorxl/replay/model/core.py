@@ -27,7 +27,7 @@ UNTUNED = 0  # the tuned factor that is always 1
 # What a unit of missing water costs, in multiples of the dearest energy that it could make.
 MISS_NOW, MISS_LATER = 100.0, 10.0
 # How much worse than a clause each of these is to miss. The ranks settle what gives way first.
-CLAUSE, LEVEL, ENDING, RECORDED, WITHDRAWAL, PHYSICS = 1.0, 2.0, 10.0, 30.0, 100.0, 300.0
+OVERDRAFT, CLAUSE, LEVEL, ENDING, RECORDED, WITHDRAWAL, PHYSICS = 0.5, 1.0, 2.0, 10.0, 30.0, 100.0, 300.0
 
 
 class Leeway(IntEnum):
@@ -35,7 +35,8 @@ class Leeway(IntEnum):
 
     NONE = 0
     RULES = 1
-    LOSSES = 2  # withdrawals too, and the evaporation from a lake that is at its Minimum
+    LOSSES = 2  # withdrawals too
+    TRIAL = 3  # even what the last answer said of when a lake is low
 
 
 @dataclass(eq=False)
@@ -117,7 +118,7 @@ class StepModel:
         steps: Steps,
         dearest_per_mwh: float,
         foreseen: Where = False,
-        leeway: Leeway = Leeway.LOSSES,
+        leeway: Leeway = Leeway.TRIAL,
     ) -> None:
         """`foreseen` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact."""
         self.plan, self.system, self.steps, self.foreseen = plan, plan.system, steps, foreseen
@@ -140,7 +141,8 @@ class StepModel:
         self.steered: list[int] = []  # the columns on which curves depend
         self.overflows: list[int] = []  # the columns that only a trial may use
         self.state: list[int] = []  # the columns that a step hands to the next
-        self.owed: list[int] = []  # handed on too, but the policy puts no value on them
+        self.owed: dict[str, int] = {}  # by site. They are handed on too, but the policy does not know them
+        self.sooner: Numbers = 1.0  # on the price of a miss that is to come as late as it can
         self.reported: dict[Hashable, Term] = {}
         self._lp = LpProblem("replay")
         self._meaning: dict[int, tuple[LpVariable, Entry]] = {}
@@ -185,7 +187,7 @@ class StepModel:
     def miss(
         self,
         where: Where,
-        rank: float = CLAUSE,
+        rank: Numbers = CLAUSE,
         key: Hashable = None,
         most: Numbers = math.inf,
         unit: float = 0.0,

@@ -125,7 +125,7 @@ class _Rows:
         if steps.record_step is not None:
             first = changes(steps.record_step)
             back = np.arange(len(steps)) - np.searchsorted(steps.record_step, steps.record_step)
-        missed = m.miss(first, RECORDED) - m.miss(first, RECORDED)
+        missed = m.miss(first, RECORDED * m.sooner) - m.miss(first, RECORDED * m.sooner)
         m.require(
             lpSum(self.flows.release) + missed == m.given(steps.recorded_release[name]),
             first,

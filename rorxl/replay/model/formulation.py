@@ -46,7 +46,7 @@ def formulate(
     foreseen: Where = False,
     merged: tuple[Power, dict[str, SiteLimits]] | None = None,
     dearest: float | None = None,
-    leeway: Leeway = Leeway.LOSSES,
+    leeway: Leeway = Leeway.TRIAL,
 ) -> StepModel:
     """With no course, each step starts from a given state, unless it is foreseen from the one before it.
 
@@ -58,6 +58,8 @@ def formulate(
         {site.name: limits_by_step(plan, steps, site) for site in plan.system.reservoirs},
     )
     m = StepModel(plan, steps, dearest or dearest_per_mwh(plan, steps), foreseen, leeway)
+    if course:  # or a higher head would pay for cutting the flow years before the water runs out
+        m.sooner = np.linspace(1.5, 1.0, len(steps))
     generation = add_power(m, power)
     cascade = add_cascade(m, power.share, generation, course.start if course else None)
     for site in plan.system.reservoirs:

@@ -11,6 +11,7 @@ from rorxl.model.core import Term
 from rorxl.replay.conditions import losses_by_step
 from rorxl.replay.model.core import PHYSICS, WITHDRAWAL, Leeway, StepModel
 from rorxl.replay.model.curves import Evaporation, Head, varies
+from rorxl.replay.model.overdraft import Overdraft
 from rorxl.replay.model.power import Generation
 from rorxl.replay.steps import delays
 from rorxl.system.components import Reservoir, Unit
@@ -94,7 +95,7 @@ class _Site:
         release = [
             lpSum(ways) for ways in zip(turbined, on_spillway, spill, tunnel, bypass, recorded, strict=True)
         ]
-        arrival, lost = self._arrivals(cascade), self._losses(volume)
+        arrival, lost = self._arrivals(cascade), self._losses(volume, lpSum(release))
         if site.stores and not tracked:
             m.reported["rise", site.name] = (lpSum(arrival) - lpSum(release) - lost) / site.water_per_volume
         elif site.stores:
@@ -151,38 +152,33 @@ class _Site:
             arrivals.append(m.given(self.inflow * share) + lpSum(from_above))
         return arrivals
 
-    def _losses(self, volume: Term) -> Term:
+    def _losses(self, volume: Term, released: Term) -> Term:
         """Less what was not there to be lost."""
         m, site = self.m, self.site
         rows = [row for row in m.system.losses if row.reservoir == site.name]
-        lost, most_km2 = lpSum([]), max((area for _, area in site.areas_km2), default=0.0)
-        if site.areas_km2 and any(row.evaporation_mm_per_day for row in rows):
-            if m.entries(volume) and varies(site.areas_km2):
-                evaporation = Evaporation(m, site, volume, self.per_km2).water
-            else:
-                evaporation = m.given(self.per_km2 * site.area_km2_at(np.zeros(1)))
-            lost += evaporation
+        evaporates = bool(site.areas_km2) and any(row.evaporation_mm_per_day for row in rows)
+        evaporation, supplied = lpSum([]), lpSum([])
+        # Whoever is higher up the river has the water first.
+        first = 1 + 0.2 * m.system.sites_downstream[::-1].index(site) / len(m.system.reservoirs)
+        if evaporates and m.entries(volume) and varies(site.areas_km2):
+            evaporation = Evaporation(m, site, volume, self.per_km2).water
+        elif evaporates:
+            evaporation = m.given(self.per_km2 * site.area_km2_at(np.zeros(1)))
         if any(row.withdrawal_m3s for row in rows):
-            short = m.miss(True, WITHDRAWAL, ("unsupplied", site.name), self.withdrawal, leeway=Leeway.LOSSES)
-            lost += m.given(self.withdrawal) - short
+            key, rank = ("unsupplied", site.name), WITHDRAWAL * first * m.sooner
+            short = m.miss(True, rank, key, self.withdrawal, leeway=Leeway.LOSSES)
+            supplied = m.given(self.withdrawal) - short
             m.discourage(short, self.later)
-        drained = np.maximum(self.per_km2, 0.0) * most_km2 + np.maximum(-self.inflow, 0.0)
-        return lost - self._overdrawn(drained)
-
-    def _overdrawn(self, drained: Array) -> Term:
-        """The rise in what a lake at its Minimum owes to later water. An empty one owes nothing."""
-        m, key = self.m, ("dry", self.site.name)
-        owes = self.site.minimum > 0 and not np.all(m.foreseen) and (drained.any() or self._may_start_owing)
-        dry = m.miss(True, PHYSICS, key, np.inf if owes else drained, leeway=Leeway.LOSSES)
-        m.discourage(dry, self.later)
-        if not owes:
-            return dry
-        if m.entries(dry):
-            m.require(dry - m.before(dry) <= m.given(drained))
+        most_km2 = max((area for _, area in site.areas_km2), default=0.0)
+        deficit = np.maximum(np.maximum(self.per_km2, 0.0) * most_km2 - self.inflow, 0.0)
+        if not evaporates or np.all(m.foreseen):
+            dry = m.miss(True, PHYSICS * first, ("dry", site.name), deficit, leeway=Leeway.LOSSES)
+            m.discourage(dry, self.later)
+        elif self._may_start_owing or (m.leeway and deficit.any()):
+            dry = Overdraft(m, site, deficit, volume, released, supplied).water
         else:
-            dry = m.decide(key, 0.0)
-        m.owed.append(m.column_of(dry))
-        return dry - m.before(dry)
+            dry = lpSum([])
+        return evaporation + supplied - dry
 
     @property
     def _may_start_owing(self) -> bool:

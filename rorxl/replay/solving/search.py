@@ -9,7 +9,7 @@ from rorxl.replay.solving.warm_start import TOLERANCE, Answer, WarmStart
 from rorxl.tree.tree import Array, Mask
 
 _TRUE_ENOUGH = 2e-5  # of water, in the solver's units: 2 parts in ten million of a usual step's flow
-_MOST_ROUNDS, _MOST_PULLS = 80, 25
+_MOST_ROUNDS, _FREE_ROUNDS, _MOST_PULLS = 80, 8, 25
 _MOST_CHOICES = 150  # beyond that, a search of them all could take hours
 
 
@@ -86,8 +86,12 @@ class Search:
                 continue
             self.answer = answer
             values = self.program.grid(answer.x)
-            if not self.model.tuners or self.tune(values) <= _TRUE_ENOUGH:
+            if not self.model.tuners or (error := self.tune(values)) <= _TRUE_ENOUGH:
                 return values
+            if (
+                error == np.inf and turn < _FREE_ROUNDS
+            ):  # the equations have changed, and not only their slopes
+                reach, volumes = np.inf, None
             before, volumes = volumes, answer.x[self._steered]
             if before is not None and (moved := (np.abs(volumes - before) / (room + 1e-30)).max(initial=0.0)):
                 reach = max(min(reach, moved) * (0.6 if turn < 8 else 0.35), 1e-12)

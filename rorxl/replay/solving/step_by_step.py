@@ -36,6 +36,7 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
         )
         future = add_future(m, np.arange(len(m.steps)) % span == span - 1)
         search, past = Search(Program(m, span)), np.zeros((len(m.columns), 1))
+        debts = list(m.owed.values())
         if state is None:
             volumes: dict[object, float] = {
                 ("volume", site): volume for site, volume in plan.openings.items()
@@ -49,11 +50,11 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
                 say(str(some.starts[at].astype("datetime64[Y]")))
             if planes not in rows:
                 rows[planes] = planes.rows(search.program, future)
-            past[m.state, 0], past[m.owed, 0] = state, owed
+            past[m.state, 0], past[debts, 0] = state, owed
             search.highs.add(rows[planes])
             search.begin(at, past)
             values[:, at] = search.settle()[:, 1]
-            state, owed = values[m.state, at], values[m.owed, at]
+            state, owed = values[m.state, at], values[debts, at]
         parts.append(readings(m, values, slice(None, None, span)))
     assert state is not None
     series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
@@ -61,7 +62,10 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
     if policy.risks_misses and not np.allclose(opening, state):
         # What keeps the operator from a miss is no money. For the books, a miss is priced as energy is.
         last = learn(plan, steps.size, say, _highest_price(plan)).planes(stage[-1], steps.node[-1])
-    return Trajectory(series, plan.openings, water_left=_worth(plan, m, last, opening, state))
+    sites = {site.name: site for site in plan.system.reservoirs}
+    gwh_owed = float(owed @ [plan.gwh_per_water(sites[name]) for name in m.owed])
+    left = _worth(plan, m, last, opening, state) - gwh_owed * plan.system.typical_price / 1e3
+    return Trajectory(series, plan.openings, water_left=left)
 
 
 def _highest_price(plan: Plan) -> float:

@@ -1,0 +1,61 @@
+"""Evaporation from a lake at its Minimum: it is owed to later water, until the lake is empty.
+
+That is so only while the lake releases nothing, which is not linear. A first answer may overdraw in any step
+that brings less than evaporates. Its outflows are then run through the true lake, to find when that is low.
+"""
+
+import numpy as np
+
+from rorxl.model.core import Term
+from rorxl.replay.model.core import OVERDRAFT, PHYSICS, Leeway, StepModel
+from rorxl.system.components import Reservoir
+from rorxl.tree.tree import Array, Mask
+
+
+class Overdraft:
+    def __init__(
+        self, m: StepModel, site: Reservoir, deficit: Array, volume: Term, released: Term, supplied: Term
+    ) -> None:
+        """`deficit` is the most by which evaporation can exceed what arrives."""
+        self.site, self.tolerance = site, 1e-5 * m.water
+        self.dead = site.minimum * site.water_per_volume
+        self.real = np.broadcast_to(~np.asarray(m.foreseen), len(m.steps))
+        owed, gone = m.decide(("owed", site.name), self.dead * self.real), m.decide(("dry", site.name))
+        self.water = owed - m.before(owed) + gone
+        m.require(self.water <= m.miss(True, np.where(self.real, OVERDRAFT, PHYSICS), most=deficit))
+        outflows = [m.decide(least=-np.inf), m.decide(least=-np.inf)]
+        for column, term in zip(outflows, (released, supplied), strict=True):
+            m.require(column == term)
+        at_hand = outflows[0] + outflows[1] + (volume - site.minimum) * site.water_per_volume
+        self.marks = low, not_low, empty, not_empty = [m.tuned() for _ in range(4)]
+        for untrue in (low * at_hand + not_low * owed, empty * (self.dead - owed) + not_empty * gone):
+            m.require(untrue <= m.miss(True, PHYSICS, leeway=Leeway.TRIAL), self.real)
+        self.columns = [m.column_of(term) for term in (owed, gone, *outflows)]
+        self.volume = [entry.column for entry in m.entries(volume)]
+        m.owed[site.name] = self.columns[0]
+        m.tuners.append(self)
+
+    def tune(self, values: Array, steps: slice, factors: Array) -> float:
+        owed, gone, released, supplied = values[self.columns, 1:]
+        stored = values[self.volume].sum(axis=0) * self.site.water_per_volume - self.dead
+        at_hand = released + supplied + stored[1:]
+        untrue = np.maximum(np.minimum(owed + gone, at_hand), np.minimum(gone, self.dead - owed))
+        if (untrue * self.real[steps]).max() <= self.tolerance:
+            return 0.0
+        low, empty = self._run(stored - values[self.columns[0]], gone, released, supplied)
+        factors[[mark.tuned for mark in self.marks]] = low, ~low, empty, ~empty
+        return np.inf
+
+    def _run(self, above: Array, gone: Array, released: Array, supplied: Array) -> tuple[Mask, Mask]:
+        """When the true lake is low, and when empty. `above` is the answer's water over its Minimum."""
+        arrived, level, levels = np.diff(above) + released + supplied - gone, float(above[0]), []
+        for net, aim, release, supply in np.array([arrived, above[1:], released, supplied]).T.tolist():
+            level += net - min(supply, max(level + net, 0.0))
+            # Once the river runs again, it refills to the answer's level before it releases.
+            level -= min(release, max(level - max(aim, 0.0) * (net > 0), 0.0))
+            levels.append(level)
+            level = max(level, -self.dead)
+        return np.array(levels) < -self.tolerance, np.array(levels) < -self.dead - self.tolerance
+
+    def is_exact(self, factors: Array) -> bool:
+        return not factors[self.marks[0].tuned].any()
