@@ -127,6 +127,44 @@ def test_a_lake_that_must_be_full_for_a_late_flood_survives_a_late_drought():
     assert -1e3 * found.cost == pytest.approx(42.5 * 20 + 90 * 50 / 2)
 
 
+def test_so_does_one_whose_turbines_have_no_use_for_the_flood():
+    more = in_two_states((10, 90)) | losing({"Evaporation": 15})
+    more["Inflows"][0]["Weather"] = None
+    more["Markets"] = [
+        {"Product": "non-firm", "Season": s, "Sell price": 20, "Limit": 30} for s in ("wet", "dry")
+    ]
+    free = {"Lowest opening": None, "Highest opening": None, "Spill level": None}
+    assert released_gwh(solution(case=RUN_OF_RIVER, lake=free, **more)) == [42.5, 0, 225]
+
+
+def test_what_was_held_for_a_drought_that_did_not_come_goes_evenly():
+    # The first period holds back the 10 that a dry year loses in the other two.
+    periods = [{"Period": name, "Season": name, "Hours": 1000} for name in ("wet", "dry", "late")]
+    more = in_two_states((10, 40)) | losing({"Evaporation": 15})
+    more["Inflows"][0]["Weather"] = None
+    more["Inflows"] += [row | {"Period": "late"} for row in more["Inflows"][1:]]
+    found = solution(case=RUN_OF_RIVER, Periods=periods, **more)
+    assert released_gwh(found) == [25 - 10, 0, 25 + 5, 0, 25 + 5]
+    assert found.tree.losses["Lake"].held_back == pytest.approx(10 * GWH)
+
+
+def test_a_maximum_flow_above_draws_down_a_lake_that_is_run_of_river():
+    sites = [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
+    flows = [{"Reservoir": "Upper", "Period": period, "Mean flow": 40} for period in ("wet", "dry")]
+    shut = {"Reservoir": "Upper", "When": "wet", "Maximum flow": 1}
+    rules = shut, {"Reservoir": "Lake", "Run of river": "yes"}
+    found = solution(*rules, Reservoirs=sites, Inflows=flows, **losing({"Evaporation": 2}))
+    assert released_gwh(found) == [0, 200 - 10]
+
+
+@pytest.mark.parametrize("lake", [None, POND])
+def test_water_that_only_lessens_a_drawdown_is_worth_what_it_will_fetch_after_it(lake):
+    found = solution(flows=(10, 40), case=RUN_OF_RIVER, lake=lake, **losing({"Evaporation": 15}))
+    assert found.margins.water_million_per_unit["Lake"][0] * GWH * 1e3 == pytest.approx([50, 50])
+    found = solution(case=RUN_OF_RIVER, lake=lake, **losing({"Evaporation": 15}))
+    assert found.margins.water_million_per_unit["Lake"][0] * GWH * 1e3 == pytest.approx([20, 20])
+
+
 def test_a_year_that_brings_less_than_evaporates_is_paid_for_by_the_others():
     # 5 m3/s against 15 lack 20 and 30 GWh. The other years have 50 and 75 to spare, and pay all 50.
     found = solution(case=RUN_OF_RIVER, **in_two_states((5, 40), (5, 40)), **losing({"Evaporation": 15}))

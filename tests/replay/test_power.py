@@ -248,6 +248,20 @@ def test_both_operators_and_the_plan_make_good_what_evaporates_below_the_minimum
     assert [own.plan_cost, own.cost, own.cost_seeing_ahead] == approx([cost] * 3)
 
 
+def test_water_that_is_still_owed_at_the_end_is_charged_for():
+    flows = [20] * 11 + [0]
+    tables = {
+        "Periods": months(),
+        "Inflows": inflows({None: [20] * 12}),
+        "Reservoirs": [lake(capacity=1e4, Minimum=5000 * MWH)],
+        "Curves": [{"Reservoir": "Lake", "Volume": 0, "Area": AREA}],
+        "Losses": [{"Reservoir": "Lake", "Evaporation": 2}],
+        "Units": [turbine(), thermal()],
+        "Cases": [{"Case": "Case", "Flow rule": "run of river"}],
+    }
+    assert replayed(flows, by="M", **tables).water_left == approx(-2 * 31 * 24 * 50 / 1e6)
+
+
 def test_a_band_on_some_days_of_a_month_limits_peaking_on_those_days():
     """The pond shifts 10 MWh on each of 15 days, and on the other 350 all 180. Each is worth 75."""
     blocks = [

@@ -11,7 +11,7 @@ from rorxl.report.results_sheets import report_sheets
 from rorxl.report.summary import headline, summary_sheet
 from tests.analysis.questions.studies import ask, chart, texts
 from tests.model.test_licence import pond
-from tests.model.test_losses import POND, losing
+from tests.model.test_losses import POND, in_two_states, losing
 from tests.seller import FIRST_HALF, GWH, LAKE, PEAKING, TURBINE, book, study
 
 RUN_OF_RIVER = {"Flow rule": "run of river"}
@@ -64,6 +64,19 @@ def test_a_lake_that_losses_take_below_its_minimum_is_named():
     empty = POND | {"Capacity": 4 * GWH, "Volume now": 0, "Minimum": 0}
     assert "except 21.6 a year, which it leaves out" in said(lake=empty, **more)
     assert "limits allow" not in said(lake=POND | {"Minimum": 0}, **more)
+
+
+def test_run_of_river_that_must_store_for_a_dry_ending_says_so():
+    more = in_two_states((10, 40)) | losing({"Evaporation": 15})
+    more["Inflows"][0]["Weather"] = None
+    assert "Run of river at Lake holds back 54.0 million m3" in said(case=RUN_OF_RIVER, **more)
+    assert "holds back" not in said(case=RUN_OF_RIVER, **losing({"Evaporation": 15}))
+
+
+def test_a_plan_that_gains_by_overdrawing_is_not_taken_for_the_better_one():
+    plans = [{"Case": "Licence", "Item": "Lake", "Value": 96 * GWH}]
+    answer = ask("plan", study(flows=(10, 40), lake=POND, Plans=plans, **losing({"Evaporation": 11})))
+    assert "Your plan opens where losses take a lake out of its limits" in texts(answer, "warning")
 
 
 def test_unmet_demand_at_the_default_price_is_named():

@@ -18,7 +18,7 @@ from rorxl.tree.tree import Array, Indices, Mask
 
 WITHDRAWAL, DRY, AS_RECORDED, RESERVE = (
     "Withdrawal",
-    "Losses at the lake's Minimum",
+    "Losses below the Minimum",
     "As recorded",
     "Reserve margin",
 )

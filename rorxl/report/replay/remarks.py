@@ -123,12 +123,12 @@ def on_case(view: View, one: CaseReplay) -> list[Text]:
         and one.base
         and one.base.problem == one.own.problem.unruled()
     ):
-        reason = "is the luck of these years for an operator who cannot see ahead, or comes of another plan"
-        reason = (
-            reason
-            if one.own.has_both_operators
-            else "comes of water left or missed, or is within the precision of the search"
-        )
+        reason = "comes of water left, or is within the precision of the search"
+        if one.own.shortfalls():
+            reason = "may come of what it misses, which is not charged for"
+        elif one.own.has_both_operators:
+            reason = "is the luck of these years for an operator who cannot see ahead, "
+            reason += "or comes of another plan"
         said.append(f"A rule cannot really save anything. The gain of {one.name} {reason}.")
     coarse = not_priced([own.problem for _, own in sides]) if view.history.size != "hour" else ()
     pulse = averaged_pulse(one.own.problem, by_month=True) if view.history.size == "month" else ()
@@ -174,12 +174,16 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             "does without what is not there. The replay still asks for all of them."
         )
     if missed := own.shortfalls():
-        clauses = (f"{one.clause} in {counted(len(one.steps), own.steps.size)}" for one in missed)
-        yield (
-            f"{name} cannot always keep its rules, and what it misses is not charged for: "
-            f"{listed(clauses, 4)}."
+        several = len(own.problem.system.reservoirs) > 1
+        clauses = (
+            one.clause
+            + f" at {one.site}" * bool(several and one.site)
+            + f" in {counted(len(one.steps), own.steps.size)}"
+            for one in missed
         )
         sites = {one.site for one in missed if one.clause not in (WITHDRAWAL, DRY)}
+        trouble = "cannot always keep its rules" if sites else "runs short of water"
+        yield f"{name} {trouble}, and what it misses is not charged for: {listed(clauses, 4)}."
         for site in (site for site in own.problem.system.lakes if site.name in sites):
             if site.spill_level > own.plan.openings[site.name] and own.past_the_units(site.name).any():
                 yield (
@@ -188,8 +192,8 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
                 )
     if missed and own.has_both_operators and (own.cost or 0.0) < (own.cost_seeing_ahead or 0.0):
         yield (
-            f"Seeing ahead, {name} costs more: it must end as full as it began, "
-            "and may give up energy to miss less."
+            f"{name} costs more when it sees ahead than when it does not: it must then end as full as it "
+            "began, and may give up energy to miss less."
         )
     if own.solution and own.solution.status != "optimal":
         yield f"The plan of {name} {words.status_words(own.solution)}."

@@ -22,7 +22,7 @@ class Span:
 
     def reaches(self, volumes: Array) -> Mask:
         # Volumes are sums of the study's numbers, which may miss an intended equality by rounding.
-        slack = 1e-12 * self.highest
+        slack = 1e-12 * max(self.highest, 0.01)
         return volumes <= self.highest + (slack if self.has_top else -slack)
 
 
