@@ -29,21 +29,27 @@ class Overdraft:
         at_hand = outflows[0] + outflows[1] + (volume - site.minimum) * site.water_per_volume
         self.marks = low, not_low, empty, not_empty = [m.tuned() for _ in range(4)]
         for untrue in (low * at_hand + not_low * owed, empty * (self.dead - owed) + not_empty * gone):
-            m.require(untrue <= m.miss(True, PHYSICS, leeway=Leeway.TRIAL), self.real)
+            m.require(untrue <= m.miss(True, 10 * PHYSICS, leeway=Leeway.TRIAL), self.real)
         self.columns = [m.column_of(term) for term in (owed, gone, *outflows)]
         self.volume = [entry.column for entry in m.entries(volume)]
+        self.above, self.is_true = [one for one in m.tuners if isinstance(one, Overdraft)], True
         m.owed[site.name] = self.columns[0]
         m.tuners.append(self)
 
     def tune(self, values: Array, steps: slice, factors: Array) -> float:
+        marks = [mark.tuned for mark in self.marks]
+        if not all(one.is_true for one in self.above):  # what arrives is about to change
+            factors[marks] = 0.0
+            return np.inf
         owed, gone, released, supplied = values[self.columns, 1:]
         stored = values[self.volume].sum(axis=0) * self.site.water_per_volume - self.dead
         at_hand = released + supplied + stored[1:]
         untrue = np.maximum(np.minimum(owed + gone, at_hand), np.minimum(gone, self.dead - owed))
-        if (untrue * self.real[steps]).max() <= self.tolerance:
+        self.is_true = bool((untrue * self.real[steps]).max() <= self.tolerance)
+        if self.is_true:
             return 0.0
         low, empty = self._run(stored - values[self.columns[0]], gone, released, supplied)
-        factors[[mark.tuned for mark in self.marks]] = low, ~low, empty, ~empty
+        factors[marks] = low, ~low, empty, ~empty
         return np.inf
 
     def _run(self, above: Array, gone: Array, released: Array, supplied: Array) -> tuple[Mask, Mask]:

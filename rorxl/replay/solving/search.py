@@ -9,7 +9,7 @@ from rorxl.replay.solving.warm_start import TOLERANCE, Answer, WarmStart
 from rorxl.tree.tree import Array, Mask
 
 _TRUE_ENOUGH = 2e-5  # of water, in the solver's units: 2 parts in ten million of a usual step's flow
-_MOST_ROUNDS, _FREE_ROUNDS, _MOST_PULLS = 80, 8, 25
+_MOST_ROUNDS, _FREE_ROUNDS, _MOST_PULLS = 80, 12, 25
 _MOST_CHOICES = 150  # beyond that, a search of them all could take hours
 
 
@@ -88,10 +88,8 @@ class Search:
             values = self.program.grid(answer.x)
             if not self.model.tuners or (error := self.tune(values)) <= _TRUE_ENOUGH:
                 return values
-            if (
-                error == np.inf and turn < _FREE_ROUNDS
-            ):  # the equations have changed, and not only their slopes
-                reach, volumes = np.inf, None
+            if error == np.inf and turn < _FREE_ROUNDS:  # more has changed than slopes
+                reach, volumes, self._leeway = np.inf, None, min(self._leeway, Leeway.LOSSES)
             before, volumes = volumes, answer.x[self._steered]
             if before is not None and (moved := (np.abs(volumes - before) / (room + 1e-30)).max(initial=0.0)):
                 reach = max(min(reach, moved) * (0.6 if turn < 8 else 0.35), 1e-12)
@@ -108,7 +106,7 @@ class Search:
         return np.where(self.program.opens_at[self.group] > leeway, 0.0, most)
 
     def _leeways(self) -> range:
-        return range(self._leeway, self.program.leeway + 1)
+        return range(self._leeway, max(self._leeway, min(self.program.leeway, Leeway.LOSSES)) + 1)
 
     def _within(self, least: Array, most: Array, afresh: bool) -> Answer | None:
         as_before = None if afresh else self._first_shut
