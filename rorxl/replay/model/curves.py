@@ -7,7 +7,7 @@ import numpy as np
 from rorxl.model.core import Term
 from rorxl.replay.model.core import Factor, StepModel
 from rorxl.system.components import Curve, Reservoir
-from rorxl.tree.tree import Array
+from rorxl.tree.tree import Array, Mask
 
 
 def varies(curve: Curve) -> bool:
@@ -43,7 +43,7 @@ class Head:
     """Water is water use times energy. The tangent tells the solver that a higher lake saves water."""
 
     def __init__(self, m: StepModel, site: Reservoir, volume: Term) -> None:
-        self.m, self.mean = m, (m.before(volume) + volume) / 2
+        self.m, self.site, self.mean = m, site, (m.before(volume) + volume) / 2
         self.curve, self.use = Tangents(m, site.curve, volume), m.tuned()
         self.passages: list[_Passage] = []
         m.tuners.append(self)
@@ -65,6 +65,11 @@ class Head:
             factors[passage.fixed] = -per_volume * mean
             error = max(error, np.abs(values[passage.water, 1:] - use * gwh).max())
         return error
+
+    def stop(self, when: Mask, factors: Array) -> None:
+        """The tangent at a running unit passes some water even when it makes nothing."""
+        for passage in self.passages:
+            factors[[passage.per_volume, passage.fixed]] *= ~when
 
     def is_exact(self, factors: Array) -> bool:
         return False

@@ -8,8 +8,11 @@ import numpy as np
 
 from rorxl.model.core import Term
 from rorxl.replay.model.core import OVERDRAFT, PHYSICS, Leeway, StepModel
+from rorxl.replay.model.curves import Evaporation, Head
 from rorxl.system.components import Reservoir
-from rorxl.tree.tree import Array, Mask
+from rorxl.tree.tree import Array
+
+_PASSES = 4
 
 
 class Overdraft:
@@ -32,6 +35,7 @@ class Overdraft:
             m.require(untrue <= m.miss(True, 10 * PHYSICS, leeway=Leeway.TRIAL), self.real)
         self.columns = [m.column_of(term) for term in (owed, gone, *outflows)]
         self.volume = [entry.column for entry in m.entries(volume)]
+        self.curves = [one for one in m.tuners if isinstance(one, Evaporation | Head) and one.site is site]
         self.above, self.is_true = [one for one in m.tuners if isinstance(one, Overdraft)], True
         m.owed[site.name] = self.columns[0]
         m.tuners.append(self)
@@ -48,20 +52,35 @@ class Overdraft:
         self.is_true = bool((untrue * self.real[steps]).max() <= self.tolerance)
         if self.is_true:
             return 0.0
-        low, empty = self._run(stored - values[self.columns[0]], gone, released, supplied)
+        above = stored - values[self.columns[0]]
+        arrived = np.diff(above) + released + supplied - gone
+        levels = self._run(above, arrived, released, supplied)
+        # Less evaporates from the lower lake.
+        for evaporation in (one for one in self.curves if isinstance(one, Evaporation)):
+            true, gross = values.copy(), arrived + values[evaporation.column, 1:]
+            for _ in range(_PASSES):
+                true[self.volume, 1:] = 0.0
+                true[self.volume[0], 1:] = (self.dead + np.maximum(levels, 0.0)) / self.site.water_per_volume
+                lost = evaporation.per_km2[steps] * evaporation.curve.at(true)[1]
+                levels = self._run(above, gross - lost, released, supplied)
+            evaporation.tune(true, steps, factors)
+        low, empty = levels < -self.tolerance, levels < -self.dead - self.tolerance
         factors[marks] = low, ~low, empty, ~empty
+        for head in (one for one in self.curves if isinstance(one, Head)):
+            head.stop(low, factors)
         return np.inf
 
-    def _run(self, above: Array, gone: Array, released: Array, supplied: Array) -> tuple[Mask, Mask]:
-        """When the true lake is low, and when empty. `above` is the answer's water over its Minimum."""
-        arrived, level, levels = np.diff(above) + released + supplied - gone, float(above[0]), []
+    def _run(self, above: Array, arrived: Array, released: Array, supplied: Array) -> Array:
+        """The true lake's water over its Minimum. `above` is the answer's; `arrived` is less evaporation."""
+        level, levels = float(above[0]), []
+        room = self.site.capacity * self.site.water_per_volume - self.dead
         for net, aim, release, supply in np.array([arrived, above[1:], released, supplied]).T.tolist():
             level += net - min(supply, max(level + net, 0.0))
             # Once the river runs again, it refills to the answer's level before it releases.
             level -= min(release, max(level - max(aim, 0.0) * (net > 0), 0.0))
-            levels.append(level)
-            level = max(level, -self.dead)
-        return np.array(levels) < -self.tolerance, np.array(levels) < -self.dead - self.tolerance
+            levels.append(min(level, room))
+            level = max(levels[-1], -self.dead)
+        return np.array(levels)
 
     def is_exact(self, factors: Array) -> bool:
         return not factors[self.marks[0].tuned].any()
