@@ -162,18 +162,26 @@ class WarmStart:
     def _run(self) -> bool:
         highs = self.highs
         for options in _ATTEMPTS:
-            stop_if_asked()
-            usual = {name: highs.getOptionValue(name)[1] for name in options}
-            self._set(options)
-            highs.run()
-            self._set(usual)
-            status = highs.getModelStatus()
+            status = self._run_with(options)
             if status == _STATUS.kOptimal:
                 return True
             if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
                 return False
             highs.clearSolver()
+        # The prices of misses can hide that there is no answer at all.
+        count = highs.getNumCol()
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.zeros(count))
+        if self._run_with({"solver": "ipm"}) == _STATUS.kInfeasible:
+            return False
         raise SolverError(f"HiGHS gave up: {highs.modelStatusToString(status)}.")
+
+    def _run_with(self, options: dict[str, object]) -> Any:
+        stop_if_asked()
+        usual = {name: self.highs.getOptionValue(name)[1] for name in options}
+        self._set(options)
+        self.highs.run()
+        self._set(usual)
+        return self.highs.getModelStatus()
 
     def _set(self, options: dict[str, object]) -> None:
         for name, value in options.items():
