@@ -60,6 +60,21 @@ def test_a_wrong_number_is_caught(system, key, change, words):
         )
 
 
+def test_water_that_a_lake_overdraws_while_it_releases_is_caught():
+    losses = {
+        "Curves": [{"Reservoir": "Lake", "Volume": 0, "Area": AREA}],
+        "Losses": [{"Reservoir": "Lake", "Evaporation": 2}],
+    }
+    plan, steps, run = solved([0, 9], Reservoirs=[lake(Minimum=500 * MWH)], **losses)
+    # The water still balances: one MWh of it is borrowed, and paid back from the next day's release.
+    moved = np.array([1.0, -1.0])
+    more = {("release", "Lake", 0): moved * MWH, ("gwh", "Lake turbine", 0): moved / 1e3}
+    more["owed", "Lake"] = np.array([MWH, 0.0])
+    series = {key: values + more.get(key, 0) for key, values in run.series.items()}
+    with pytest.raises(SolverError, match="the water that was not there"):
+        checked(plan, steps, replace(run, series=series))
+
+
 def test_a_head_that_is_not_the_true_one_is_caught(system):
     plan, steps, run = system
     (site,) = plan.system.reservoirs

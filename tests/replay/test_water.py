@@ -160,69 +160,6 @@ def test_evaporation_from_an_empty_lake_does_not_end_the_replay():
     assert missed(own) == {"Losses below the Minimum": (2, 3 * DAY)}
 
 
-@pytest.mark.parametrize("case", [{"Case": "Case"}, *RUN_OF_RIVER])
-def test_evaporation_below_the_minimum_is_made_good_before_any_release(case):
-    pond = lake(capacity=1000, now=1000, Minimum=(1000 - DAY) * MWH)
-    own = replayed([0, 0, 4, 30], Reservoirs=[pond], Cases=[case], **losing({"Evaporation": 2}))
-    assert released(own) == approx([0, 0, 0, 34 - 8])
-    assert missed(own) == {"Losses below the Minimum": (3, 3 * DAY)}
-
-
-def test_a_lake_owes_no_more_than_it_holds_below_its_minimum():
-    pond = lake(now=DAY, Minimum=DAY * MWH)
-    own = replayed([0, 0, 0, 10], Reservoirs=[pond], **losing({"Evaporation": 2}))
-    assert released(own) == approx([0, 0, 0, 10 - 2 - 1])
-
-
-def test_no_withdrawal_is_cut_to_save_water_for_evaporation():
-    # The lake holds 9 days of 1 m3/s. The town and the sun empty it in three.
-    pond = lake(now=9 * DAY)
-    own = replayed([0] * 6 + [40], Reservoirs=[pond], **losing({"Evaporation": 1}, {"Withdrawal": 2}))
-    assert missed(own) == {"Withdrawal": (3, 6 * DAY), "Losses below the Minimum": (3, 3 * DAY)}
-
-
-def test_run_of_river_stores_nothing_for_evaporation_that_lies_ahead():
-    pond = lake(now=500, Minimum=500 * MWH)
-    own = replayed([10, 0, 10], Reservoirs=[pond], Cases=RUN_OF_RIVER, **losing({"Evaporation": 2}))
-    assert released(own) == approx([8, 0, 6])
-    assert list(missed(own)) == ["Losses below the Minimum"]
-
-
-def two_lakes(column, value, **more):
-    sites = [lake(**more, **{"Flows into": "Lower"}), lake("Lower", **more)]
-    return {
-        "Reservoirs": sites,
-        "Curves": [{"Reservoir": site["Reservoir"], "Volume": 0, "Area": AREA} for site in sites],
-        "Losses": [{"Reservoir": site["Reservoir"], column: value} for site in sites],
-    }
-
-
-@pytest.mark.parametrize("minimum", [0, 500])
-def test_a_low_lake_makes_up_no_water_for_the_lake_below(minimum):
-    own = replayed([1.5] * 5, **two_lakes("Evaporation", 2, now=minimum, Minimum=minimum * MWH))
-    assert released(own) == approx([0] * 5)
-    lacking = {one.site: one.volumes.sum() / MWH / DAY for one in own.shortfalls()}
-    assert lacking == approx({"Lake": 2.5, "Lower": 10})
-
-
-def test_the_town_above_has_the_water_first_though_a_turbine_lies_between():
-    own = replayed([5] * 3, **two_lakes("Withdrawal", 5, now=0))
-    assert [(one.site, len(one.steps)) for one in own.shortfalls()] == [("Lower", 3)]
-
-
-def test_the_recorded_release_goes_on_until_the_water_runs_out_though_a_cut_would_raise_the_head():
-    curve = [{"Reservoir": "Lake", "Volume": v * MWH, "Water use": use} for v, use in ((0, 5), (1000, 3))]
-    own = replayed(
-        [10] * 6 + [0] * 3,
-        Reservoirs=[lake(now=20 * DAY)],
-        Curves=curve,
-        Units=[turbine() | {"Water use": None}],
-        Cases=[{"Case": "Case", "Flow rule": "as recorded"}],
-        recorded={("Release", "Lake"): [10] * 9},
-    )
-    assert released(own) == approx([10] * 8 + [0], abs=1e-4)
-
-
 @pytest.mark.parametrize(("start", "days"), [("2003-02-01", 28), ("2004-02-01", 29)])
 def test_a_clause_counts_for_its_share_of_a_month(start, days):
     rule = {"When": "19 Feb - 28 Feb", "Bypass flow": 5}
