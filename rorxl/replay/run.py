@@ -66,7 +66,7 @@ class Run:
     steps: Totals | None
     shortfalls: list[Shortfall]
     gap: float | None  # millions, over the whole record
-    water_left: float
+    water_left: float  # millions, less what a lake below its Minimum still owes
 
 
 def run(job: Job) -> Run:
@@ -117,4 +117,6 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
     cost = none if plan.measure == "energy" else money(plan, trajectory, power) + power.settled
     by_step = Totals(cost, sum((one.gwh for one in sites.values()), none), trajectory.total("unmet"), sites)
     years = by_step.over(firsts(steps.years(system.settings.first_month)))
-    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left)
+    gwh_owed = sum(own.owed[-1] * plan.gwh_per_water(own.site) for own in water.values())
+    owed = float(gwh_owed) * system.typical_price / 1e3 * (plan.measure == "cost")
+    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left - owed)

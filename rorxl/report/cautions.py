@@ -225,6 +225,8 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
                 text += "limits allow. The plan takes that from the next water to come"
                 if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
                     text += f", except {words.number(never)} a year, which it leaves out"
+                if solution.problem.system.lakes_above(site):
+                    text += ". It does so even where a lake above sends water then, which flatters that case"
                 yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
 
 

@@ -48,7 +48,7 @@ class _Lack(NamedTuple):
     """By node, for a lake that keeps all it can."""
 
     short: Array  # of its Minimum, or in the last period of its opening volume
-    unmet: Array  # the part that withdrawals and negative inflows would need, which cannot wait
+    unmet: Array  # the part that withdrawals would need, which cannot wait
     owed: Array  # the rest, as far as the lake holds that much: an empty one loses nothing
     overflow: Array
     overflowed: Array  # so far this year
@@ -123,8 +123,8 @@ class Lake:
             floor, per_volume = opening if at is year.last else site.minimum, banked + half[at]
             end = (volume[before] * (banked - half[at]) + net[at] - owed[before]) / per_volume
             below, short[at] = (np.maximum(level - end, 0.0) * per_volume for level in (site.minimum, floor))
-            unmet[at] = np.minimum(below, withdrawal + np.maximum(-self.arrival[at], 0.0))
-            supplied[at] = supplied[before] + self.arrival[at] + unmet[at] - withdrawal
+            unmet[at] = np.minimum(below, withdrawal)
+            supplied[at] = supplied[before] + np.maximum(self.arrival[at], 0.0) + unmet[at] - withdrawal
             if at is year.last:  # a year must bring its own withdrawals
                 unmet[at] = np.minimum(short[at], unmet[at] + np.maximum(-supplied[at], 0.0))
             owed[at] = np.minimum(short[at] - unmet[at], floor * banked)

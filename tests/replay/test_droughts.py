@@ -21,13 +21,14 @@ def test_a_lake_owes_no_more_than_it_holds_below_its_minimum():
     pond = lake(now=DAY, Minimum=DAY * MWH)
     own = replayed([0, 0, 0, 10], Reservoirs=[pond], **losing({"Evaporation": 2}))
     assert released(own) == approx([0, 0, 0, 10 - 2 - 1])
+    assert missed(own) == {"Losses below the Minimum": (3, DAY), "Losses with no water to take": (3, 5 * DAY)}
 
 
 def test_no_withdrawal_is_cut_to_save_water_for_evaporation():
     # The lake holds 9 days of 1 m3/s. The town and the sun empty it in three.
     pond = lake(now=9 * DAY)
     own = replayed([0] * 6 + [40], Reservoirs=[pond], **losing({"Evaporation": 1}, {"Withdrawal": 2}))
-    assert missed(own) == {"Withdrawal": (3, 6 * DAY), "Losses below the Minimum": (3, 3 * DAY)}
+    assert missed(own) == {"Withdrawal": (3, 6 * DAY), "Losses with no water to take": (3, 3 * DAY)}
 
 
 def test_run_of_river_stores_nothing_for_evaporation_that_lies_ahead():

@@ -259,7 +259,9 @@ def test_water_that_is_still_owed_at_the_end_is_charged_for():
         "Units": [turbine(), thermal()],
         "Cases": [{"Case": "Case", "Flow rule": "run of river"}],
     }
-    assert replayed(flows, by="M", **tables).water_left == approx(-2 * 31 * 24 * 50 / 1e6)
+    own = replayed(flows, by="M", **tables)
+    assert own.water_left == approx(-2 * 31 * 24 * 50 / 1e6)
+    assert own.cost_seeing_ahead == approx(own.cost)
 
 
 def test_a_band_on_some_days_of_a_month_limits_peaking_on_those_days():

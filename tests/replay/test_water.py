@@ -157,7 +157,7 @@ def test_a_withdrawal_is_never_cut_to_keep_a_level():
 
 def test_evaporation_from_an_empty_lake_does_not_end_the_replay():
     own = replayed([0, 0, 50], Reservoirs=[lake(now=DAY)], **losing({"Evaporation": 2}))
-    assert missed(own) == {"Losses below the Minimum": (2, 3 * DAY)}
+    assert missed(own) == {"Losses with no water to take": (2, 3 * DAY)}
 
 
 @pytest.mark.parametrize(("start", "days"), [("2003-02-01", 28), ("2004-02-01", 29)])

@@ -92,7 +92,7 @@ class Replayed:
 
     @property
     def cost_seeing_ahead(self) -> float | None:
-        return self._yearly(lambda one: float(one.ahead.years.cost.sum()))
+        return self._yearly(lambda one: float(one.ahead.years.cost.sum()) - one.ahead.water_left)
 
     @property
     def bound_seeing_ahead(self) -> float | None:

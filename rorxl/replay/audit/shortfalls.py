@@ -16,12 +16,9 @@ from rorxl.system.licence import Clause
 from rorxl.system.measures import volume_per_hour
 from rorxl.tree.tree import Array, Indices, Mask
 
-WITHDRAWAL, DRY, AS_RECORDED, RESERVE = (
-    "Withdrawal",
-    "Losses below the Minimum",
-    "As recorded",
-    "Reserve margin",
-)
+WITHDRAWAL, OVERDRAWN, DRY = "Withdrawal", "Losses below the Minimum", "Losses with no water to take"
+OF_NO_RULE = WITHDRAWAL, OVERDRAWN, DRY
+AS_RECORDED, RESERVE = "As recorded", "Reserve margin"
 # A clause, by how much it is missed in each step, and whether that is a level, which lasts from step to step.
 Misses = Iterator[tuple[str, Array, bool]]
 
@@ -74,8 +71,8 @@ class _Site:
         strict, slack = problem.clauses_at(self.site.name, hourly)
         held = [(clause, self._holds(clause, self.step, self.day)) for clause in strict]
         yield WITHDRAWAL, self.water.unsupplied, False
-        yield DRY, self.water.owed, True
-        yield DRY, self.water.dry + np.maximum(np.diff(self.water.owed, prepend=0.0), 0.0), False
+        yield OVERDRAWN, self.water.owed, True
+        yield DRY, self.water.dry, False
         yield from self._flows(held)
         if self.site.stores:
             yield from self._volumes(held)

@@ -62,10 +62,7 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
     if policy.risks_misses and not np.allclose(opening, state):
         # What keeps the operator from a miss is no money. For the books, a miss is priced as energy is.
         last = learn(plan, steps.size, say, _highest_price(plan)).planes(stage[-1], steps.node[-1])
-    sites = {site.name: site for site in plan.system.reservoirs}
-    gwh_owed = float(owed @ [plan.gwh_per_water(sites[name]) for name in m.owed])
-    left = _worth(plan, m, last, opening, state) - gwh_owed * plan.system.typical_price / 1e3
-    return Trajectory(series, plan.openings, water_left=left)
+    return Trajectory(series, plan.openings, water_left=_worth(plan, m, last, opening, state))
 
 
 def _highest_price(plan: Plan) -> float:

@@ -9,7 +9,7 @@ from rorxl.analysis.differences import differences
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.analysis.replay.river import moved_share
-from rorxl.replay.audit.shortfalls import DRY, WITHDRAWAL
+from rorxl.replay.audit.shortfalls import OF_NO_RULE, OVERDRAWN
 from rorxl.replay.history import History
 from rorxl.report import summary, words
 from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced, regulated_from_above
@@ -133,7 +133,7 @@ def on_case(view: View, one: CaseReplay) -> list[Text]:
     coarse = not_priced([own.problem for _, own in sides]) if view.history.size != "hour" else ()
     pulse = averaged_pulse(one.own.problem, by_month=True) if view.history.size == "month" else ()
     above = regulated_from_above(one.own.problem, _moved(one.own))
-    return [*as_texts([*coarse, *above, *pulse]), *(Text(text, "warning") for text in said)]
+    return [*as_texts([*coarse, *above, *pulse]), *(Text(text, "warning") for text in dict.fromkeys(said))]
 
 
 def _moved(own: Replayed) -> dict[str, float]:
@@ -170,7 +170,7 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
         )
     if own.plan_lacks_water:
         yield (
-            f"No plan can meet the withdrawals of {name} in every year that ends as it began, so its plan "
+            "The withdrawals cannot be met in every year of the plan, which ends as it began. So the plan "
             "does without what is not there. The replay still asks for all of them."
         )
     if missed := own.shortfalls():
@@ -181,7 +181,7 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             + f" in {counted(len(one.steps), own.steps.size)}"
             for one in missed
         )
-        sites = {one.site for one in missed if one.clause not in (WITHDRAWAL, DRY)}
+        sites = {one.site for one in missed if one.clause not in OF_NO_RULE}
         trouble = "cannot always keep its rules" if sites else "runs short of water"
         yield f"{name} {trouble}, and what it misses is not charged for: {listed(clauses, 4)}."
         for site in (site for site in own.problem.system.lakes if site.name in sites):
@@ -190,11 +190,15 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
                     f"{site.name} can spill only from its Spill level up, which may be why. If it has gates, "
                     "lower that on Reservoirs."
                 )
-    if missed and own.has_both_operators and (own.cost or 0.0) < (own.cost_seeing_ahead or 0.0):
+    ahead = own.cost_seeing_ahead or 0.0
+    if missed and own.has_both_operators and (own.cost or 0.0) < ahead - 1e-4 * abs(ahead):
         yield (
             f"{name} costs more when it sees ahead than when it does not: it must then end as full as it "
             "began, and may give up energy to miss less."
         )
+    for one in missed if not own.has_both_operators else ():
+        if one.clause == OVERDRAWN and one.steps[-1] == len(own.steps) - 1:
+            yield f"{name} ends with {one.site} below its Minimum. No value is put on what it still lacks."
     if own.solution and own.solution.status != "optimal":
         yield f"The plan of {name} {words.status_words(own.solution)}."
     for lake, opening in own.plan.openings.items() if not own.has_both_operators else ():

@@ -5,6 +5,7 @@ import numpy as np
 from rorxl.analysis.replay.backtest import backtests
 from rorxl.analysis.replay.replayed import Against, Replayed
 from rorxl.analysis.replay.results import CaseReplay
+from rorxl.replay.audit.shortfalls import OF_NO_RULE
 from rorxl.report import words
 from rorxl.report.replay.view import View
 from rorxl.system.measures import HOURS_A_YEAR
@@ -118,7 +119,9 @@ def _reasons(view: View, own: Replayed, change: float) -> list[str]:
             f"unmet demand averages {words.number(unmet)} GWh a year, against {words.number(before)}"
         )
     if change < 0 and own.shortfalls():
-        found.append("in some steps it misses a rule that the plan always keeps")
+        ruled = any(one.clause not in OF_NO_RULE for one in own.shortfalls())
+        what = "misses a rule that the plan always keeps" if ruled else "runs short of water for its losses"
+        found.append(f"in some steps it {what}")
     for site in (site for site in system.sites_downstream if system.units_at(site)):
         past = float(own.past_the_units(site.name).sum()) / own.years
         before = planned(
