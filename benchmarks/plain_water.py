@@ -55,6 +55,9 @@ class _Site:
         start = self.volume[node.parent]
         end = self.volume[at] = plain.var(site.capacity, site.minimum) if site.stores else 0
         lost = float(losses.total(0, 0)[at]) + (start + end) * float(losses.evaporation_per_volume[at] / 2)
+        spared = float(losses.spared[at])
+        after_all, wet = (plain.var(spared), plain.var(cat="Binary")) if spared else (0, 0)
+        lost += after_all
         moved = float(losses.gain[at]) + start * float(losses.gain_per_volume[at])
         release, net, over, bypass = [], [], [], []
         for slot in slots:
@@ -66,6 +69,9 @@ class _Site:
             own = (float(self.tree.inflow[site.name][at]) - lost) * slot.block.share_of_hours
             net.append(own + self.from_above[site.name, slot.index])
             self.from_above[site.flows_into, slot.index] += release[-1]
+        if spared:
+            self.hold(after_all >= spared * wet)
+            self.hold(lpSum(release) + end - site.minimum <= (self.most_spill + site.capacity) * wet)
         gained = (end - start) * (1 + site.bank_storage)
         self.hold(lpSum(release) == lpSum(net) - gained)
         shifted = [

@@ -180,7 +180,7 @@ def water(solution: Solution, operation: Operation) -> Iterator[Record]:
             by_node |= {
                 "evaporation": evaporation(solution, site),
                 "withdrawal": tree.losses[name].withdrawal,
-                "overdrawn": tree.losses[name].overdrawn,
+                "overdrawn": operation.overdrawn(tree, name),
             }
         by_node["end_volume"] = operation.end_volume[name]
         volumes = {key: by_period(tree, values) for key, values in by_node.items()}

@@ -63,8 +63,8 @@ def evaporation(solution: Solution, site: Reservoir) -> Array:
 
 def losses_down_to(solution: Solution, site: Reservoir) -> Array:
     """By outlook and node: what is lost at a site and above it."""
-    losses = solution.tree.losses[site.name]
-    own = evaporation(solution, site) + losses.withdrawal - losses.overdrawn
+    assert solution.operation is not None
+    own = solution.operation.lost(solution.tree, site.name)
     return own + sum(losses_down_to(solution, up) for up in solution.problem.system.upstream_of(site))
 
 

@@ -96,9 +96,7 @@ def _water(system: System, tree: Tree, operation: Operation, tunnelled: set[str]
         if site.bypass_outlet_m3s:
             columns[f"bypass: {name}"] = tree.by_node(operation.bypass[name])
         if any(row.reservoir == name for row in system.losses):
-            columns[f"lost: {name}"] = tree.losses[name].total(
-                operation.start_volume(tree, name), operation.end_volume[name]
-            )
+            columns[f"lost: {name}"] = operation.lost(tree, name)
         if site.stores:
             columns[f"end_volume: {name}"] = operation.end_volume[name]
     return columns

@@ -60,7 +60,7 @@ class _Site:
         self.own, self.losses = tree.inflow[site.name], tree.losses[site.name]
         self.ends = np.array([[site.minimum], [site.capacity]])
         least, most = np.sort(self.losses.total(self.ends, self.ends), axis=0)
-        self.lost = Between(np.minimum(least, 0.0) if self.diagnosing else least, most)
+        self.lost = Between(np.minimum(least, 0.0) if self.diagnosing else least, most + self.losses.spared)
         # Where a site passes on what arrives, `kept` is all that it does not.
         self.passes = np.array(
             [not site.stores or bool(self.rules.holds_level(node.index)) for node in tree.nodes]
@@ -68,7 +68,7 @@ class _Site:
         self.kept, self.less = self.lost, np.zeros((len(lakes), len(tree.nodes)))
         if site.minimum < site.capacity and self.passes.all() and not self.diagnosing:
             low, high = kept = self._kept_under_run_of_river()
-            self.kept = Between(*np.sort(kept, axis=0))
+            self.kept = Between(kept.min(axis=0), kept.max(axis=0) + self.losses.spared)
             self.less[lakes.index(site)] = np.maximum(high - low, 0) / (site.capacity - site.minimum)
         elif self.losses.moves_the_lake:
             self.passes[:] = False

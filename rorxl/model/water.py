@@ -46,6 +46,7 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
         )
         tie_to_release(m, site, parts, flows.release, bounds)
         for node in m.tree.nodes:
+            _spared_only_when_dry(m, site, node, flows)
             if site.stores:
                 m.report_dual(("water", site.name), node.index, m.require(_balance(site, node, flows)))
                 over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
@@ -71,6 +72,18 @@ def losses(m: Model, site: Reservoir, node: Node, volume: dict[int | None, Term]
     if per_volume := float(given.evaporation_per_volume[at]):
         return lost + (volume[node.parent] + volume[at]) * (per_volume / 2)
     return lost
+
+
+def _spared_only_when_dry(m: Model, site: Reservoir, node: Node, flows: Flows) -> None:
+    at = node.index
+    if not (spared := float(m.tree.losses[site.name].spared[at]) / m.water_scale):
+        return
+    after_all, wet = m.decide(("lost after all", site.name), at, spared), m.binary()
+    flows.lost[at] = flows.lost[at] + after_all
+    at_hand = lpSum(flows.release[slot] for slot in node.slots)
+    at_hand += flows.volume[at] - site.minimum / m.water_scale if site.stores else 0.0
+    most = 1.001 * (flows.most_release[at] + (site.capacity - site.minimum) / m.water_scale) + 1e-3
+    m.require_if_needed(wet, [after_all >= spared * wet, at_hand <= most * wet])
 
 
 def _arrivals(m: Model, site: Reservoir, cascade: dict[str, Flows]) -> list[Term]:

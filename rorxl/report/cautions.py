@@ -218,15 +218,18 @@ def _held_back(solutions: Sequence[Solution]) -> Iterator[Caution]:
 
 def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
     for solution in solutions:
-        tree, unit = solution.tree, solution.problem.system.settings.water_unit
-        for site, losses in tree.losses.items():
-            if most := float(np.maximum(losses.overdrawn, 0.0)[tree.paths].sum(axis=1).max()):
-                text = f"In a year, losses can take {words.number(most)} {unit} more from {site} than its "
-                text += "limits allow. The plan takes that from the next water to come"
-                if (never := float(tree.node_probability @ losses.overdrawn)) > 1e-6 * most:
+        tree, system = solution.tree, solution.problem.system
+        assert solution.operation is not None
+        for site in tree.losses:
+            water = solution.operation.overdrawn(tree, site)
+            most = float(np.maximum(water, 0.0)[:, tree.paths].sum(axis=2).max())
+            if most > 1e-6 * tree.losses[site].overdrawn.max():
+                text = f"In a year, losses can take {words.number(most)} {system.settings.water_unit} more "
+                text += f"from {site} than its limits allow. The plan takes that from the next water to come"
+                if (never := tree.expected(water)) > 1e-6 * most:
                     text += f", except {words.number(never)} a year, which it leaves out"
-                if solution.problem.system.lakes_above(site):
-                    text += ". It does so even where a lake above sends water then, which flatters that case"
+                elif system.lakes_above(site):
+                    text += ", even where a lake above sends water sooner"
                 yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
 
 

@@ -31,11 +31,20 @@ class Operation:
     tunnel: dict[str, Array]  # by site: slot
     bypass: dict[str, Array]  # by site: slot
     end_volume: dict[str, Array]  # by site: node
+    lost_after_all: dict[str, Array]  # by site: node; of what the tree's losses have as spared
 
     def start_volume(self, tree: Tree, site: str) -> Array:
         """By node."""
         ends = self.end_volume[site][:, tree.node_parent]
         return np.where(tree.node_parent < 0, self.opening_volume.get(site, 0.0), ends)
+
+    def overdrawn(self, tree: Tree, site: str) -> Array:
+        return tree.losses[site].overdrawn - self.lost_after_all[site]
+
+    def lost(self, tree: Tree, site: str) -> Array:
+        """By node, as the water balance counts it."""
+        usual = tree.losses[site].total(self.start_volume(tree, site), self.end_volume[site])
+        return usual + self.lost_after_all[site]
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,9 @@ class Lake:
         # Lakes above may supply all of it. With none, only the withdrawal is left for a diagnosis to name.
         unmet = self._lack(highest).unmet
         overdrawn = losses.overdrawn - unmet if unmet.any() and not self.below_a_lake else 0 * unmet
-        return replace(losses, overdrawn=overdrawn, drop_kept=self.losses.drop_kept), release
+        return replace(
+            losses, overdrawn=overdrawn, spared=0 * unmet, drop_kept=self.losses.drop_kept
+        ), release
 
     def _highest_openings(self) -> Iterator[float]:
         """First the highest to which every year can return, so that as little as may be is overdrawn.
@@ -152,7 +154,10 @@ class Lake:
         for at in reversed(year.by_period[1:]):
             before = year.parent[at[~np.isnan(kept[at])]]
             kept[before[np.isnan(kept[before]) & (lack.overflow[before] == 0)]] = 1.0
-        return self._with(overdrawn=overdrawn, drop_kept=kept[:-1]), not (drained or lack.unmet.any())
+        spared = (lack.short - lack.owed) * (lack.unmet == 0) * self.below_a_lake
+        spared[year.last] *= not self.site.stores
+        lake = self._with(overdrawn=overdrawn, spared=spared, drop_kept=kept[:-1])
+        return lake, not (drained or lack.unmet.any())
 
     def _with(self, **changes: Any) -> "Lake":
         return replace(self, losses=replace(self.losses, **changes))

@@ -27,9 +27,8 @@ def with_losses(
         depth, withdrawal = _by_node(system, site, nodes)
         at_zero, slope = _area_line(site, float(np.abs(depth).max()))
         none, openings = np.zeros(len(nodes)), (site.lowest_opening, site.highest_opening)
-        losses = Losses(
-            depth, withdrawal, depth * at_zero, depth * slope, none, none * np.nan, none, none, openings
-        )
+        rates = depth, withdrawal, depth * at_zero, depth * slope
+        losses = Losses(*rates, none, none, none * np.nan, none, none, openings)
         arrival = tree.inflow[site.name] + sum(passed_on[up.name] for up in system.upstream_of(site))
         outlets, turbines = system.most_passed_per_hour(site, site.capacity, with_new=False)
         fixed = dict(fixed_openings).get(site.name)

@@ -34,6 +34,7 @@ class Losses:
     evaporation: Array  # at a volume of 0
     evaporation_per_volume: Array
     overdrawn: Array  # lost beyond what the lake can give; negative where that is made good
+    spared: Array  # the part that an empty site loses after all, if a lake above sends it water
     # Where no operation can release one more drop: 1 if it is there later, 0 if it is lost. Elsewhere NaN.
     drop_kept: Array
     # The change of volume under run of river, as a straight line in the volume at the start of the node.

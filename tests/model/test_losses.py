@@ -185,6 +185,21 @@ def test_what_is_not_there_does_not_evaporate():
     assert released_gwh(solution(flows=(10, 10), case=RUN_OF_RIVER, **losing({"Evaporation": 15}))) == [0, 0]
 
 
+def test_a_dry_weir_evaporates_after_all_if_the_lake_above_sends_it_water():
+    # Left to itself, the river is dry at the weir in the second period, where 2 m3/s would take 6 GWh.
+    weir = {
+        "Reservoirs": [LAKE | {"Flows into": "Weir"}, {"Reservoir": "Weir", "Capacity": 0}],
+        "Inflows": [
+            {"Reservoir": "Lake", "Period": p, "Inflow": gwh * GWH} for p, gwh in (("wet", 80), ("dry", 0))
+        ],
+        "Curves": [AREA[0] | {"Reservoir": "Weir"}],
+        "Losses": [{"Reservoir": "Weir", "When": "dry", "Evaporation": 2}],
+    }
+    assert revenue(**weir, turbine={"Reservoir": "Weir"}) == (80 - 6) * 50
+    assert revenue(**weir, turbine={"Reservoir": "Weir"}, prices=(50, 20)) == 80 * 50
+    assert revenue(**weir, turbine={"Reservoir": "Weir"}, case=RUN_OF_RIVER) == 80 * 20
+
+
 def test_a_lake_below_its_minimum_meets_no_withdrawal():
     found = solution(
         flows=(10, 40), case=RUN_OF_RIVER, lake=POND, **losing({"Evaporation": 14}, {"Withdrawal": 1})

@@ -41,7 +41,7 @@ class _Site:
         self.natural = self._by_slot(np.maximum(tree.natural_flow[site.name], 0.0))
         from_above = sum(done.release[up.name] for up in self.system.upstream_of(site))
         losses = tree.losses[site.name]
-        lost = self._by_slot(losses.total(self.start, self.end))
+        lost = self._by_slot(losses.total(self.start, self.end) + done.lost_after_all[site.name])
         self.net_arrival = self._by_slot(tree.inflow[site.name]) + from_above - lost
         self.drawdown_and_refill = losses.gain + losses.gain_per_volume * self.start
         # What each block takes from the lake, beyond its share of what the period takes.
@@ -70,6 +70,9 @@ class _Site:
             yield outlet, np.maximum(flow[name] - most * self.per_m3s, -flow[name])
         yield "water balance", np.abs(tree.by_node(self.net_arrival - self.release) - gained)
         yield "volume", np.maximum(site.minimum - self.end, self.end - site.capacity)
+        spared = tree.losses[name].spared - done.lost_after_all[name]
+        at_hand = tree.by_node(self.release) + self.end - site.minimum
+        yield "evaporation", np.maximum(-spared, np.minimum(spared, at_hand))
         yield "sustainability", np.abs(self.end[:, tree.paths[:, -1]] - self.opening)
         yield "spill", np.minimum(tree.by_node(over), site.spill_level - self.end)
         room = (
