@@ -237,3 +237,21 @@ def test_a_withdrawal_that_cannot_be_met_is_explained():
 def test_banks_hold_water_that_the_lake_does_not_show():
     # The lake has room for 50 GWh, and its banks for a fifth more.
     assert revenue(lake={"Capacity": 550 * GWH, "Bank storage": 0.2}) == 20 * 20 + 90 * 50
+
+
+def test_the_best_opening_may_be_the_very_lowest_that_losses_allow():
+    # Filling costs money, and in the first half year 58.4 evaporate against an inflow of 2.
+    lake = {"Capacity": 1000, "Minimum": 500, "Volume now": 1000, "Bank storage": 0.1, "Fill cost": 0.01}
+    found = solution(
+        Reservoirs=[{"Reservoir": "Lake", **lake}],
+        Periods=[{"Period": name, "Season": name, "Hours": 4380} for name in ("wet", "dry")],
+        Inflows=[{"Reservoir": "Lake", "Period": name, "Inflow": x} for name, x in (("wet", 2), ("dry", 0))],
+        Curves=[{"Reservoir": "Lake", "Volume": v, "Area": 40, "Water use": 5 - v / 1000} for v in (0, 1000)],
+        Losses=[{"Reservoir": "Lake", "Evaporation": 8}],
+        Blocks=[PEAKING[0] | {"Price factor": 3}, PEAKING[1]],
+        prices=(50, 50),
+        turbine={"Water use": None, "Size": 10},
+        settings={"Capital recovery factor": 0.1, "Optimality gap": 1e-4},
+    )
+    assert found.status == "optimal", found.explanation
+    assert found.operation.opening_volume["Lake"] == pytest.approx(500 + 56.4 / 1.1)

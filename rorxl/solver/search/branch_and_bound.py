@@ -138,7 +138,12 @@ class Search:
     def _tidy(self, values: Array, box: Box) -> Array:
         """A solver's plan, with whole builds, and exactly on the limits that it only just misses."""
         lowest, highest = box.limits(self.stage)
-        plan = np.clip(values, lowest, highest)
+        plan = values.copy()
+        # Past these, losses leave no answer, and CBC fails on a plan that is past by a rounding error.
+        for at, lake in enumerate(self.stage.lakes, self.stage.openings.start):
+            for edge in np.array(self.recourse.tree.losses[lake.name].openings) / lake.capacity:
+                plan[at] = edge if abs(plan[at] - edge) <= 1e-7 else plan[at]
+        plan = np.clip(plan, lowest, highest)
         for limit in (lowest, highest):
             plan = np.where(np.abs(plan - limit) <= 1e-9 * np.maximum(np.abs(limit), 1), limit, plan)
         plan[self.stage.builds] = np.round(plan[self.stage.builds]) + 0.0
