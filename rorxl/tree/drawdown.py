@@ -4,15 +4,14 @@ The plan's lake stays within its limits, and ends the year as it opened. What lo
 from a lake that keeps all it can, is overdrawn: it is owed to the first water that comes after.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rorxl.system.components import Reservoir
-from rorxl.tree.shape import Node
-from rorxl.tree.tree import Array, Indices, Losses
+from rorxl.tree.tree import Array, Indices, Losses, Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +24,9 @@ class Year:
     hours: Array
 
     @classmethod
-    def of(cls, nodes: Sequence[Node]) -> "Year":
-        by_period: dict[str, list[int]] = {}
-        for node in nodes:
-            by_period.setdefault(node.period.name, []).append(node.index)
-        return cls(
-            [np.array(indices) for indices in by_period.values()],
-            np.array([-1 if node.parent is None else node.parent for node in nodes]),
-            np.array([node.probability for node in nodes]),
-            np.array([node.period.hours for node in nodes]),
-        )
+    def of(cls, tree: Tree) -> "Year":
+        by_period = [np.unique(nodes) for nodes in tree.paths.T]
+        return cls(by_period, tree.node_parent, tree.node_probability, tree.node_hours)
 
     @property
     def last(self) -> Indices:

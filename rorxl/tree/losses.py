@@ -22,7 +22,7 @@ def with_losses(
     """`ceilings` are the clauses whose Maximum flow may hold back what a site below would lose."""
     found: dict[str, Losses] = {}
     passed_on: dict[str, Array] = {}
-    nodes, year, in_use = tree.nodes, Year.of(tree.nodes), _share_in_use(system, tree)
+    nodes, year, in_use = tree.nodes, Year.of(tree), _share_in_use(system, tree)
     for site in system.sites_downstream:
         depth, withdrawal = _by_node(system, site, nodes)
         at_zero, slope = _area_line(site, float(np.abs(depth).max()))

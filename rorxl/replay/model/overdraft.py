@@ -37,7 +37,7 @@ class Overdraft:
         self.volume = [entry.column for entry in m.entries(volume)]
         self.curves = [one for one in m.tuners if isinstance(one, Evaporation | Head) and one.site is site]
         self.above, self.is_true = [one for one in m.tuners if isinstance(one, Overdraft)], True
-        m.owed[site.name] = self.columns[0]
+        m.owed.append(self.columns[0])
         m.tuners.append(self)
 
     def tune(self, values: Array, steps: slice, factors: Array) -> float:

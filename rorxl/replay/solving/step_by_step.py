@@ -36,7 +36,6 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
         )
         future = add_future(m, np.arange(len(m.steps)) % span == span - 1)
         search, past = Search(Program(m, span)), np.zeros((len(m.columns), 1))
-        debts = list(m.owed.values())
         if state is None:
             volumes: dict[object, float] = {
                 ("volume", site): volume for site, volume in plan.openings.items()
@@ -50,11 +49,11 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
                 say(str(some.starts[at].astype("datetime64[Y]")))
             if planes not in rows:
                 rows[planes] = planes.rows(search.program, future)
-            past[m.state, 0], past[debts, 0] = state, owed
+            past[m.state, 0], past[m.owed, 0] = state, owed
             search.highs.add(rows[planes])
             search.begin(at, past)
             values[:, at] = search.settle()[:, 1]
-            state, owed = values[m.state, at], values[debts, at]
+            state, owed = values[m.state, at], values[m.owed, at]
         parts.append(readings(m, values, slice(None, None, span)))
     assert state is not None
     series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}

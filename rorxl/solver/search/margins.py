@@ -23,11 +23,11 @@ def read_margins(problem: Problem, recourse: Recourse, duals: Array, operation: 
         site.name: per_unit("water", site.name, tree.node_probability) * to_millions + 0.0
         for site in problem.system.reservoirs
     }
+    if any(one.gain.any() or not np.isnan(one.drop_kept).all() for one in tree.losses.values()):
+        water = _in_droughts(problem, tree, operation, water)
     return Margins(
         energy_per_mwh=per_unit("energy", "", tree.node_probability[tree.slot_node]),
-        water_million_per_unit=_in_droughts(problem, tree, operation, water)
-        if problem.system.losses
-        else water,
+        water_million_per_unit=water,
         capacity_per_kw=per_unit(
             "reserve", "", np.array([contract.probability for contract in tree.contracts])
         ),
@@ -38,7 +38,7 @@ def _in_droughts(
     problem: Problem, tree: Tree, operation: Operation, duals: dict[str, Array]
 ) -> dict[str, Array]:
     """The model is given a lake's drawdown, so its dual does not know that more water would lessen it."""
-    year, values = Year.of(tree.nodes), dict(duals)
+    year, values = Year.of(tree), dict(duals)
     for site in reversed(problem.system.sites_downstream):
         name, losses, rules = site.name, tree.losses[site.name], SiteRules.of(problem, tree, site)
         passes = np.array(
