@@ -41,7 +41,9 @@ class Running:
     def __init__(self, folder, *arguments, slow_disk=False):
         self.folder, self.temp = folder, folder / "temp"
         self.temp.mkdir()
-        (folder / "endless").write_text(f"#!/bin/sh\necho $$ $PPID >>'{folder}/pids'\nexec sleep 600\n")
+        # Like CBC, it waits for a command, and ends if its input closes first.
+        endless = f"#!/bin/sh\nread command || exit\necho $$ $PPID >>'{folder}/pids'\nexec sleep 600\n"
+        (folder / "endless").write_text(endless)
         (folder / "endless").chmod(0o755)
         more = {"TMPDIR": str(self.temp), "SLOW_DISK": "1" * slow_disk, "OPENBLAS_NUM_THREADS": "1"}
         self.process = subprocess.Popen(
