@@ -1,5 +1,6 @@
 """What a replay takes as settled: the builds, the opening volumes and the contracts."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -43,6 +44,23 @@ class Plan:
             lake.name: min(max(chosen.get(lake.name, lake.volume_now), lake.minimum), lake.capacity)
             for lake in self.system.lakes
         }
+
+    @cached_property
+    def opens_drawn(self) -> dict[str, float]:
+        """How far each lake opens below the level that run of river holds in the plan."""
+        drawn = dict.fromkeys(self.openings, 0.0)
+        for lake in self.system.lakes if self.operation else ():
+            if lake.name not in self.problem.recorded_sites:
+                room = lake.capacity - self.openings[lake.name]
+                drawn[lake.name] = float(min(self.tree.losses[lake.name].opens_drawn, room))
+        return drawn
+
+    @property
+    def start(self) -> dict[Hashable, float]:
+        """What the first step is handed, by the keys of a trajectory."""
+        volumes: dict[Hashable, float] = {("volume", site): volume for site, volume in self.openings.items()}
+        drawn = self.opens_drawn.items()
+        return volumes | {("off level", site, slack): -by for site, by in drawn for slack in (False, True)}
 
     @property
     def units(self) -> tuple[Unit, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rorxl.errors import SolverError
 from rorxl.jobs.job import tell
-from rorxl.replay.audit.shortfalls import Shortfall, shortfalls
+from rorxl.replay.audit.shortfalls import DRY, Shortfall, shortfalls
 from rorxl.replay.audit.verify import SiteWater, faults, money
 from rorxl.replay.conditions import power_by_step
 from rorxl.replay.plan import Plan
@@ -66,7 +66,7 @@ class Run:
     steps: Totals | None
     shortfalls: list[Shortfall]
     gap: float | None  # millions, over the whole record
-    water_left: float  # millions, less what a lake below its Minimum still owes
+    water_left: float  # millions: what the lakes have gained by the end is worth, less what they lack
 
 
 def run(job: Job) -> Run:
@@ -96,7 +96,7 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
         shortfalls(plan, steps, trajectory, power, water),
     )
     if missed and not trajectory.series["miss_cost"].any():
-        wrong += [f"{one.clause} is missed at {one.site} without need" for one in missed]
+        wrong += [f"{one.clause} is missed at {one.site} without need" for one in missed if one.clause != DRY]
     if wrong:
         raise SolverError(f"The answer failed our own check, so it is not reported: {'; '.join(wrong[:3])}")
     none, sites = np.zeros(len(steps)), {}
@@ -117,6 +117,26 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
     cost = none if plan.measure == "energy" else money(plan, trajectory, power) + power.settled
     by_step = Totals(cost, sum((one.gwh for one in sites.values()), none), trajectory.total("unmet"), sites)
     years = by_step.over(firsts(steps.years(system.settings.first_month)))
-    gwh_owed = sum(own.owed[-1] * plan.gwh_per_water(own.site) for own in water.values())
-    owed = float(gwh_owed) * system.typical_price / 1e3 * (plan.measure == "cost")
-    return Run(years, by_step, missed, trajectory.gap, trajectory.water_left - owed)
+    gwh_lacking = sum(
+        _lacking(plan, trajectory, own) * plan.gwh_per_water(own.site) for own in water.values()
+    )
+    charge = gwh_lacking * system.typical_price / 1e3 * (plan.measure == "cost")
+    gap = None if charge else trajectory.gap
+    return Run(years, by_step, missed, gap, (trajectory.water_left or 0.0) - charge)
+
+
+def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
+    """At the end: what a lake owes, and where no policy values it, the change in run of river's drawdown."""
+    site, lack = water.site, float(water.owed[-1])
+    held = any(one.run_of_river for clauses in plan.problem.clauses_at(site.name) for one in clauses)
+    if (
+        held
+        and trajectory.water_left is None
+        and site.stores
+        and site.name not in plan.problem.recorded_sites
+    ):
+        opening, drawn = plan.openings[site.name], plan.opens_drawn[site.name]
+        # Not the part that a free lake, though full, would lose too.
+        fall = np.clip(opening - water.volumes[-1], -drawn, site.capacity - opening - drawn)
+        lack += float(fall) * site.water_per_volume
+    return lack * (abs(lack) > water.tolerance)

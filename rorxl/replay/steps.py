@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -30,16 +30,25 @@ class Steps:
     price: Array | None = None  # per MWh, in each hour
     weekday: Indices | None = None  # of each hour's price. Monday is 0
     node: Indices | None = None  # of the plan's tree: the period in which it lies, and the weather so far
+    # By site, under run of river: what arrives less the losses, and what an empty site is spared.
+    net_inflow: Mapping[str, Array] = field(default_factory=dict)
+    may_dry: Mapping[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.hours)
 
+    @property
+    def water(self) -> dict[str, Any]:
+        """The fields that have water by site and step."""
+        names = "inflow", "natural", "recorded_release", "recorded_spill", "net_inflow", "may_dry"
+        return {name: getattr(self, name) for name in names}
+
     def _with_water(self, change: Callable[[Array], Array]) -> "Steps":
-        inflow, natural, release, spill = (
-            {site: change(volumes) for site, volumes in by_site.items()}
-            for by_site in (self.inflow, self.natural, self.recorded_release, self.recorded_spill)
-        )
-        return Steps(self.size, self.starts, change(self.hours), inflow, natural, release, spill)
+        water: dict[str, Any] = {
+            name: {site: change(volumes) for site, volumes in by_site.items()}
+            for name, by_site in self.water.items()
+        }
+        return Steps(self.size, self.starts, change(self.hours), **water)
 
     def take(self, at: slice) -> "Steps":
         others = {name: getattr(self, name) for name in ("starts", "record_step", "price", "weekday", "node")}
@@ -121,6 +130,12 @@ def natural_flow(system: System, inflow: Mapping[str, Array], hourly: bool) -> d
         natural[site.name] = inflow[site.name].copy()
         for above in system.upstream_of(site):
             flow = natural[above.name]
-            for hours, share in delays(above.travel_hours if hourly else 0.0):
-                natural[site.name] += share * flow[np.maximum(np.arange(len(flow)) - hours, 0)]
+            natural[site.name] += delayed(flow, above.travel_hours * hourly, flow[:1])
     return natural
+
+
+def delayed(flow: Array, travel_hours: float, before: Array) -> Array:
+    """As it reaches the next site. `before` has the flow of the hours before the first."""
+    flow, hour = np.append(before, flow), np.arange(len(flow)) + 1
+    parts = (share * flow[np.maximum(hour - hours, 0)] for hours, share in delays(travel_hours))
+    return np.asarray(sum(parts))

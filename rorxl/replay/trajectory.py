@@ -15,7 +15,7 @@ class Trajectory:
     series: Mapping[Hashable, Array]
     openings: Mapping[str, float]
     gap: float | None = None  # millions: the most by which any operation could cost less; None if unknown
-    water_left: float = 0.0  # millions: what the lakes have gained by the end is worth to the policy
+    water_left: float | None = None  # millions: what the lakes have gained by the end is worth to a policy
 
     def by_block(self, what: str, name: str = "") -> Array:
         """By block and step. It is 0 where the study has no such thing."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
-from rorxl.tree.tree import Array, Sides, Tree
+from rorxl.tree.tree import Array, Mask, Sides, Tree
 
 Status = Literal["optimal", "stopped", "infeasible"]
 
@@ -40,6 +40,11 @@ class Operation:
 
     def overdrawn(self, tree: Tree, site: str) -> Array:
         return tree.losses[site].overdrawn - self.lost_after_all[site]
+
+    def kept_wet(self, tree: Tree, site: str) -> Mask:
+        """By node: whether it could have been spared evaporation by drying out, and was not."""
+        spared = tree.losses[site].spared
+        return (spared > 0) & (self.lost_after_all[site] >= spared * (1 - 1e-6))
 
     def lost(self, tree: Tree, site: str) -> Array:
         """By node, as the water balance counts it."""

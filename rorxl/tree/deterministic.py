@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
@@ -73,8 +74,8 @@ def _collapse(
     def lost(losses: Losses) -> Losses:
         own = {name: one for name, one in asdict(losses).items() if isinstance(one, np.ndarray)}
         # NaN in another path's node must not spread.
-        arrays = {name: by_node(np.where(weights > 0, one, 0.0)) for name, one in own.items()}
-        return Losses(**arrays, openings=losses.openings, held_back=losses.held_back)
+        arrays: dict[str, Any] = {name: by_node(np.where(weights > 0, one, 0.0)) for name, one in own.items()}
+        return replace(losses, **arrays)
 
     capacity = tree.capacity_price
     return Tree(

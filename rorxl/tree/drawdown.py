@@ -51,6 +51,7 @@ class _Course(NamedTuple):
     end: Array
     release: Array
     held_back: float
+    opens_drawn: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,16 @@ class Lake:
     losses: Losses
     outlets: Array  # by node: the most that can leave below the Spill level, with no new units
     below_a_lake: bool
+
+    def left_to_dry(self, level: float) -> "Lake":
+        """Spared what it would lack if it held this level, where only evaporation would go without."""
+        if not self.site.evaporates_until_empty or level >= self.site.capacity:
+            return self
+        lack = replace(self, site=replace(self.site, capacity=level))._lack(level)
+        if lack.unmet.any() or lack.owed.any():
+            return self
+        kept = np.where(lack.short > 0, 0.0, np.nan)
+        return self._with(overdrawn=lack.short, spared=lack.short, drop_kept=kept)
 
     def under_run_of_river(self, firm: bool) -> tuple[Losses, Array]:
         """The losses, with what they do to the lake; and the least that it then releases.
@@ -133,7 +144,7 @@ class Lake:
         year, lack = self.year, self._lack(highest)
         if not lack.short.any():
             return self, True
-        overdrawn = lack.short - np.append(lack.owed, 0.0)[year.parent]
+        overdrawn = self.losses.overdrawn + lack.short - np.append(lack.owed, 0.0)[year.parent]
         _, spare = self._with(overdrawn=overdrawn)._between_openings(highest)
         # Which year went before is not known, so every year pays the mean of what they leave owing.
         owed = float(year.probability[year.last] @ lack.owed[year.last])
@@ -142,13 +153,14 @@ class Lake:
                 paid = min(owed, there)
                 overdrawn[at], owed = overdrawn[at] - spare[at] * paid / there, owed - paid
         drained = owed > self._tolerance and self.losses.withdrawal.any()
-        kept = np.append(np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, np.nan), np.nan)
+        kept = np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, self.losses.drop_kept)
+        kept = np.append(kept, np.nan)
         for at in reversed(year.by_period[1:]):
             before = year.parent[at[~np.isnan(kept[at])]]
             kept[before[np.isnan(kept[before]) & (lack.overflow[before] == 0)]] = 1.0
         spared = (lack.short - lack.owed) * (lack.unmet == 0) * self.below_a_lake
-        spared[year.last] *= not self.site.stores
-        lake = self._with(overdrawn=overdrawn, spared=spared, drop_kept=kept[:-1])
+        spared[year.last] *= highest <= self.site.minimum  # a lake that opens higher never looks empty then
+        lake = self._with(overdrawn=overdrawn, spared=self.losses.spared + spared, drop_kept=kept[:-1])
         return lake, not (drained or lack.unmet.any())
 
     def _with(self, **changes: Any) -> "Lake":
@@ -156,7 +168,7 @@ class Lake:
 
     def _floods(self, opening: float) -> bool:
         """Whether more must leave than can, while the lake is too low to spill."""
-        _, end, release, _ = self._held(opening, opening)
+        _, end, release, *_ = self._held(opening, opening)
         too_low = end < self.site.spill_level - 1e3 * self._tolerance
         could_spill = self.site.spill_level <= self.site.highest_opening
         return could_spill and bool((release > self.outlets)[too_low].any())
@@ -181,6 +193,7 @@ class Lake:
             gain_per_volume=slope,
             openings=(lowest + float(np.clip(too_low.max(), 0, 1)) * (highest - lowest), highest),
             held_back=high.held_back,
+            opens_drawn=high.opens_drawn,
         )
         return losses, np.maximum(np.minimum(low.release, high.release), 0.0)
 
@@ -212,4 +225,5 @@ class Lake:
             hours_left -= year.hours[at[0]]
         start, end = volume[year.parent], volume[:-1]
         release = self.arrival - losses.total(start, end) - banked * (end - start)
-        return _Course(start, end, release, float(held - opening - drawn[year.last].min()) * banked)
+        above, at_the_end = float(held - opening), drawn[year.last]
+        return _Course(start, end, release, (above - at_the_end.min()) * banked, min(above, at_the_end.max()))

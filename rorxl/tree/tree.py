@@ -34,7 +34,7 @@ class Losses:
     evaporation: Array  # at a volume of 0
     evaporation_per_volume: Array
     overdrawn: Array  # lost beyond what the lake can give; negative where that is made good
-    spared: Array  # the part that an empty site loses after all, if a lake above sends it water
+    spared: Array  # the part that an empty site loses after all, if it holds or releases any water
     # Where no operation can release one more drop: 1 if it is there later, 0 if it is lost. Elsewhere NaN.
     drop_kept: Array
     # The change of volume under run of river, as a straight line in the volume at the start of the node.
@@ -42,6 +42,7 @@ class Losses:
     gain_per_volume: Array
     openings: tuple[float, float]  # from which that course stays within the lake's limits
     held_back: float = 0.0  # on that course, for a drought that may not come or to keep the Minimum
+    opens_drawn: float = 0.0  # the volume below the level held, where a year can end in a drawdown
 
     @cached_property
     def moves_the_lake(self) -> bool:

@@ -172,6 +172,7 @@ class _Site:
         volumes, risen = self.water.volumes, np.zeros(len(held))
         for run in runs_of(held):
             risen[run.start : run.stop] = volumes[run.start + 1 : run.stop + 1] - volumes[run.start]
+            risen[run.start : run.stop] -= self.plan.opens_drawn[self.site.name] * (run.start == 0)
         return np.asarray(
             np.maximum(risen - allowance, np.where(self.release > self.water.tolerance, -risen, 0.0))
         )

@@ -43,7 +43,8 @@ class SiteWater:
             self.arrival = self.arrival + released
         per_km2, self.withdrawal = losses_by_step(plan.system, site, steps)
         self.evaporation = per_km2 * site.area_km2_at(mean) if site.areas_km2 else 0 * mean
-        self.unsupplied, self.dry = run.total("unsupplied", site.name), run.total("dry", site.name)
+        self.unsupplied = run.total("unsupplied", site.name)
+        self.dry = run.total("dry", site.name) + run.total("spared", site.name)
         self.owed = run.total("owed", site.name)  # below its Minimum, to be made good from later water
         self.lost = (
             self.evaporation + self.withdrawal - self.unsupplied - self.dry - np.diff(self.owed, prepend=0.0)

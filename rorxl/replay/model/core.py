@@ -28,6 +28,7 @@ UNTUNED = 0  # the tuned factor that is always 1
 MISS_NOW, MISS_LATER = 100.0, 10.0
 # How much worse than a clause each of these is to miss. The ranks settle what gives way first.
 OVERDRAFT, CLAUSE, LEVEL, ENDING, RECORDED, WITHDRAWAL, PHYSICS = 0.5, 1.0, 2.0, 10.0, 30.0, 100.0, 300.0
+WET = 1e-3  # water at a site that the plan leaves dry: dearer than any energy, and cheaper than a clause
 
 
 class Leeway(IntEnum):
@@ -79,6 +80,7 @@ class Either:
     largest: tuple[Numbers, Numbers]
     where: Where
     fills: float  # how far the second falls for each unit of the first that is held back
+    in_spells: bool  # the first may pay over a run of steps, though in none of them alone
 
 
 class Tuner(Protocol):
@@ -137,7 +139,7 @@ class StepModel:
         self.eithers: list[Either] = []
         self.tuners: list[Tuner] = []
         self.factor_count = 1
-        self.guesses: dict[int, Numbers] = {}  # by column, for the first tuning
+        self.guesses: dict[int, Numbers] = {}  # by column, for the first tuning; NaN where there is none
         self.steered: list[int] = []  # the columns on which curves depend
         self.overflows: list[int] = []  # the columns that only a trial may use
         self.state: list[int] = []  # the columns that a step hands to the next
@@ -251,5 +253,7 @@ class StepModel:
         largest: tuple[Numbers, Numbers],
         where: Where = True,
         fills: float = 0.0,
+        in_spells: bool = False,
     ) -> None:
-        self.eithers.append(Either(self.column_of(first), self.column_of(second), largest, where, fills))
+        columns = self.column_of(first), self.column_of(second)
+        self.eithers.append(Either(*columns, largest, where, fills, in_spells))

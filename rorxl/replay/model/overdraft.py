@@ -17,9 +17,16 @@ _PASSES = 4
 
 class Overdraft:
     def __init__(
-        self, m: StepModel, site: Reservoir, deficit: Array, volume: Term, released: Term, supplied: Term
+        self,
+        m: StepModel,
+        site: Reservoir,
+        deficit: Array,
+        volume: Term,
+        released: Term,
+        supplied: Term,
+        spared: Term,
     ) -> None:
-        """`deficit` is the most by which evaporation can exceed what arrives."""
+        """`deficit` is the most by which evaporation can exceed what arrives. `spared` costs nothing."""
         self.site, self.tolerance = site, 1e-5 * m.water
         self.dead = site.minimum * site.water_per_volume
         self.real = np.broadcast_to(~np.asarray(m.foreseen), len(m.steps))
@@ -34,6 +41,7 @@ class Overdraft:
         for untrue in (low * at_hand + not_low * owed, empty * (self.dead - owed) + not_empty * gone):
             m.require(untrue <= m.miss(True, 10 * PHYSICS, leeway=Leeway.TRIAL), self.real)
         self.columns = [m.column_of(term) for term in (owed, gone, *outflows)]
+        self.spared = [entry.column for entry in m.entries(spared)]
         self.volume = [entry.column for entry in m.entries(volume)]
         self.curves = [one for one in m.tuners if isinstance(one, Evaporation | Head) and one.site is site]
         self.above, self.is_true = [one for one in m.tuners if isinstance(one, Overdraft)], True
@@ -53,7 +61,7 @@ class Overdraft:
         if self.is_true:
             return 0.0
         above = stored - values[self.columns[0]]
-        arrived = np.diff(above) + released + supplied - gone
+        arrived = np.diff(above) + released + supplied - gone - values[self.spared, 1:].sum(axis=0)
         levels = self._run(above, arrived, released, supplied)
         # Less evaporates from the lower lake.
         for evaporation in (one for one in self.curves if isinstance(one, Evaporation)):

@@ -22,7 +22,7 @@ class Drawdown:
         m.require(self.net == lpSum(flows.arrival) - flows.lost)
         self.column, self.off_level = m.column_of(self.net), off_level and m.column_of(off_level)
         self.low: Factor = m.tuned()
-        m.guesses[self.column] = flows.left_alone
+        m.guesses[self.column] = m.steps.net_inflow[site.name]
         m.tuners.append(self)
 
     def tune(self, values: Array, steps: slice, factors: Array) -> float:

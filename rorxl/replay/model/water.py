@@ -9,7 +9,7 @@ from pulp import lpSum
 from rorxl.model.balances import water_balance
 from rorxl.model.core import Term
 from rorxl.replay.conditions import losses_by_step
-from rorxl.replay.model.core import PHYSICS, WITHDRAWAL, Leeway, StepModel
+from rorxl.replay.model.core import PHYSICS, WET, WITHDRAWAL, Leeway, StepModel
 from rorxl.replay.model.curves import Evaporation, Head, varies
 from rorxl.replay.model.overdraft import Overdraft
 from rorxl.replay.model.power import Generation
@@ -32,7 +32,6 @@ class Flows:
     volume: Term  # at the step's end
     lost: Term
     head: Head | None
-    left_alone: Array  # what arrives less the losses, if every lake holds its level
 
 
 def add_cascade(
@@ -106,12 +105,8 @@ class _Site:
         if self.gated and tracked:
             self._spill_only_when_full(lpSum([*spill, *on_spillway]), volume, opens_at)
         m.reported |= {("release", site.name, block): release[block] for block in blocks}
-        from_above = sum(np.maximum(cascade[up.name].left_alone, 0.0) for up in self.above)
-        held = np.array([m.plan.openings.get(site.name, 0.0)])
-        evaporation = self.per_km2 * site.area_km2_at(held) if site.areas_km2 else 0.0
-        left_alone = self.inflow + from_above - self.withdrawal - evaporation
         passed = [one + other for one, other in zip(turbined, on_spillway, strict=True)]
-        return Flows(self.share, arrival, release, passed, bypass, recorded, volume, lost, head, left_alone)
+        return Flows(self.share, arrival, release, passed, bypass, recorded, volume, lost, head)
 
     def _volume(self) -> Term:
         m, site = self.m, self.site
@@ -171,14 +166,39 @@ class _Site:
             m.discourage(short, self.later)
         most_km2 = max((area for _, area in site.areas_km2), default=0.0)
         deficit = np.maximum(np.maximum(self.per_km2, 0.0) * most_km2 - self.inflow, 0.0)
+        spared = self._spared(volume, released + supplied)
         if not evaporates or np.all(m.foreseen):
             dry = m.miss(True, PHYSICS * first, ("dry", site.name), deficit, leeway=Leeway.LOSSES)
             m.discourage(dry, self.later)
         elif self._may_start_owing or (m.leeway and deficit.any()):
-            dry = Overdraft(m, site, deficit, volume, released, supplied).water
+            dry = Overdraft(m, site, deficit, volume, released, supplied, spared).water
         else:
             dry = lpSum([])
-        return evaporation + supplied - dry
+        return evaporation + supplied - dry - spared
+
+    def _spared(self, volume: Term, outflow: Term) -> Term:
+        """Evaporation from a site that is left empty in a dry spell."""
+        m, site = self.m, self.site
+        most = m.steps.may_dry.get(site.name)
+        if most is None or (self.start is not None and not most.any()):
+            return lpSum([])
+        foreseen = (most > 0) & m.foreseen
+        # A policy cannot choose, so any water that it brings into the spell is lost, and dear to keep.
+        spared = m.decide(("spared", site.name), most, least=np.where(foreseen, -np.inf, 0.0))
+        at_hand = m.decide(most=np.where(most > 0, np.inf, 0.0))
+        m.require(at_hand == outflow + volume * site.water_per_volume, most > 0)
+        if np.any(m.foreseen):
+            m.require(at_hand <= m.miss(foreseen, WET), foreseen)
+        m.either(spared, at_hand, (most, self._most_water), (most > 0) & ~foreseen, in_spells=True)
+        if site.stores:
+            m.guesses[m.entries(volume)[0].column] = np.where(most > 0, 0.0, np.nan)
+        return spared
+
+    @property
+    def _most_water(self) -> Array:
+        """More than any site can hold and release in a step."""
+        stored = sum((one.capacity - one.minimum) * one.water_per_volume for one in self.m.system.lakes)
+        return np.asarray(2 * (stored + sum(np.abs(inflow) for inflow in self.m.steps.inflow.values())))
 
     @property
     def _may_start_owing(self) -> bool:
@@ -220,12 +240,10 @@ class _Site:
             m.require(over == water)
         below = m.decide()
         m.require(volume + below >= site.spill_level)
-        stored = sum((one.capacity - one.minimum) * one.water_per_volume for one in m.system.lakes)
-        arriving = sum(np.abs(inflow) for inflow in m.steps.inflow.values())
         m.either(
             over,
             below,
-            (2 * (stored + arriving), site.spill_level - site.minimum),
+            (self._most_water, site.spill_level - site.minimum),
             ~np.asarray(m.foreseen),
             1 / site.water_per_volume,
         )

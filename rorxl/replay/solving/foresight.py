@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from rorxl.replay.conditions import power_by_step, selling
+from rorxl.replay.left_alone import left_alone
 from rorxl.replay.model.core import Leeway, StepModel
 from rorxl.replay.model.formulation import Course, dearest_per_mwh, formulate
 from rorxl.replay.model.limits import SiteLimits, limits_by_step
@@ -25,6 +26,7 @@ _PRICE_BLOCKS = 12
 
 
 def see_ahead(plan: Plan, steps: Steps, say: Say, at_once: bool = False) -> Trajectory:
+    steps = left_alone(plan, steps)
     ends = {site: volume for site, volume in plan.openings.items() if site not in plan.problem.recorded_sites}
     whole = Course(plan.openings, ends, steps.take(slice(0)))
     if not at_once and (short := short_windows(plan, steps)):
@@ -78,7 +80,7 @@ def _has_no_choice(plan: Plan) -> bool:
 
 def _before_the_record(plan: Plan, steps: Steps) -> Series:
     """What is on its way down the river as the record begins is the natural flow."""
-    past: Series = {("volume", site): np.array([volume]) for site, volume in plan.openings.items()}
+    past: Series = {key: np.array([value]) for key, value in plan.start.items()}
     return past | {("spill", site, 0): np.maximum(flow[:1], 0.0) for site, flow in steps.natural.items()}
 
 

@@ -89,7 +89,10 @@ class _Learner:
         self.lowest, self.highest = self.opening.copy(), self.opening.copy()
         slopes = np.zeros(len(keys))
         for at, lake in ((at, lakes[key]) for at, key in enumerate(keys) if key in lakes):
-            if not self._is_always_held(lake.name):
+            if self._is_always_held(lake.name):
+                self.opening[at] += plan.opens_drawn[lake.name]
+                self.lowest[at] = self.highest[at] = self.opening[at]
+            else:
                 self.lowest[at], self.highest[at] = lake.minimum, lake.capacity
                 slopes[at] = -m.typical_per_mwh * plan.gwh_per_water(lake) * lake.water_per_volume
         self.free = self.highest > self.lowest

@@ -103,16 +103,17 @@ class Program:
             [np.zeros((2, 0))],
             [np.zeros((self.groups, 0), bool)],
         )
-        fills = [np.zeros(0)]
+        fills, in_spells = [np.zeros(0)], [np.zeros(0, bool)]
         for either in self.model.eithers:
             columns = self.index[[either.first, either.second], self.lead :]
             kept = (columns >= 0).all(axis=0)
             pairs.append(columns[:, kept])
             fills.append(np.full(kept.sum(), either.fills))
+            in_spells.append(np.full(kept.sum(), either.in_spells))
             sizes = np.array([self._by_group(one)[0] for one in either.largest])
             largest.append((sizes / self.units[[either.first, either.second], None])[:, kept])
             where.append(self._by_group(either.where)[:, kept])
-        self.pair_fills = np.concatenate(fills)
+        self.pair_fills, self.pair_in_spells = np.concatenate(fills), np.concatenate(in_spells)
         self.pairs: Indices = np.hstack(pairs)  # side, pair
         self.pair_largest, self.pair_holds = np.hstack(largest), np.hstack(where)
 

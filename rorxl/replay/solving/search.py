@@ -52,7 +52,7 @@ class Search:
         self.factors[1:] = 0.0
         values[self.model.steered, program.lead :] = past[self.model.steered, -1:]
         for column, guess in self._guessed:
-            values[column, program.lead :] = guess[self.steps]
+            np.copyto(values[column, program.lead :], guess[self.steps], where=~np.isnan(guess[self.steps]))
         self.tune(values)
 
     def tune(self, values: Array) -> float:
@@ -130,11 +130,14 @@ class Search:
         found: list[tuple[Answer, Mask | None]] = []
         unbeatable = relaxed.objective + 1e-8 * abs(relaxed.objective)
 
+        spells = program.pair_in_spells & program.pair_holds[self.group]
+
         def tried(first_shut: Mask, with_more_leeway: bool = True) -> bool:
             """Whether that settles it."""
-            if answer := self._improved(first_shut, least, most, with_more_leeway):
-                found.append((answer, self._first_shut))
-            return answer is not None and answer.objective <= unbeatable
+            for shut in [first_shut & ~spells] * bool((first_shut & spells).any()) + [first_shut]:
+                if answer := self._improved(shut, least, most, with_more_leeway):
+                    found.append((answer, self._first_shut))
+            return any(one.objective <= unbeatable for one, _ in found)
 
         def shut_as_in(answer: Answer) -> Mask:
             return np.asarray((answer.x[second] > TOLERANCE) | (answer.x[first] <= TOLERANCE))

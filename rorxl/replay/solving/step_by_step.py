@@ -1,9 +1,11 @@
 """The operator who cannot see ahead: one step at a time, with the policy's value on the water left."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from rorxl.replay.left_alone import left_alone
 from rorxl.replay.model.core import StepModel
 from rorxl.replay.model.formulation import dearest_per_mwh, formulate
 from rorxl.replay.plan import Plan
@@ -20,7 +22,7 @@ _STEPS_HELD = 2000  # in memory at once
 
 
 def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
-    policy = learn(plan, steps.size, say)
+    policy, steps = learn(plan, steps.size, say), left_alone(plan, steps)
     assert steps.node is not None
     stage = policy.year.stage_of_day[np.minimum(steps.middle_day.astype(np.intp), 364)]
     futures = [policy.planes(at, node) for at, node in zip(stage.tolist(), steps.node.tolist(), strict=True)]
@@ -37,10 +39,7 @@ def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
         future = add_future(m, np.arange(len(m.steps)) % span == span - 1)
         search, past = Search(Program(m, span)), np.zeros((len(m.columns), 1))
         if state is None:
-            volumes: dict[object, float] = {
-                ("volume", site): volume for site, volume in plan.openings.items()
-            }
-            state = opening = np.array([volumes.get(m.columns[column].key, 0.0) for column in m.state])
+            state = opening = np.array([plan.start.get(m.columns[column].key, 0.0) for column in m.state])
             owed = np.zeros(len(m.owed))
         rows: dict[Planes, Rows] = {}
         values = np.zeros((len(m.columns), len(some)))
@@ -100,13 +99,13 @@ def _with_the_rest(plan: Plan, days: Steps, policy: Policy) -> Steps:
         return np.stack([one, other], axis=1).ravel()
 
     none = np.zeros(len(days))
-    return replace(
-        days,
-        starts=woven(days.starts, rest.starts),
-        hours=woven(days.hours, rest.hours),
-        inflow={site: woven(days.inflow[site], volume) for site, volume in rest.inflow.items()},
-        natural={site: woven(days.natural[site], volume) for site, volume in rest.natural.items()},
-        recorded_release={site: woven(volume, none) for site, volume in days.recorded_release.items()},
-        recorded_spill={site: woven(volume, none) for site, volume in days.recorded_spill.items()},
-        node=woven(days.node, days.node),
+    water: dict[str, Any] = {
+        name: {site: woven(own, getattr(rest, name).get(site, none)) for site, own in by_site.items()}
+        for name, by_site in days.water.items()
+    }
+    starts, hours, node = (
+        woven(days.starts, rest.starts),
+        woven(days.hours, rest.hours),
+        woven(days.node, days.node),
     )
+    return replace(days, starts=starts, hours=hours, node=node, **water)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rorxl.replay.conditions import by_day
+from rorxl.replay.left_alone import left_alone
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Size, Steps, changes, day_of_year, month_of, natural_flow
 from rorxl.replay.weather import periods_of
@@ -75,7 +76,8 @@ def expected_steps(plan: Plan, size: Size, starts: Times, hours: Array, node: In
     inflow = {
         site: (volume / plan.tree.node_hours)[node] * hours for site, volume in plan.tree.inflow.items()
     }
-    return Steps(size, starts, hours, inflow, natural_flow(plan.system, inflow, hourly=False), node=node)
+    steps = Steps(size, starts, hours, inflow, natural_flow(plan.system, inflow, hourly=False), node=node)
+    return left_alone(plan, steps, foreseen=True)
 
 
 def _states(plan: Plan, period: int) -> tuple[Indices, Indices]:

@@ -50,6 +50,7 @@ def _in_droughts(
         if site.flows_into:
             values[name] = values[name] + passes * (values[site.flows_into] - duals[site.flows_into])
         idle = tree.by_node(operation.release[name]) <= 1e-9 * np.abs(tree.natural_flow[name]).max()
+        idle &= ~operation.kept_wet(tree, name)
         drawn_down = passes & (losses.gain != 0)
         kept = np.where(np.isnan(losses.drop_kept) & drawn_down, 1.0, losses.drop_kept)
         values[name] = _as_later(year, values[name], np.where(idle, kept, np.nan))
