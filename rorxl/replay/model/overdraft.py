@@ -62,7 +62,7 @@ class Overdraft:
             return 0.0
         above = stored - values[self.columns[0]]
         arrived = np.diff(above) + released + supplied - gone - values[self.spared, 1:].sum(axis=0)
-        levels = self._run(above, arrived, released, supplied)
+        levels = self._run(above[0], stored[1:], arrived, released, supplied)
         # Less evaporates from the lower lake.
         for evaporation in (one for one in self.curves if isinstance(one, Evaporation)):
             true, gross = values.copy(), arrived + values[evaporation.column, 1:]
@@ -70,7 +70,7 @@ class Overdraft:
                 true[self.volume, 1:] = 0.0
                 true[self.volume[0], 1:] = (self.dead + np.maximum(levels, 0.0)) / self.site.water_per_volume
                 lost = evaporation.per_km2[steps] * evaporation.curve.at(true)[1]
-                levels = self._run(above, gross - lost, released, supplied)
+                levels = self._run(above[0], stored[1:], gross - lost, released, supplied)
             evaporation.tune(true, steps, factors)
         low, empty = levels < -self.tolerance, levels < -self.dead - self.tolerance
         factors[marks] = low, ~low, empty, ~empty
@@ -78,14 +78,14 @@ class Overdraft:
             head.stop(low, factors)
         return np.inf
 
-    def _run(self, above: Array, arrived: Array, released: Array, supplied: Array) -> Array:
-        """The true lake's water over its Minimum. `above` is the answer's; `arrived` is less evaporation."""
-        level, levels = float(above[0]), []
+    def _run(self, level: float, aims: Array, arrived: Array, released: Array, supplied: Array) -> Array:
+        """The true lake's water over its Minimum. `aims` are the answer's; `arrived` is less evaporation."""
+        levels = []
         room = self.site.capacity * self.site.water_per_volume - self.dead
-        for net, aim, release, supply in np.array([arrived, above[1:], released, supplied]).T.tolist():
+        for net, aim, release, supply in np.array([arrived, aims, released, supplied]).T.tolist():
             level += net - min(supply, max(level + net, 0.0))
-            # Once the river runs again, it refills to the answer's level before it releases.
-            level -= min(release, max(level - max(aim, 0.0) * (net > 0), 0.0))
+            # While the river runs, it releases only what it has above the answer's level.
+            level = min(level, aim) if net > 0 else level - min(release, max(level, 0.0))
             levels.append(min(level, room))
             level = max(levels[-1], -self.dead)
         return np.array(levels)
