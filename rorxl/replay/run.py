@@ -126,7 +126,7 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
 
 
 def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
-    """At the end: what a lake owes, and where no policy values it, the change in run of river's drawdown."""
+    """At the end: what a lake owes, and where no policy values it, how far run of river has fallen."""
     site, lack = water.site, float(water.owed[-1])
     held = any(one.run_of_river for clauses in plan.problem.clauses_at(site.name) for one in clauses)
     if (
@@ -135,8 +135,8 @@ def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
         and site.stores
         and site.name not in plan.problem.recorded_sites
     ):
-        opening, drawn = plan.openings[site.name], plan.opens_drawn[site.name]
+        level = water.volumes[0] + plan.opens_drawn[site.name]
         # Not the part that a free lake, though full, would lose too.
-        fall = np.clip(opening - water.volumes[-1], -drawn, site.capacity - opening - drawn)
+        fall = np.clip(water.volumes[0] - water.volumes[-1], 0.0, site.capacity - level)
         lack += float(fall) * site.water_per_volume
     return lack * (abs(lack) > water.tolerance)

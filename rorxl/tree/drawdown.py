@@ -215,15 +215,17 @@ class Lake:
             np.maximum.at(needed, year.parent[at], (needed[at] - added[at]) / carried[at])
             np.maximum.at(level, year.parent[at], level[at])
         held, hours_left = needed[:-1].max(), sum(year.hours[at[0]] for at in year.by_period)
+        stays_up = opening < site.spill_level <= held * (1 + 1e-9)
         for at in year.by_period:
             start = volume[year.parent[at]]
             # What turns out not to be needed goes evenly, unless the lake must stay up to spill.
             surplus = np.maximum(start - level[at], 0.0) * (1 - year.hours[at] / hours_left)
-            most = held if opening < site.spill_level <= held * (1 + 1e-9) else level[at] + surplus
+            most = held if stays_up else level[at] + surplus
             volume[at] = opening if at is year.last else np.minimum(most, start * carried[at] + added[at])
             drawn[at] = np.maximum(held - (held - drawn[year.parent[at]]) * carried[at] - added[at], 0.0)
             hours_left -= year.hours[at[0]]
         start, end = volume[year.parent], volume[:-1]
         release = self.arrival - losses.total(start, end) - banked * (end - start)
-        above, at_the_end = float(held - opening), drawn[year.last]
-        return _Course(start, end, release, (above - at_the_end.min()) * banked, min(above, at_the_end.max()))
+        above, every_year = float(held - opening), float(drawn[year.last].min())
+        opens_drawn = above if stays_up else min(above, every_year)
+        return _Course(start, end, release, (above - every_year) * banked, opens_drawn)

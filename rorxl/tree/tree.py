@@ -42,7 +42,7 @@ class Losses:
     gain_per_volume: Array
     openings: tuple[float, float]  # from which that course stays within the lake's limits
     held_back: float = 0.0  # on that course, for a drought that may not come or to keep the Minimum
-    opens_drawn: float = 0.0  # the volume below the level held, where a year can end in a drawdown
+    opens_drawn: float = 0.0  # below the level held: the drawdown with which every year ends, or up to spill
 
     @cached_property
     def moves_the_lake(self) -> bool:

@@ -88,17 +88,17 @@ def _solved(model: Callable[..., StepModel], before: Series) -> tuple[Series, Se
     """Most rules can be kept, and the program is half the size without the ways to miss them."""
     with suppress(NoAnswer):
         return _settled(model(leeway=Leeway.NONE), before)
-    return _settled(model(), before)
+    return _settled(model(), before, Leeway.RULES)
 
 
-def _settled(m: StepModel, before: Series) -> tuple[Series, Search]:
+def _settled(m: StepModel, before: Series, leeway: Leeway = Leeway.NONE) -> tuple[Series, Search]:
     program = Program(m)
     past = np.zeros((len(m.columns), program.lead))
     for at, column in enumerate(m.columns):
         if (values := before.get(column.key)) is not None:
             past[at] = values[np.maximum(np.arange(len(values) - program.lead, len(values)), 0)]
     search = Search(program)
-    search.begin(0, past)
+    search.begin(0, past, leeway)
     series = readings(m, search.settle()[:, program.lead :], slice(None))
     for lake in (lake for lake in m.plan.openings if ("rise", lake) in series):
         series["volume", lake] = before["volume", lake][-1] + np.cumsum(series.pop(("rise", lake)))

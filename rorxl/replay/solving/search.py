@@ -32,8 +32,8 @@ class Search:
         self._guessed = [(at, np.broadcast_to(one, count)) for at, one in self.model.guesses.items()]
         self._past_places, self._past_units = program.places[program.past], program.unit_of[program.past]
 
-    def begin(self, group: int, past: Array) -> None:
-        """`past` has values by column and past step."""
+    def begin(self, group: int, past: Array, leeway: Leeway = Leeway.NONE) -> None:
+        """`past` has values by column and past step. `leeway` is the least that is worth trying."""
         program = self.program
         self.group = self.highs.group = group
         self.steps = slice(group * program.span, (group + 1) * program.span)
@@ -46,7 +46,7 @@ class Search:
         )
         self.plain_cost = program.cost[group] + program.miss_cost[group]
         self.cost = self.plain_cost + program.tie_cost[group]
-        self._leeway: int = Leeway.NONE
+        self._leeway: int = leeway
         self._first_shut, self._chosen_bound = None, -np.inf
         self.answer: Answer | None = None  # of the latest round
         self.factors[1:] = 0.0

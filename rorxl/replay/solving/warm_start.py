@@ -25,8 +25,8 @@ _MOST_NODES = 2000
 _MOST_REPEATS = 2
 _ATTEMPTS: tuple[dict[str, object], ...] = (
     {},
-    {},
     {"presolve": "on"},
+    {},
     {"solver": "ipm"},
     # Where much is missed, duals grow until their rounding alone exceeds the usual tolerance.
     {"dual_feasibility_tolerance": 1e-5},
