@@ -7,12 +7,28 @@ that brings less than evaporates. Its outflows are then run through the true lak
 import numpy as np
 
 from rorxl.model.core import Term
-from rorxl.replay.model.core import OVERDRAFT, PHYSICS, Leeway, StepModel
+from rorxl.replay.model.core import OVERDRAFT, PHYSICS, WET, Leeway, StepModel
 from rorxl.replay.model.curves import Evaporation, Head
 from rorxl.system.components import Reservoir
 from rorxl.tree.tree import Array
 
 _PASSES = 4
+
+
+def spared_if_dry(m: StepModel, site: Reservoir, volume: Term, outflow: Term, most_water: Array) -> Term:
+    """Where run of river would leave a site empty, that is no miss but a choice."""
+    most = m.steps.may_dry[site.name]
+    foreseen = (most > 0) & m.foreseen
+    # A policy cannot choose, so any water that it brings into the spell is lost, and dear to keep.
+    spared = m.decide(("spared", site.name), most, least=np.where(foreseen, -np.inf, 0.0))
+    at_hand = m.decide(most=np.where(most > 0, np.inf, 0.0))
+    m.require(at_hand == outflow + volume * site.water_per_volume, most > 0)
+    if np.any(m.foreseen):
+        m.require(at_hand <= m.miss(foreseen, WET), foreseen)
+    m.either(spared, at_hand, (most, most_water), (most > 0) & ~foreseen, in_spells=True)
+    if site.stores:
+        m.guesses[m.entries(volume)[0].column] = np.where(most > 0, 0.0, np.nan)
+    return spared
 
 
 class Overdraft:

@@ -9,9 +9,9 @@ from pulp import lpSum
 from rorxl.model.balances import water_balance
 from rorxl.model.core import Term
 from rorxl.replay.conditions import losses_by_step
-from rorxl.replay.model.core import PHYSICS, WET, WITHDRAWAL, Leeway, StepModel
+from rorxl.replay.model.core import PHYSICS, WITHDRAWAL, Leeway, StepModel
 from rorxl.replay.model.curves import Evaporation, Head, varies
-from rorxl.replay.model.overdraft import Overdraft
+from rorxl.replay.model.overdraft import Overdraft, spared_if_dry
 from rorxl.replay.model.power import Generation
 from rorxl.replay.steps import delays
 from rorxl.system.components import Reservoir, Unit
@@ -166,7 +166,9 @@ class _Site:
             m.discourage(short, self.later)
         most_km2 = max((area for _, area in site.areas_km2), default=0.0)
         deficit = np.maximum(np.maximum(self.per_km2, 0.0) * most_km2 - self.inflow, 0.0)
-        spared = self._spared(volume, released + supplied)
+        spared = lpSum([])
+        if site.name in m.steps.may_dry and (self.start is None or m.steps.may_dry[site.name].any()):
+            spared = spared_if_dry(m, site, volume, released + supplied, self._most_water)
         if not evaporates or np.all(m.foreseen):
             dry = m.miss(True, PHYSICS * first, ("dry", site.name), deficit, leeway=Leeway.LOSSES)
             m.discourage(dry, self.later)
@@ -175,24 +177,6 @@ class _Site:
         else:
             dry = lpSum([])
         return evaporation + supplied - dry - spared
-
-    def _spared(self, volume: Term, outflow: Term) -> Term:
-        """Evaporation from a site that is left empty in a dry spell."""
-        m, site = self.m, self.site
-        most = m.steps.may_dry.get(site.name)
-        if most is None or (self.start is not None and not most.any()):
-            return lpSum([])
-        foreseen = (most > 0) & m.foreseen
-        # A policy cannot choose, so any water that it brings into the spell is lost, and dear to keep.
-        spared = m.decide(("spared", site.name), most, least=np.where(foreseen, -np.inf, 0.0))
-        at_hand = m.decide(most=np.where(most > 0, np.inf, 0.0))
-        m.require(at_hand == outflow + volume * site.water_per_volume, most > 0)
-        if np.any(m.foreseen):
-            m.require(at_hand <= m.miss(foreseen, WET), foreseen)
-        m.either(spared, at_hand, (most, self._most_water), (most > 0) & ~foreseen, in_spells=True)
-        if site.stores:
-            m.guesses[m.entries(volume)[0].column] = np.where(most > 0, 0.0, np.nan)
-        return spared
 
     @property
     def _most_water(self) -> Array:

@@ -203,7 +203,8 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
         yield f"The plan of {name} {words.status_words(own.solution)}."
     for lake, opening in own.plan.openings.items() if not own.has_both_operators else ():
         change = float(own.end_volumes(lake)[-1]) - opening
-        if abs(change) > _TELLING * np.abs(own.steps.natural[lake]).sum():
+        flattered = change < 0 and lake not in own.problem.recorded_sites
+        if abs(change) > (1e-5 if flattered else _TELLING) * np.abs(own.steps.natural[lake]).sum():
             yield (
                 f"{name} ends with {words.number(abs(change))} {water} "
                 f"{'more' if change > 0 else 'less'} in {lake} "
