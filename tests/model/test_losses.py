@@ -200,6 +200,41 @@ def test_a_dry_weir_evaporates_after_all_if_the_lake_above_sends_it_water():
     assert revenue(**weir, turbine={"Reservoir": "Weir"}, case=RUN_OF_RIVER) == 80 * 20
 
 
+EMPTY = dict.fromkeys(("Volume now", "Lowest opening", "Highest opening"), 0)
+NO_DRY_FLOW = {
+    "Inflows": [{"Reservoir": "Lake", "Period": p, "Inflow": x * GWH} for p, x in (("wet", 80), ("dry", 0))],
+    **losing({"When": "dry", "Evaporation": 2}),
+}
+
+
+@pytest.mark.parametrize(
+    ("prices", "case", "money", "dry_water"),
+    [((20, 50), None, (80 - 6) * 50, 50), ((50, 52), None, 80 * 50, 0), ((20, 50), RUN_OF_RIVER, 80 * 20, 0)],
+)
+def test_a_lake_that_must_open_empty_is_kept_wet_only_where_that_pays(prices, case, money, dry_water):
+    found = solution(lake=EMPTY, prices=prices, case=case, **NO_DRY_FLOW)
+    assert -1e3 * found.cost == pytest.approx(money)
+    assert found.margins.water_million_per_unit["Lake"][0, 1] * GWH * 1e3 == pytest.approx(dry_water)
+
+
+def test_to_fix_an_empty_opening_spares_no_evaporation_that_the_best_plan_bears():
+    more = {"lake": EMPTY | {"Highest opening": 500 * GWH}, "prices": (50, 20), **NO_DRY_FLOW}
+    assert (
+        revenue(**more) == revenue(Plans=[{"Case": "Licence", "Item": "Lake", "Value": 0}], **more) == 74 * 50
+    )
+
+
+def test_a_lower_lake_that_ends_the_year_empty_evaporates_from_water_sent_through_it():
+    # Left to itself, the pond's 1 GWh lasts a sixth of the dry period.
+    pond = {"Reservoir": "Pond", "Capacity": GWH, "Volume now": 0, "Spill level": 0}
+    more = NO_DRY_FLOW | {
+        "Reservoirs": [LAKE | {"Flows into": "Pond"}, pond],
+        "Curves": [AREA[0] | {"Reservoir": "Pond"}],
+        "Losses": [{"Reservoir": "Pond", "When": "dry", "Evaporation": 2}],
+    }
+    assert revenue(**more, turbine={"Reservoir": "Pond"}) == (80 - 6) * 50
+
+
 def test_a_lake_below_its_minimum_meets_no_withdrawal():
     found = solution(
         flows=(10, 40), case=RUN_OF_RIVER, lake=POND, **losing({"Evaporation": 14}, {"Withdrawal": 1})

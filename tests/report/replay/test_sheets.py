@@ -15,6 +15,7 @@ from rorxl.study.study import build_study
 from templates import glen_canyon_record
 from tests.replay import studies
 from tests.replay.studies import MWH, PAIR, hourly_inputs, system_inputs
+from tests.replay.test_water import losing
 
 
 def sheets_of(inputs, **more):
@@ -128,6 +129,12 @@ def test_our_figures_stand_beside_the_records():
     }
     assert errors == {"Volume": (2, approx(0.3)), "Generation": (1, approx(-0.04))}
     assert any("No value is put on that" in text.text for text in parts(sheets["Summary"], Text))
+
+
+def test_even_a_small_drawdown_at_the_end_is_named_beside_the_gain_that_it_gives():
+    tables = {"Cases": [PAIR[0], PAIR[1] | {"Flow rule": "run of river"}], **losing({"Evaporation": 1})}
+    said = [text.text for text in parts(sheets_of(studies.inputs([30] * 9 + [0], **tables))["Summary"], Text)]
+    assert any("Case ends with 0.086" in text and "less in Lake" in text for text in said)
 
 
 def test_a_gap_and_another_difference_are_told_beside_the_penalty():

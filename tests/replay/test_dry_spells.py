@@ -1,0 +1,187 @@
+"""Months that bring less than evaporates: who may leave a site dry, and how the year ends."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from rorxl.replay.run import placed
+from rorxl.replay.solving import choices
+from rorxl.replay.solving.foresight import see_ahead
+from rorxl.system.calendar import DAYS_IN_MONTH
+from tests.replay.studies import (
+    AREA,
+    MWH,
+    PAIR,
+    earned,
+    held,
+    inflows,
+    lake,
+    missed,
+    months,
+    released,
+    replayed,
+    results,
+    thermal,
+    turbine,
+)
+from tests.replay.test_water import DAY, RUN_OF_RIVER, losing
+
+BOTH = [PAIR[0], PAIR[1] | {"Flow rule": "run of river"}]
+DRY = "Losses with no water to take"
+HOURS = 24 * np.array(DAYS_IN_MONTH)
+SUMMER_DRY, AUTUMN_DRY = [10] * 6 + [0] * 4 + [10] * 2, [10] * 8 + [0] * 4
+
+
+def with_a_weir(upper, evaporation):
+    """The water is lost at the weir alone."""
+    return {
+        "Reservoirs": [upper | {"Flows into": "Weir"}, {"Reservoir": "Weir", "Capacity": 0}],
+        "Curves": [{"Reservoir": "Weir", "Volume": 0, "Area": AREA}],
+        "Losses": [{"Reservoir": "Weir", "Evaporation": evaporation}],
+    }
+
+
+def year_of(flows, mw=(30,) * 12, dear=50, **more):
+    """One certain year. The first 30 MW of other plant cost 50, and the rest is dear."""
+    periods = [row | {"Demand": row["Demand"] * own} for row, own in zip(months(1), mw, strict=True)]
+    return {
+        "Periods": periods,
+        "Inflows": inflows({None: flows}),
+        "Units": [turbine(), thermal(mw=30), thermal("Dear", cost=dear)],
+        "Cases": BOTH,
+        "settings": {"Solver": "HiGHS", "Optimality gap": 1e-6},
+    } | more
+
+
+def costs(own):
+    return [own.solution.cost, own.cost_seeing_ahead, own.cost]
+
+
+def test_free_operation_stores_no_water_only_for_it_to_evaporate():
+    own = replayed([10, 0, 0, 10], Reservoirs=[lake(now=0)], **losing({"Evaporation": 2}))
+    assert released(own) == approx([8, 0, 0, 8])
+    assert missed(own) == {DRY: (2, 4 * DAY)}
+
+
+def test_no_site_is_left_drier_than_run_of_river_would_leave_it():
+    # The lake opens with a day and a half of evaporation.
+    own = replayed([10, 0, 0, 10], Reservoirs=[lake(now=3 * DAY)], **losing({"Evaporation": 2}))
+    assert missed(own) == {DRY: (1, DAY)}
+    assert released(own).sum() == approx(20 - 8 + 1)
+
+
+@pytest.mark.parametrize(("price", "money"), [(23, 10 * 20), (30, 10 * 30 * 10 / 12)])
+def test_a_weir_is_kept_wet_in_a_dry_day_only_where_that_pays(price, money):
+    # 12 m3/s come on the first day. The weir takes 2 while it is wet, so on that day it can pass 10 at 20,
+    # and on the next 10 for 10 / 12 of the hours.
+    tables = with_a_weir(lake(now=0), 2) | {"Units": [turbine("Weir", mw=10)]}
+    own = replayed([12, 0], prices=[20] * 24 + [price] * 24, **tables)
+    assert earned(own) == approx(money * DAY)
+
+
+@pytest.mark.parametrize("by", ["M", "D"])
+def test_a_lake_that_opens_empty_costs_the_same_in_the_plan_and_under_both_operators(by):
+    flows = SUMMER_DRY if by == "M" else np.repeat(SUMMER_DRY, DAYS_IN_MONTH)
+    tables = year_of(SUMMER_DRY, Reservoirs=[lake(capacity=3e4, now=0)], **losing({"Evaporation": 2}))
+    thermal_mwh = 30 * 8760 - 8 * HOURS[np.array(SUMMER_DRY) > 0].sum()
+    for one in results(flows, by=by, **tables).cases:
+        assert costs(one.own) == approx([thermal_mwh * 50 / 1e6] * 3)
+
+
+@pytest.mark.parametrize(("dear", "july_mw"), [(55, 0), (200, 10)])
+def test_both_operators_save_for_a_dry_july_only_if_it_repays_the_evaporation(dear, july_mw):
+    # 10 MW in July save dear plant, and take 12 MW from the plant at 50.
+    mw = [30] * 6 + [40] + [30] * 5
+    tables = year_of(
+        SUMMER_DRY, mw, dear, Reservoirs=[lake(capacity=3e4, now=0)], **losing({"Evaporation": 2})
+    )
+    free = results(SUMMER_DRY, by="M", **tables).cases[0].own
+    assert released(free)[6:10] == approx([july_mw, 0, 0, 0], abs=0.2)
+    assert costs(free) == approx([free.solution.cost] * 3, rel=2e-3)
+
+
+def test_where_every_year_ends_drawn_down_run_of_river_refills_first_as_in_the_plan():
+    lost = 2 * HOURS[8:].sum()
+    tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4, now=100)], **losing({"Evaporation": 2}))
+    own = replayed(AUTUMN_DRY * 2, by="M", **tables)
+    assert held(own)[[1, 11, 13, 23]] == approx([100 + lost, 100] * 2)
+    assert costs(own) == approx([own.solution.cost] * 3)
+    assert not missed(own)
+    assert not missed(own, seeing_ahead=True)
+
+
+def test_it_stores_nothing_for_a_drought_that_only_some_years_bring():
+    weather = [{"Period": "January", "State": state, "Probability": 0.5} for state in ("wet", "dry")]
+    tables = year_of(
+        AUTUMN_DRY, Reservoirs=[lake(capacity=3e4)], Weather=weather, **losing({"Evaporation": 2})
+    )
+    tables["Inflows"] = inflows({"wet": [10] * 12, "dry": AUTUMN_DRY})
+    assert released(replayed([10] * 12, by="M", **tables)) == approx([8] * 12)
+
+
+@pytest.mark.parametrize("now", [1.5e4, 2.8e4, 3e4])
+def test_run_of_river_gains_nothing_by_ending_a_record_drawn_down(now):
+    tables = year_of([10] * 12, Reservoirs=[lake(capacity=3e4, now=now)], **losing({"Evaporation": 2}))
+    free, ruled = (one.own for one in results(AUTUMN_DRY, by="M", **tables).cases)
+    assert ruled.cost_seeing_ahead == approx(free.cost_seeing_ahead)
+
+
+def test_changing_later_years_changes_no_earlier_decision_in_a_dry_spell():
+    tables = year_of(SUMMER_DRY, **with_a_weir(lake(capacity=3e4), 2)) | {"Cases": PAIR[:1]}
+    runs = [replayed(SUMMER_DRY + later, by="M", **tables) for later in ([0] * 12, [40] * 24)]
+    assert np.array_equal(*(released(own)[:12] for own in runs))
+
+
+def test_in_a_long_record_each_dry_spell_is_judged_for_itself(monkeypatch):
+    # Only the first of the two dry months repays the evaporation.
+    flows, mw = (
+        [20, 20, 0, 20, 20, 20, 0, 20, 20, 20, 20, 20],
+        [20, 20, 45, 20, 20, 20, 33, 20, 20, 20, 20, 20],
+    )
+    tables = year_of(flows, mw, 90, **with_a_weir(lake(capacity=3e4), 6)) | {"Cases": PAIR[:1]}
+    tables["Units"][0] = turbine("Weir")
+    own = replayed(flows, by="M", **tables)
+    monkeypatch.setattr(choices, "_MOST_CHOICES", 0)
+    found = see_ahead(own.plan, placed(own.plan, own.steps), print)
+    assert (found.total("spared", "Weir") > 0).nonzero()[0].tolist() == [6]
+    assert found.cost.sum() == approx(own.solution.cost)
+
+
+@st.composite
+def dry_rivers(draw, minimum):
+    def one(*values):
+        return draw(st.sampled_from(values))
+
+    names, sites = ["Lake", "Lower"][: one(1, 2)], []
+    for name, below in zip(names, [*names[1:], None], strict=True):
+        size = one(2e3, 3e4, *[0] * (name != "Lake"))
+        dead = one(0, minimum) * size
+        now = dead + (size - dead) * one(0, 0.1, 0.5, 1)
+        site = lake(name, size, now, Minimum=dead * MWH) if size else {"Reservoir": name, "Capacity": 0}
+        sites.append(site | {"Flows into": below})
+    flows = [one(0, 0, 1, 20, 50) for _ in range(11)] + [50]
+    return flows, {
+        "Reservoirs": sites,
+        "Curves": [{"Reservoir": name, "Volume": 0, "Area": AREA} for name in names],
+        "Losses": [{"Reservoir": name, "Evaporation": one(0.5, 2)} for name in names],
+        "Units": [*map(turbine, names), thermal(mw=30), thermal("Dear", cost=one(55, 120))],
+    }
+
+
+@settings(max_examples=8)
+@given(dry_rivers(minimum=0), st.lists(st.sampled_from([20, 60]), min_size=12, max_size=12))
+def test_on_a_river_that_runs_dry_seeing_ahead_gives_the_plans_own_cost_and_no_gain_from_the_rule(river, mw):
+    flows, tables = river
+    free, ruled = (one.own for one in results(flows, by="M", **year_of(flows, mw, **tables)).cases)
+    for own in (free, ruled):
+        assert own.cost_seeing_ahead == approx(own.solution.cost, rel=1e-5, abs=1e-6)
+    assert free.cost_seeing_ahead <= ruled.cost_seeing_ahead + 1e-6
+
+
+@settings(max_examples=25)
+@given(dry_rivers(minimum=0.8))
+def test_evaporation_alone_never_makes_run_of_river_miss_its_level(river):
+    flows, tables = river
+    assert "Run of river" not in missed(replayed(np.repeat(flows, 10), Cases=RUN_OF_RIVER, **tables))
