@@ -34,6 +34,7 @@ def shown(value: Value, number_format: str) -> str:
     if "E" in first:
         return f"{value:.2E}"
     scaled, sign = (value * 100, "%") if "%" in first else (value, "")
+    scaled *= 1 + 2e-15  # Excel keeps 15 digits, and rounds a half away from 0
     return f"{scaled:z{',' if ',' in first else ''}.{decimals}f}{sign}"
 
 
