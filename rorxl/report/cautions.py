@@ -225,10 +225,12 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
             most = float(np.maximum(water, 0.0)[:, tree.paths].sum(axis=2).max())
             if most > 1e-6 * tree.losses[site].overdrawn.max():
                 text = f"In a year, losses can take {words.number(most)} {system.settings.water_unit} more "
-                text += f"from {site} than its limits allow. The plan takes that from the next water to come"
-                if (never := tree.expected(water)) > 1e-6 * most:
+                text += f"from {site} than its limits allow. The plan "
+                made_good = water.min() < -1e-6 * most
+                text += "takes that from the next water to come" if made_good else "leaves that out"
+                if made_good and (never := tree.expected(water)) > 1e-6 * most:
                     text += f", except {words.number(never)} a year, which it leaves out"
-                elif system.lakes_above(site):
+                elif made_good and system.lakes_above(site):
                     text += ", even where a lake above sends water sooner"
                 yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
 

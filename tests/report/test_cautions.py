@@ -62,7 +62,10 @@ def test_a_lake_that_losses_take_below_its_minimum_is_named():
     assert "can take 21.6 million m3 more from Lake than its limits allow" in said(lake=POND, **more)
     assert "except" not in said(lake=POND, **more)
     empty = POND | {"Capacity": 4 * GWH, "Volume now": 0, "Minimum": 0}
-    assert "except 21.6 a year, which it leaves out" in said(lake=empty, **more)
+    assert "limits allow. The plan leaves that out." in said(lake=empty, **more)
+    assert "except 21.6 a year, which it leaves out" in said(
+        lake=empty | dict.fromkeys(("Minimum", "Volume now"), GWH), **more
+    )
     assert "limits allow" not in said(lake=POND | {"Minimum": 0}, **more)
 
 

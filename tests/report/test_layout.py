@@ -116,8 +116,16 @@ def test_no_bar_of_a_tornado_hides_another(tmp_path, low, on_one_line):
 
 @pytest.mark.parametrize(
     ("value", "number_format", "text"),
-    [(1234.56, TENTHS, "1,234.6"), (0.082, PERCENT, "8.2%"), (-0.001, WHOLE, "0"), (None, WHOLE, "")]
-    + [(0.25, TENTHS, "0.3"), (1.15, TENTHS, "1.2"), (-2.5, WHOLE, "-3"), (0.2499999, TENTHS, "0.2")],
+    [
+        (1234.56, TENTHS, "1,234.6"),
+        (0.082, PERCENT, "8.2%"),
+        (-0.001, WHOLE, "0"),
+        (None, WHOLE, ""),
+        (0.25, TENTHS, "0.3"),
+        (1.15, TENTHS, "1.2"),
+        (-2.5, WHOLE, "-3"),
+        (0.2499999, TENTHS, "0.2"),
+    ],
 )
 def test_values_are_shown_as_excel_shows_them(value, number_format, text):
     assert shown(value, number_format) == text
