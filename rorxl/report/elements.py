@@ -118,6 +118,7 @@ class Chart:
     baseline: float = 0.0
     short: bool = False  # half as tall, to go under another with the same categories
     end_labels: Sequence[str] = ()  # text at the end of each bar of a stacked chart
+    higher_is_better: bool = False  # in a waterfall
 
 
 Part = Text | Table | Chart

@@ -109,7 +109,8 @@ def _waterfall(chart: Chart) -> tuple[Trace, ...]:
         pieces[name][index] = max(high, 0.0) - max(low, 0.0)
         pieces[f"{name} below zero"][index] = (min(low, 0.0) - min(high, 0.0)) or None
         level += value
-    colours = (None, styles.BLUE, styles.RED, styles.GREEN, styles.RED, styles.GREEN)
+    steps = (styles.GREEN, styles.RED) if chart.higher_is_better else (styles.RED, styles.GREEN)
+    colours = (None, styles.BLUE, *steps, *steps)
     traces = [
         Trace(Series(name, pieces[name]), colour, in_legend=name in ("Total", "Rise", "Fall"))
         for name, colour in zip(names, colours, strict=True)

@@ -9,7 +9,7 @@ from rorxl.jobs.executor import LocalExecutor
 from rorxl.report.elements import Table, Text
 from rorxl.report.results_sheets import report_sheets
 from rorxl.report.summary import headline, summary_sheet
-from tests.analysis.questions.studies import ask, chart, texts
+from tests.analysis.questions.studies import ask, chart, tables, texts
 from tests.model.test_licence import pond
 from tests.model.test_losses import POND, in_two_states, losing
 from tests.seller import FIRST_HALF, GWH, LAKE, PEAKING, TURBINE, book, study
@@ -72,8 +72,8 @@ def test_a_lake_that_losses_take_below_its_minimum_is_named():
 def test_run_of_river_that_must_store_for_a_dry_ending_says_so():
     more = in_two_states((10, 40)) | losing({"Evaporation": 15})
     more["Inflows"][0]["Weather"] = None
-    assert "Run of river at Lake holds back 54.0 million m3" in said(case=RUN_OF_RIVER, **more)
-    assert "holds back" not in said(case=RUN_OF_RIVER, **losing({"Evaporation": 15}))
+    assert "Run of river at Lake holds back 54.0 million m3" in said(case=RUN_OF_RIVER, lake=None, **more)
+    assert "holds back" not in said(case=RUN_OF_RIVER, lake=None, **losing({"Evaporation": 15}))
 
 
 def test_a_plan_that_gains_by_overdrawing_is_not_taken_for_the_better_one():
@@ -114,6 +114,9 @@ def test_the_questions_speak_of_a_sellers_revenue():
     assert "Licence earns 3.10 million USD on average" in texts(bad_year, "lead")
     assert "The lost revenue averages 2.40 million USD" in texts(bad_year, "lead")
     assert [series.values[0] for series in chart(bad_year).series] == pytest.approx([3.1, 5.5, 2.4])
+    why = ask("why", seller)
+    assert chart(why).series[0].values == pytest.approx([5.5, -2.4, 3.1])
+    assert tables(why)[0].rows[-1].values[1:] == pytest.approx([5.5, 3.1, 2.4])
     assert "The best plan for Licence earns 3.10 million USD" in texts(plan, "lead")
     assert chart(plan).series[0].values == pytest.approx([3.1] * 3)
     for question in ("tornado", "markets", "sweeps"):

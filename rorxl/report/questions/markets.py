@@ -72,7 +72,7 @@ def _lead(case: str, pairs: dict[Open, Pair], study: Study) -> str:
 
 def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> list[Part]:
     unit, noun = phrases.yearly_money(study), words.penalty_noun(study)
-    penalties = [pair.penalty for pair in pairs.values()]
+    terms, penalties = words.terms(study), [pair.penalty for pair in pairs.values()]
     number_format = phrases.format_of(penalties)
     chart = Chart(
         "bar",
@@ -90,13 +90,16 @@ def _figures(study: Study, case: str, base: str, pairs: dict[Open, Pair]) -> lis
     combinations = phrases.plan_table(
         [
             Column("Open markets"),
-            *(Column(f"Cost of {name} ({unit})", number_format) for name in (base, case)),
+            *(
+                Column(f"{terms.total.capitalize()} of {name} ({unit})", number_format)
+                for name in (base, case)
+            ),
             *phrases.penalty_columns(study, number_format),
         ],
         [
             [
                 _label(products),
-                *map(phrases.cost_cell, (pair.base, pair.solution)),
+                *(phrases.cost_cell(one, terms.sign) for one in (pair.base, pair.solution)),
                 *phrases.penalty_cells(pair),
             ]
             for products, pair in pairs.items()

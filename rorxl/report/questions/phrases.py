@@ -155,8 +155,9 @@ def penalty_cells(pair: Pair | None) -> list[Value]:
     return [penalty_cell(pair), fraction(pair.percent) if pair else None]
 
 
-def cost_cell(solution: Solution) -> Value:
-    return solution.cost if solution.status == "optimal" else solution.status
+def cost_cell(solution: Solution, sign: int = 1) -> Value:
+    cost = solution.cost
+    return sign * cost + 0.0 if solution.status == "optimal" and cost is not None else solution.status
 
 
 def plan_facts(solution: Solution) -> dict[str, object]:
