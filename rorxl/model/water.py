@@ -81,7 +81,8 @@ def _spared_only_when_dry(m: Model, site: Reservoir, node: Node, flows: Flows) -
     after_all, wet = m.decide(("lost after all", site.name), at, spared), m.binary()
     flows.lost[at] = flows.lost[at] + after_all
     at_hand = lpSum(flows.release[slot] for slot in node.slots)
-    at_hand += flows.volume[at] - site.minimum / m.water_scale if site.stores else 0.0
+    empty = m.tree.losses[site.name].empty_at(site.minimum, node.period == m.tree.nodes[-1].period)
+    at_hand += flows.volume[at] - float(empty) / m.water_scale if site.stores else 0.0
     most = 1.001 * (flows.most_release[at] + (site.capacity - site.minimum) / m.water_scale) + 1e-3
     m.require_if_needed(wet, [after_all >= spared * wet, at_hand <= most * wet])
 

@@ -18,19 +18,21 @@ _MOST_PASSES = 50
 
 
 def left_alone(plan: Plan, steps: Steps, foreseen: bool = False) -> Steps:
-    """With `net_inflow` and `may_dry`, on which no later step bears. Foreseen steps each stand alone."""
-    system, released, net, may_dry = plan.system, dict[str, Array](), {}, {}
+    """With the fields for that, on which no later step bears. Foreseen steps each stand alone."""
+    system, released, net, drawn, may_dry = plan.system, dict[str, Array](), {}, {}, {}
     evaporating = {row.reservoir for row in system.losses if row.evaporation_mm_per_day}
     for site in system.sites_downstream:
         arrival = steps.inflow[site.name]
         for up in system.upstream_of(site):
             before = np.maximum(steps.natural[up.name][:1], 0.0)
             arrival = arrival + delayed(released[up.name], up.travel_hours * (steps.size == "hour"), before)
-        net[site.name], left = _through(plan, steps, site, arrival, foreseen)
+        net[site.name], left, fall = _through(plan, steps, site, arrival, foreseen)
+        # A lake above may have refilled it by then.
+        drawn[site.name] = fall * (not system.lakes_above(site.name))
         released[site.name] = np.maximum(left, 0.0)
         if site.evaporates_until_empty and site.name in evaporating - set(plan.problem.recorded_sites):
             may_dry[site.name] = _dry_as_planned(plan, steps, site) if foreseen else np.maximum(-left, 0.0)
-    return replace(steps, net_inflow=net, may_dry=may_dry)
+    return replace(steps, net_inflow=net, drawn=drawn, may_dry=may_dry)
 
 
 def _dry_as_planned(plan: Plan, steps: Steps, site: Reservoir) -> Array:
@@ -41,8 +43,8 @@ def _dry_as_planned(plan: Plan, steps: Steps, site: Reservoir) -> Array:
     return np.asarray((spared / tree.node_hours)[steps.node] * steps.hours)
 
 
-def _through(plan: Plan, steps: Steps, site: Reservoir, arrival: Array, apart: bool) -> tuple[Array, Array]:
-    """What arrives less the losses; and the release, or below 0 what was not there to be lost."""
+def _through(plan: Plan, steps: Steps, site: Reservoir, arrival: Array, apart: bool) -> tuple[Array, ...]:
+    """What arrives less the losses; the release, or below 0 what was not there; and the drawdown."""
     volume = plan.openings.get(site.name, 0.0)
     if plan.operation and site.stores:  # the plan's run of river never opens lower
         volume = max(volume, plan.tree.losses[site.name].openings[0])
@@ -50,7 +52,7 @@ def _through(plan: Plan, steps: Steps, site: Reservoir, arrival: Array, apart: b
     per_km2, withdrawal = losses_by_step(plan.system, site, steps)
     curve, banked = np.array(site.areas_km2 or [(0.0, 0.0)]).T, site.water_per_volume
     net = arrival - withdrawal - per_km2 * np.interp(level, *curve)
-    left = net.copy()
+    left, fall = net.copy(), np.zeros(len(net))
     for at, short in () if apart else enumerate((net < 0).tolist()):
         if volume >= level and not short:
             continue
@@ -64,4 +66,5 @@ def _through(plan: Plan, steps: Steps, site: Reservoir, arrival: Array, apart: b
                 break
         left[at] = max(water - level * banked, min(water, 0.0))
         net[at] = max(left[at], 0.0) + (max(volume, site.minimum) - shown) * banked
-    return net, left
+        fall[at] = level - max(volume, site.minimum)
+    return net, left, fall

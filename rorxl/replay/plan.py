@@ -58,9 +58,11 @@ class Plan:
     @property
     def start(self) -> dict[Hashable, float]:
         """What the first step is handed, by the keys of a trajectory."""
-        volumes: dict[Hashable, float] = {("volume", site): volume for site, volume in self.openings.items()}
-        drawn = self.opens_drawn.items()
-        return volumes | {("off level", site, slack): -by for site, by in drawn for slack in (False, True)}
+        start: dict[Hashable, float] = {}
+        for site, drawn in self.opens_drawn.items():
+            below = ("off level", site, False), ("off level", site, True), ("course", site)
+            start |= {("volume", site): self.openings[site], **dict.fromkeys(below, -drawn)}
+        return start
 
     @property
     def units(self) -> tuple[Unit, ...]:

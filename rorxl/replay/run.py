@@ -135,8 +135,8 @@ def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
         and site.stores
         and site.name not in plan.problem.recorded_sites
     ):
-        level = water.volumes[0] + plan.opens_drawn[site.name]
-        # Not the part that a free lake, though full, would lose too.
-        fall = np.clip(water.volumes[0] - water.volumes[-1], 0.0, site.capacity - level)
-        lack += float(fall) * site.water_per_volume
+        # Not the part that a free lake would lack too, though it were full when the losses began.
+        gross = water.evaporation + water.withdrawal - water.unsupplied - water.arrival.sum(axis=0)
+        highest = site.capacity - max(np.cumsum(gross[::-1]).max(), 0.0) / site.water_per_volume
+        lack += max(float(min(water.volumes[0], highest) - water.volumes[-1]), 0.0) * site.water_per_volume
     return lack * (abs(lack) > water.tolerance)

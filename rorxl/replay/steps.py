@@ -30,8 +30,9 @@ class Steps:
     price: Array | None = None  # per MWh, in each hour
     weekday: Indices | None = None  # of each hour's price. Monday is 0
     node: Indices | None = None  # of the plan's tree: the period in which it lies, and the weather so far
-    # By site, under run of river: what arrives less the losses, and what an empty site is spared.
+    # By site, under run of river: what arrives less the losses, the drawdown, and what it is spared.
     net_inflow: Mapping[str, Array] = field(default_factory=dict)
+    drawn: Mapping[str, Array] = field(default_factory=dict)
     may_dry: Mapping[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -40,7 +41,7 @@ class Steps:
     @property
     def water(self) -> dict[str, Any]:
         """The fields that have water by site and step."""
-        names = "inflow", "natural", "recorded_release", "recorded_spill", "net_inflow", "may_dry"
+        names = "inflow", "natural", "recorded_release", "recorded_spill", "net_inflow", "drawn", "may_dry"
         return {name: getattr(self, name) for name in names}
 
     def _with_water(self, change: Callable[[Array], Array]) -> "Steps":
@@ -58,10 +59,11 @@ class Steps:
     def by_month(self) -> "Steps":
         """Without what only hours have. Each month takes the node of its middle."""
         first = firsts(self.starts.astype("datetime64[M]"))
-        middle = (first + np.append(first[1:], len(self))) // 2
+        after = np.append(first[1:], len(self))
         months = self._with_water(lambda values: np.add.reduceat(values, first))
-        node = None if self.node is None else self.node[middle]
-        return replace(months, size="month", starts=self.starts[first], node=node)
+        node = None if self.node is None else self.node[(first + after) // 2]
+        drawn = {site: by_step[after - 1] for site, by_step in self.drawn.items()}
+        return replace(months, size="month", starts=self.starts[first], node=node, drawn=drawn)
 
     @cached_property
     def days(self) -> tuple[Indices, Indices]:

@@ -62,16 +62,16 @@ class Lake:
     losses: Losses
     outlets: Array  # by node: the most that can leave below the Spill level, with no new units
     below_a_lake: bool
+    ceiling: float = np.inf  # above which it keeps nothing against a drought
 
     def left_to_dry(self, level: float) -> "Lake":
-        """Spared what it would lack if it held this level, where only evaporation would go without."""
+        """It keeps no more than this level, if all that more could do is to put off the day it is empty."""
         if not self.site.evaporates_until_empty or level >= self.site.capacity:
             return self
-        lack = replace(self, site=replace(self.site, capacity=level))._lack(level)
-        if lack.unmet.any() or lack.owed.any():
-            return self
-        kept = np.where(lack.short > 0, 0.0, np.nan)
-        return self._with(overdrawn=lack.short, spared=lack.short, drop_kept=kept)
+        lake = replace(self, ceiling=level)
+        lack, least = lake._lack(level), self._lack(level)
+        worse = lack.unmet.any() or (lack.owed > least.owed + self._tolerance).any()
+        return lake if lack.short.any() and not worse else self
 
     def under_run_of_river(self, firm: bool) -> tuple[Losses, Array]:
         """The losses, with what they do to the lake; and the least that it then releases.
@@ -121,7 +121,7 @@ class Lake:
         site, year, losses = self.site, self.year, self.losses
         half, banked = losses.evaporation_per_volume / 2, site.water_per_volume
         net = self.arrival - losses.total(0.0, 0.0)
-        volume = year.starting_at(opening)
+        volume, top = year.starting_at(opening), min(site.capacity, self.ceiling)
         short, unmet, owed, overflow, overflowed, supplied = np.zeros((6, len(volume)))
         for at in year.by_period:
             before, withdrawal = year.parent[at], losses.withdrawal[at]
@@ -133,9 +133,9 @@ class Lake:
             if at is year.last:  # a year must bring its own withdrawals
                 unmet[at] = np.minimum(short[at], unmet[at] + np.maximum(-supplied[at], 0.0))
             owed[at] = np.minimum(short[at] - unmet[at], floor * banked)
-            overflow[at] = np.maximum(end - site.capacity, 0.0)
+            overflow[at] = np.maximum(end - top, 0.0)
             overflowed[at] = overflowed[before] + overflow[at]
-            volume[at] = np.clip(end, floor, site.capacity)
+            volume[at] = np.clip(end, floor, top)
         found = np.array([short, unmet, owed, overflow, overflowed])[:, :-1]
         return _Lack(*np.where(found > self._tolerance, found, 0.0))
 
@@ -144,7 +144,7 @@ class Lake:
         year, lack = self.year, self._lack(highest)
         if not lack.short.any():
             return self, True
-        overdrawn = self.losses.overdrawn + lack.short - np.append(lack.owed, 0.0)[year.parent]
+        overdrawn = lack.short - np.append(lack.owed, 0.0)[year.parent]
         _, spare = self._with(overdrawn=overdrawn)._between_openings(highest)
         # Which year went before is not known, so every year pays the mean of what they leave owing.
         owed = float(year.probability[year.last] @ lack.owed[year.last])
@@ -153,14 +153,13 @@ class Lake:
                 paid = min(owed, there)
                 overdrawn[at], owed = overdrawn[at] - spare[at] * paid / there, owed - paid
         drained = owed > self._tolerance and self.losses.withdrawal.any()
-        kept = np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, self.losses.drop_kept)
+        kept = np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, np.nan)
         kept = np.append(kept, np.nan)
         for at in reversed(year.by_period[1:]):
             before = year.parent[at[~np.isnan(kept[at])]]
             kept[before[np.isnan(kept[before]) & (lack.overflow[before] == 0)]] = 1.0
-        spared = (lack.short - lack.owed) * (lack.unmet == 0) * self.below_a_lake
-        spared[year.last] *= highest <= self.site.minimum  # a lake that opens higher never looks empty then
-        lake = self._with(overdrawn=overdrawn, spared=self.losses.spared + spared, drop_kept=kept[:-1])
+        spared = (lack.short - lack.owed) * (lack.unmet == 0) * (self.below_a_lake or self.ceiling < np.inf)
+        lake = self._with(overdrawn=overdrawn, spared=spared, drop_kept=kept[:-1])
         return lake, not (drained or lack.unmet.any())
 
     def _with(self, **changes: Any) -> "Lake":

@@ -53,6 +53,10 @@ class Losses:
     def at_no_volume(self) -> Array:
         return self.withdrawal + self.evaporation - self.overdrawn
 
+    def empty_at(self, minimum: float, ends_the_year: Mask | bool) -> Array:
+        """The volume that a dry lake shows. At the year's end that is its opening, all of it owed."""
+        return np.where(ends_the_year, self.openings[1], minimum)
+
     def total(self, start: Array | float, end: Array | float) -> Array:
         """As the plan's balance counts them."""
         return self.at_no_volume + self.evaporation_per_volume * (start + end) / 2

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rorxl.replay.audit.verify import TOLERANCE, SiteWater, usual_gwh
 from rorxl.replay.conditions import Power
+from rorxl.replay.left_alone import left_alone
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Steps, firsts
 from rorxl.replay.trajectory import Trajectory
@@ -156,7 +158,7 @@ class _Site:
         if not held:
             return
         water, share = self.water, self.steps.mean_of_days(np.any([holds for _, holds in held], axis=0))
-        off_level, uneven = self._off_level(share == 1, 0.0), self._uneven() * (share == 1)
+        off_level, uneven = self._off_level(share == 1), self._uneven() * (share == 1)
         passing = np.maximum(water.arrival - water.lost * water.share, 0.0) * share * (share < 1)
         short = np.maximum(passing - water.release, 0.0).sum(axis=0)
         for name in dict.fromkeys(clause.name for clause, _ in held):
@@ -167,15 +169,30 @@ class _Site:
             yield name, off_level * own, True
             yield name, (uneven + short) * own, False
 
-    def _off_level(self, held: Mask, allowance: float) -> Array:
-        """Losses may take a lake below its level, so long as it releases nothing."""
-        volumes, risen = self.water.volumes, np.zeros(len(held))
+    def _off_level(self, held: Mask, allowance: float = 0.0, span: int = 1) -> Array:
+        """Losses may take a lake below its level, so long as it releases nothing.
+
+        An allowance, or pondage over a `span` of steps, is measured from the course that they give it.
+        """
+        water, (risen, drawn) = self.water, np.zeros((2, len(held)))
+        net = (water.arrival.sum(axis=0) - water.lost) / self.site.water_per_volume
         for run in runs_of(held):
-            risen[run.start : run.stop] = volumes[run.start + 1 : run.stop + 1] - volumes[run.start]
-            risen[run.start : run.stop] -= self.plan.opens_drawn[self.site.name] * (run.start == 0)
-        return np.asarray(
-            np.maximum(risen - allowance, np.where(self.release > self.water.tolerance, -risen, 0.0))
-        )
+            at, found = slice(run.start, run.stop), self._found_drawn(run.start)
+            risen[at] = water.volumes[1:][at] - water.volumes[run.start] - found
+            total = found - np.cumsum(net[at])[span - 1 :: span]
+            drawn[at] = np.repeat(total - np.minimum(np.minimum.accumulate(total), 0.0), span)
+        if allowance or span > 1:
+            return np.asarray(np.maximum(risen + drawn - allowance, -risen - drawn))
+        # A release in a drawdown takes the lake no further down than it lets out.
+        wrongly = np.minimum(-risen, np.maximum(-risen - drawn, self.release))
+        return np.asarray(np.maximum(risen, np.where(self.release > water.tolerance, wrongly, 0.0)))
+
+    def _found_drawn(self, step: int) -> float:
+        return float(self._drawn[step - 1]) if step else self.plan.opens_drawn[self.site.name]
+
+    @cached_property
+    def _drawn(self) -> Array:
+        return left_alone(self.plan, self.steps).drawn[self.site.name]
 
     def _uneven(self) -> Array:
         water = self.water
@@ -194,7 +211,7 @@ class _Site:
             yield clause.name, np.repeat(np.maximum(short, over) / span, span) * held, False
         elif self.site.stores:
             allowance = rule.storage_allowance * self.water.volumes[0]
-            yield clause.name, self._off_level(held, allowance) * judged, span == 1
+            yield clause.name, self._off_level(held, allowance, span) * judged, span == 1
             yield clause.name, self._uneven() * held * (not rule.daily_pondage), False
 
     def _as_recorded(self) -> Misses:

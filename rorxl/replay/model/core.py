@@ -121,10 +121,14 @@ class StepModel:
         dearest_per_mwh: float,
         foreseen: Where = False,
         leeway: Leeway = Leeway.TRIAL,
+        ranked: bool = True,
     ) -> None:
-        """`foreseen` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact."""
+        """`foreseen` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact.
+
+        Unless they are `ranked`, all such risks have one price.
+        """
         self.plan, self.system, self.steps, self.foreseen = plan, plan.system, steps, foreseen
-        self.leeway = leeway
+        self.leeway, self.ranked = leeway, ranked
         hydro_mw = sum(plan.usable_mw(unit) for unit in self.system.units if unit.is_hydro)
         hours = {"hour": 1, "day": 24, "month": HOURS_A_MONTH}[steps.size]
         # The solver's units: a step's flows are then of the order of 100, whatever the size of the dam.
@@ -200,7 +204,10 @@ class StepModel:
             return LpAffineExpression()
         opens_at = np.where(self.foreseen, Leeway.NONE, leeway)
         term = self.decide(key, np.where(where, most, 0.0), unit=unit, opens_at=opens_at)
-        price = np.where(self.foreseen, MISS_LATER * rank**0.25, MISS_NOW * rank) * self.dearest_water
+        price = (
+            np.where(self.foreseen, MISS_LATER * rank ** (0.25 * self.ranked), MISS_NOW * rank)
+            * self.dearest_water
+        )
         self.columns[-1].miss_cost = price * self.water / (unit or self.water)
         return term
 

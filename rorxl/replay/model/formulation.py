@@ -47,6 +47,7 @@ def formulate(
     merged: tuple[Power, dict[str, SiteLimits]] | None = None,
     dearest: float | None = None,
     leeway: Leeway = Leeway.TRIAL,
+    ranked: bool = True,
 ) -> StepModel:
     """With no course, each step starts from a given state, unless it is foreseen from the one before it.
 
@@ -57,7 +58,7 @@ def formulate(
         power_by_step(plan, steps),
         {site.name: limits_by_step(plan, steps, site) for site in plan.system.reservoirs},
     )
-    m = StepModel(plan, steps, dearest or dearest_per_mwh(plan, steps), foreseen, leeway)
+    m = StepModel(plan, steps, dearest or dearest_per_mwh(plan, steps), foreseen, leeway, ranked)
     if course:  # or a higher head would pay for cutting the flow years before the water runs out
         m.sooner = np.linspace(1.5, 1.0, len(steps))
     generation = add_power(m, power)

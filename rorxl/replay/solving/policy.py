@@ -77,7 +77,7 @@ def learn(plan: Plan, size: Size, say: Say, miss_per_mwh: float | None = None) -
 class _Learner:
     def __init__(self, plan: Plan, year: TypicalYear, dearest: float | None) -> None:
         self.plan, self.year, self.random = plan, year, np.random.default_rng(0)
-        self.model = m = formulate(plan, year.steps, foreseen=True, dearest=dearest)
+        self.model = m = formulate(plan, year.steps, foreseen=True, dearest=dearest, ranked=not dearest)
         self.future = add_future(m)
         self.search = Search(Program(m, span=1))
         self.past = np.zeros((len(m.columns), 1))
@@ -105,13 +105,15 @@ class _Learner:
         self.seen = [self.travellers[:0]] * len(year.stages)
 
     def _is_always_held(self, lake: str) -> bool:
-        held = (one for one in self.model.tuners if isinstance(one, Drawdown) and one.off_level)
+        held = (one for one in self.model.tuners if isinstance(one, Drawdown) and one.below)
         return any(one.site.name == lake and one.held.all() for one in held)
 
     def sweeps_needed(self) -> int:
         """The longer that water stays in the lakes, the more years bear on its worth."""
         if self.count == 1:
-            return 1
+            # A drawdown may last into the next year, and be paid for only there.
+            drawn = any((net < 0).any() for net in self.year.steps.net_inflow.values())
+            return _FEWEST_SWEEPS if drawn else 1
         tree, years = self.plan.tree, 0.0
         for lake in self.plan.system.lakes:
             yearly = (

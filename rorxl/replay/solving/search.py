@@ -58,7 +58,7 @@ class Search(Choices):
 
         Volumes may move less and less far from one round to the next, so the answers close in.
         """
-        reach, volumes = np.inf, None
+        reach, volumes, remarked = np.inf, None, False
         room = (self.most - self.least)[self._steered]
         for turn in range(_MOST_ROUNDS):
             least, most = self.least, self.most
@@ -66,7 +66,7 @@ class Search(Choices):
                 least, most = least.copy(), most.copy()
                 least[self._steered] = np.maximum(least[self._steered], volumes - reach * room)
                 most[self._steered] = np.minimum(most[self._steered], volumes + reach * room)
-            answer = self._within(least, most, afresh=turn < 2)
+            answer = self._within(least, most, afresh=turn < 2 or remarked)
             if answer and self._overflows.size and answer.x[self._overflows].max() > TOLERANCE:
                 answer = self._without_overflow(answer, least, most)
             if answer is None:
@@ -79,7 +79,7 @@ class Search(Choices):
             values = self.program.grid(answer.x)
             if not self.model.tuners or (error := self.tune(values)) <= _TRUE_ENOUGH:
                 return values
-            if error == np.inf and turn < _FREE_ROUNDS:  # more has changed than slopes
+            if remarked := error == np.inf and turn < _FREE_ROUNDS:  # more has changed than slopes
                 reach, volumes, self._leeway = np.inf, None, min(self._leeway, Leeway.LOSSES)
             before, volumes = volumes, answer.x[self._steered]
             if before is not None and (moved := (np.abs(volumes - before) / (room + 1e-30)).max(initial=0.0)):

@@ -9,7 +9,7 @@ from rorxl.analysis.differences import differences
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.analysis.replay.river import moved_share
-from rorxl.replay.audit.shortfalls import OF_NO_RULE, OVERDRAWN
+from rorxl.replay.audit.shortfalls import DRY, OF_NO_RULE, OVERDRAWN
 from rorxl.replay.history import History
 from rorxl.report import summary, words
 from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced, regulated_from_above
@@ -25,6 +25,7 @@ STATUS = {
     "failed": "could not be replayed",
 }
 _MOST_GAPS = 50
+_NOISE = 1e-7  # of a loss: millions, or GWh
 _TELLING = 0.01  # of the record's flow
 
 
@@ -119,12 +120,12 @@ def on_case(view: View, one: CaseReplay) -> list[Text]:
         )
     if (
         one.against
-        and (one.against.loss or 0.0) < 0
+        and (one.against.loss or 0.0) < -_NOISE
         and one.base
         and one.base.problem == one.own.problem.unruled()
     ):
         reason = "comes of water left, or is within the precision of the search"
-        if one.own.shortfalls():
+        if any(missed.clause != DRY for missed in one.own.shortfalls()):
             reason = "may come of what it misses, which is not charged for"
         elif one.own.has_both_operators:
             reason = "is the luck of these years for an operator who cannot see ahead, "

@@ -72,7 +72,7 @@ def _against_the_plan(view: View, one: CaseReplay, against: Against) -> list[str
     verb = ("earns", "less", "more") if view.terms.sells else ("costs", "more", "less")
     reasons = (
         "; and ".join(_reasons(view, own, change)[:2])
-        or "the record's years are not the study's weather states"
+        or "it follows the record, and need not end each year as it began"
     )
     return [
         f"{lead}. They differ chiefly because {name} {verb[0]} {amount(abs(change))} "

@@ -71,7 +71,8 @@ class _Site:
         yield "water balance", np.abs(tree.by_node(self.net_arrival - self.release) - gained)
         yield "volume", np.maximum(site.minimum - self.end, self.end - site.capacity)
         spared = tree.losses[name].spared - done.lost_after_all[name]
-        at_hand = tree.by_node(self.release) + self.end - site.minimum
+        last = np.isin(np.arange(len(tree.nodes)), tree.paths[:, -1])
+        at_hand = tree.by_node(self.release) + self.end - tree.losses[name].empty_at(site.minimum, last)
         yield "evaporation", np.maximum(-spared, np.minimum(spared, at_hand))
         yield "sustainability", np.abs(self.end[:, tree.paths[:, -1]] - self.opening)
         yield "spill", np.minimum(tree.by_node(over), site.spill_level - self.end)
