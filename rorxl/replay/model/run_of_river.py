@@ -7,6 +7,7 @@ from pulp import lpSum
 
 from rorxl.model.core import Term
 from rorxl.replay.model.core import LEVEL, PHYSICS, Factor, Leeway, StepModel
+from rorxl.replay.model.overdraft import Overdraft
 from rorxl.replay.model.water import Flows
 from rorxl.system.components import Reservoir
 from rorxl.system.dated import runs_of
@@ -26,9 +27,12 @@ class Drawdown:
         self.column, self.below = m.column_of(self.net), below and m.column_of(below)
         self.low: Factor = m.tuned()
         m.guesses[self.column] = m.steps.net_inflow[site.name]
+        self.overdrafts = [one for one in m.tuners if isinstance(one, Overdraft)]
         m.tuners.append(self)
 
     def tune(self, values: Array, steps: slice, factors: Array) -> float:
+        if not all(one.is_true for one in self.overdrafts):  # then the answer has water that was never there
+            return np.inf
         span, held = self.span, self.held[steps]
         owed = (-values[self.column, 1:] * held).reshape(-1, span).sum(axis=1)
         before = values[self.below or 0, ::span] * self.site.water_per_volume
