@@ -217,6 +217,14 @@ def test_a_lake_that_must_open_empty_is_kept_wet_only_where_that_pays(prices, ca
     assert found.margins.water_million_per_unit["Lake"][0, 1] * GWH * 1e3 == pytest.approx(dry_water)
 
 
+@pytest.mark.parametrize("capacity", [1, 3, 5])
+@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
+def test_a_lake_that_ends_the_year_empty_whatever_it_holds_is_not_filled_for_that(capacity, case):
+    # It ends owing the 1 GWh with which it opens.
+    lake = dict.fromkeys(EMPTY, GWH) | {"Capacity": capacity * GWH}
+    assert revenue(lake=lake, case=case, **NO_DRY_FLOW) == (80 - 1) * 20
+
+
 def test_to_fix_an_empty_opening_spares_no_evaporation_that_the_best_plan_bears():
     more = {"lake": EMPTY | {"Highest opening": 500 * GWH}, "prices": (50, 20), **NO_DRY_FLOW}
     assert (

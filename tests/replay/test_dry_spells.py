@@ -14,6 +14,7 @@ from tests.replay.studies import (
     AREA,
     MWH,
     PAIR,
+    PEAK,
     earned,
     held,
     inflows,
@@ -126,6 +127,82 @@ def test_run_of_river_gains_nothing_by_ending_a_record_drawn_down(now):
     tables = year_of([10] * 12, Reservoirs=[lake(capacity=3e4, now=now)], **losing({"Evaporation": 2}))
     free, ruled = (one.own for one in results(AUTUMN_DRY, by="M", **tables).cases)
     assert ruled.cost_seeing_ahead == approx(free.cost_seeing_ahead)
+
+
+@pytest.mark.parametrize("by", ["M", "D"])
+def test_a_storage_allowance_can_be_released_though_more_evaporates_than_arrives(by):
+    # A fifth of the opening 15 GWh is stored at 50, and saves plant at 200 in July.
+    cases = [{"Case": "Case", "Flow rule": "run of river", "Storage allowance": 0.2}]
+    tables = year_of(
+        SUMMER_DRY, [30] * 6 + [40] + [30] * 5, 200, Cases=cases, Reservoirs=[lake(capacity=3e4)]
+    )
+    flows = SUMMER_DRY if by == "M" else np.repeat(SUMMER_DRY, DAYS_IN_MONTH)
+    own = replayed(flows, by=by, **tables, **losing({"Evaporation": 2}))
+    money = (30 * 8760 + 10 * 744 - HOURS @ SUMMER_DRY + 2 * 8760) * 50 + (10 * 744 - 3000) * 150
+    assert costs(own) == approx([money / 1e6] * 3, rel=1e-3)
+    assert not missed(own)
+
+
+@pytest.mark.parametrize("evaporation", [0.001, 1])
+def test_daily_pondage_below_a_peaking_dam_returns_to_its_level_each_day(evaporation):
+    tables = with_a_weir(lake(), evaporation) | {"Units": [turbine(), turbine("Weir")]}
+    tables["Reservoirs"][1] = lake("Weir")
+    cases = [RUN_OF_RIVER[0] | {"Daily pondage": "yes"}]
+    own = replayed([6] * 3, prices=PEAK * 3, Cases=cases, **tables)
+    assert held(own, "Weir")[23::24] == approx([500] * 3)
+    assert earned(own) == approx(3 * DAY * (12 - evaporation) * 100)
+
+
+def test_pondage_in_a_drought_releases_nothing_until_the_day_that_refills_the_lake():
+    cases = [RUN_OF_RIVER[0] | {"Daily pondage": "yes"}]
+    own = replayed([0, 3, 6], prices=PEAK * 3, Cases=cases, **losing({"Evaporation": 2}))
+    assert released(own).reshape(3, 24).mean(axis=1) == approx([0, 0, 3], abs=1e-6)
+    assert not missed(own)
+
+
+def test_a_seasonal_rule_that_begins_in_a_drawdown_refills_the_lake():
+    pond = lake(now=1000, spill_level=None)
+    rules = [{"Run of river": "yes", "When": "3 Jan - 31 Dec"}]
+    own = replayed([0, 0, 0, 100], Reservoirs=[pond], Rules=rules, **losing({"Evaporation": 2}))
+    assert held(own) == approx([1000 - 2 * DAY, 1000 - 4 * DAY, 1000 - 6 * DAY, 1000])
+    assert not missed(own)
+
+
+def in_cascade(upper, lower):
+    sites = [upper | {"Flows into": "Lower"}, lower]
+    return {
+        "Reservoirs": sites,
+        "Curves": [{"Reservoir": site["Reservoir"], "Volume": 0, "Area": AREA} for site in sites],
+        "Losses": [{"Reservoir": site["Reservoir"], "Evaporation": 2} for site in sites],
+        "Units": [turbine(), turbine("Lower")],
+    }
+
+
+def test_a_record_that_ends_with_empty_lakes_is_no_reason_to_fill_them():
+    own = replayed(AUTUMN_DRY, by="M", **in_cascade(lake("Lake", 2800, 550), lake("Lower", 2800, 550)))
+    assert own.hydro_gwh == approx((8 + 6) * HOURS[:8].sum() / 1e3)
+
+
+def test_a_lake_that_is_drawn_down_sends_nothing_to_refill_the_one_below():
+    flows = {"Lake": [0, 0, 0, 20], "Lower": [0, 0, 5.9, 0]}
+    tables = in_cascade(lake(), lake("Lower", now=500, Minimum=(500 - DAY) * MWH))
+    own = replayed(flows, Cases=RUN_OF_RIVER, **tables)
+    assert released(own) == approx([0, 0, 0, 20 - 8])
+    assert list(missed(own)) == ["Losses below the Minimum"]
+
+
+def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more():
+    flows = [10] * 5 + [0] * 4 + [10] * 3
+    tables = year_of(flows, Reservoirs=[lake(capacity=5500, now=5500)], **losing({"Evaporation": 2}))
+    for one in results(flows + [1] * 5 + [0] * 2, by="M", **tables).cases:
+        own = one.own
+        assert own.water_left * own.years == approx((held(own)[-1] - 5500) * 50 / 1e6, rel=0.02)
+
+
+def test_the_refill_is_credited_though_the_record_ends_as_a_drawdown_begins():
+    tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4)], **losing({"Evaporation": 2}))
+    own = replayed(np.roll(AUTUMN_DRY, 4), "2001-09-01", by="M", **tables)
+    assert own.cost == approx(own.solution.cost)
 
 
 def test_changing_later_years_changes_no_earlier_decision_in_a_dry_spell():
