@@ -9,6 +9,7 @@ from rorxl.errors import SolverError
 from rorxl.replay.run import checked, placed
 from rorxl.replay.solving.foresight import see_ahead
 from tests.replay.studies import AREA, MWH, PEAK, inflows, lake, months, replayed, thermal, turbine
+from tests.replay.test_water import RUN_OF_RIVER, losing
 
 
 def solved(*arguments, **more):
@@ -97,3 +98,11 @@ def test_a_clause_that_the_solver_passed_over_is_caught(rule):
     free, (plan, steps, _) = (solved([10, 10], prices=PEAK * 2, Rules=rules) for rules in ([], [rule]))
     with pytest.raises(SolverError, match="clause 0 is missed"):
         checked(plan, steps, free[2])
+
+
+def test_a_lake_that_pondage_has_drained_is_caught_though_it_releases_nothing_at_midnight():
+    # The lake lets out its second day's inflow on the first, at the peak.
+    more = {"prices": PEAK + [1.0] * 24, **losing({"Evaporation": 1})}
+    plan, steps, _ = solved([5, 5], Cases=[RUN_OF_RIVER[0] | {"Daily pondage": "yes"}], **more)
+    with pytest.raises(SolverError, match="Run of river is missed at Lake without need"):
+        checked(plan, steps, solved([5, 5], **more)[2])
