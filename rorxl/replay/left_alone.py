@@ -19,28 +19,34 @@ _MOST_PASSES = 50
 
 def left_alone(plan: Plan, steps: Steps, foreseen: bool = False) -> Steps:
     """With the fields for that, on which no later step bears. Foreseen steps each stand alone."""
-    system, released, net, drawn, may_dry = plan.system, dict[str, Array](), {}, {}, {}
+    system, released = plan.system, dict[str, Array]()
+    net, gain, drawn, may_dry = {}, {}, {}, {}
     evaporating = {row.reservoir for row in system.losses if row.evaporation_mm_per_day}
     for site in system.sites_downstream:
         arrival = steps.inflow[site.name]
         for up in system.upstream_of(site):
             before = np.maximum(steps.natural[up.name][:1], 0.0)
             arrival = arrival + delayed(released[up.name], up.travel_hours * (steps.size == "hour"), before)
-        net[site.name], left, fall = _through(plan, steps, site, arrival, foreseen)
-        # A lake above may have refilled it by then.
-        drawn[site.name] = fall * (not system.lakes_above(site.name))
+        net[site.name], left, drawn[site.name] = _through(plan, steps, site, arrival, foreseen)
+        gain[site.name] = -np.diff(drawn[site.name], prepend=plan.opens_drawn.get(site.name, 0.0))
+        if foreseen:
+            gain[site.name], dry = _as_planned(plan, steps, site)
+        else:
+            dry = np.maximum(-left, 0.0)
         released[site.name] = np.maximum(left, 0.0)
         if site.evaporates_until_empty and site.name in evaporating - set(plan.problem.recorded_sites):
-            may_dry[site.name] = _dry_as_planned(plan, steps, site) if foreseen else np.maximum(-left, 0.0)
-    return replace(steps, net_inflow=net, drawn=drawn, may_dry=may_dry)
+            may_dry[site.name] = dry
+    return replace(steps, net_inflow=net, gain=gain, drawn=drawn, may_dry=may_dry)
 
 
-def _dry_as_planned(plan: Plan, steps: Steps, site: Reservoir) -> Array:
-    """Whether to dry out is no convex choice, so the plan makes it for the policy."""
-    assert plan.operation is not None
-    tree = plan.tree
-    spared = tree.losses[site.name].spared * ~plan.operation.kept_wet(tree, site.name)[plan.outlook]
-    return np.asarray((spared / tree.node_hours)[steps.node] * steps.hours)
+def _as_planned(plan: Plan, steps: Steps, site: Reservoir) -> tuple[Array, Array]:
+    """The gain, and what is spared. Whether to dry out is no convex choice, so the plan makes it."""
+    tree, operation, losses = plan.tree, plan.operation, plan.tree.losses[site.name]
+    assert operation is not None
+    gain = losses.gain + losses.gain_per_volume * operation.start_volume(tree, site.name)[plan.outlook]
+    spared = losses.spared * ~operation.kept_wet(tree, site.name)[plan.outlook]
+    share = steps.hours / tree.node_hours[steps.node]
+    return gain[steps.node] * share, spared[steps.node] * share
 
 
 def _through(plan: Plan, steps: Steps, site: Reservoir, arrival: Array, apart: bool) -> tuple[Array, ...]:

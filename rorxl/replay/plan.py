@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from rorxl.solver.solution import Operation
+from rorxl.system.calendar import ALL_YEAR
 from rorxl.system.components import Reservoir, System, Unit
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
@@ -58,11 +59,19 @@ class Plan:
     @property
     def start(self) -> dict[Hashable, float]:
         """What the first step is handed, by the keys of a trajectory."""
-        start: dict[Hashable, float] = {}
-        for site, drawn in self.opens_drawn.items():
-            below = ("off level", site, False), ("off level", site, True), ("course", site)
-            start |= {("volume", site): self.openings[site], **dict.fromkeys(below, -drawn)}
-        return start
+        volumes: dict[Hashable, float] = {("volume", site): volume for site, volume in self.openings.items()}
+        return volumes | {("off level", site): -drawn for site, drawn in self.opens_drawn.items()}
+
+    @cached_property
+    def always_held(self) -> set[str]:
+        """The sites that are run of river in every hour of any year, perhaps with slack."""
+        clauses = *self.problem.rule.as_clauses(self.system), *self.problem.clauses
+        held = (one for one in clauses if one.run_of_river and one.around_the_clock)
+        return {one.site for one in held if one.when == ALL_YEAR and not one.weather}
+
+    def is_regulated(self, site: Reservoir) -> bool:
+        """Whether a lake above is ever free of run of river."""
+        return not self.always_held.issuperset(self.system.lakes_above(site.name))
 
     @property
     def units(self) -> tuple[Unit, ...]:

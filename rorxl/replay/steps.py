@@ -30,8 +30,10 @@ class Steps:
     price: Array | None = None  # per MWh, in each hour
     weekday: Indices | None = None  # of each hour's price. Monday is 0
     node: Indices | None = None  # of the plan's tree: the period in which it lies, and the weather so far
-    # By site, under run of river: what arrives less the losses, the drawdown, and what it is spared.
+    # By site, under run of river: what arrives less the losses; the volume gained in the step, and that still
+    # lacking after it; and what an empty site is spared.
     net_inflow: Mapping[str, Array] = field(default_factory=dict)
+    gain: Mapping[str, Array] = field(default_factory=dict)
     drawn: Mapping[str, Array] = field(default_factory=dict)
     may_dry: Mapping[str, Array] = field(default_factory=dict)
 
@@ -41,8 +43,7 @@ class Steps:
     @property
     def water(self) -> dict[str, Any]:
         """The fields that have water by site and step."""
-        names = "inflow", "natural", "recorded_release", "recorded_spill", "net_inflow", "drawn", "may_dry"
-        return {name: getattr(self, name) for name in names}
+        return {name: value for name, value in vars(self).items() if isinstance(value, Mapping)}
 
     def _with_water(self, change: Callable[[Array], Array]) -> "Steps":
         water: dict[str, Any] = {

@@ -191,6 +191,43 @@ def test_a_lake_that_is_drawn_down_sends_nothing_to_refill_the_one_below():
     assert list(missed(own)) == ["Losses below the Minimum"]
 
 
+SEPTEMBER_PEAK = [30] * 8 + [60] + [30] * 3
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"Only at reservoir": "Lower"},
+        {"Storage allowance": 0.2},
+        {"Only at reservoir": "Lower", "Daily pondage": "yes"},
+    ],
+    ids=str,
+)
+def test_a_lake_above_may_send_water_through_one_that_the_natural_river_would_leave_drawn_down(rule):
+    tables = in_cascade(lake(capacity=1e5), lake("Lower", 1e4))
+    tables["Losses"] = [row | {"Evaporation": 0.1} for row in tables["Losses"]]
+    tables["Units"] += [thermal(mw=30), thermal("Dear", cost=200)]
+    own = replayed(
+        SUMMER_DRY, by="M", **year_of(SUMMER_DRY, SEPTEMBER_PEAK, Cases=[RUN_OF_RIVER[0] | rule], **tables)
+    )
+    assert released(own, "Lower")[8] > 10
+    assert costs(own) == approx([own.solution.cost] * 3, rel=0.01)
+    assert not missed(own)
+
+
+def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
+    rules = [{"Reservoir": "Lake", "Minimum flow": 5}, {"Reservoir": "Lower", "Run of river": "yes"}]
+    own = replayed([0, 0, 40], Rules=rules, **in_cascade(lake(), lake("Lower")))
+    assert released(own, "Lower") == approx(released(own) - 2)
+    assert not missed(own)
+
+
+def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses():
+    cases = [PAIR[0], BOTH[1] | {"Only at reservoir": "Lower"}]
+    free, ruled = results([10], prices=PEAK, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases
+    assert (free.own.bound_seeing_ahead, ruled.own.bound_seeing_ahead) == (approx(free.own.cost), None)
+
+
 def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more():
     flows = [10] * 5 + [0] * 4 + [10] * 3
     tables = year_of(flows, Reservoirs=[lake(capacity=5500, now=5500)], **losing({"Evaporation": 2}))

@@ -169,30 +169,35 @@ class _Site:
             yield name, off_level * own, True
             yield name, (uneven + short) * own, False
 
-    def _off_level(self, held: Mask, allowance: float = 0.0, span: int = 1) -> Array:
+    def _off_level(self, held: Mask, allowance: float | None = None, span: int = 1) -> Array:
         """Losses may take a lake below its level, so long as it releases nothing.
 
-        An allowance, or pondage over a `span` of steps, is measured from the course that they give it.
+        An allowance, or pondage over a `span` of steps, is measured from the course that they give it, with
+        the water that came or with the natural river's.
         """
-        water, (risen, drawn) = self.water, np.zeros((2, len(held)))
+        water, (risen, drawn, natural) = self.water, np.zeros((3, len(held)))
         net = (water.arrival.sum(axis=0) - water.lost) / self.site.water_per_volume
         for run in runs_of(held):
             at, found = slice(run.start, run.stop), self._found_drawn(run.start)
             risen[at] = water.volumes[1:][at] - water.volumes[run.start] - found
             total = found - np.cumsum(net[at])[span - 1 :: span]
             drawn[at] = np.repeat(total - np.minimum(np.minimum.accumulate(total), 0.0), span)
-        if allowance or span > 1:
-            return np.asarray(np.maximum(risen + drawn - allowance, -risen - drawn))
+            natural[at] = found - np.cumsum(self._natural.gain[self.site.name][at])
+        if allowance is not None:
+            least, most = np.minimum(drawn, natural), np.maximum(drawn, natural)
+            return np.asarray(np.maximum(risen + least - allowance, -risen - most))
         # A release in a drawdown takes the lake no further down than it lets out.
         wrongly = np.minimum(-risen, np.maximum(-risen - drawn, self.release))
         return np.asarray(np.maximum(risen, np.where(self.release > water.tolerance, wrongly, 0.0)))
 
     def _found_drawn(self, step: int) -> float:
-        return float(self._drawn[step - 1]) if step else self.plan.opens_drawn[self.site.name]
+        if not step:
+            return self.plan.opens_drawn[self.site.name]
+        return float(self._natural.drawn[self.site.name][step - 1]) * (not self.plan.is_regulated(self.site))
 
     @cached_property
-    def _drawn(self) -> Array:
-        return left_alone(self.plan, self.steps).drawn[self.site.name]
+    def _natural(self) -> Steps:
+        return left_alone(self.plan, self.steps)
 
     def _uneven(self) -> Array:
         water = self.water

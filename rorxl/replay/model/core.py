@@ -147,6 +147,7 @@ class StepModel:
         self.steered: list[int] = []  # the columns on which curves depend
         self.overflows: list[int] = []  # the columns that only a trial may use
         self.state: list[int] = []  # the columns that a step hands to the next
+        self.held_throughout: set[str] = set()  # the lakes that are run of river in every step
         self.owed: list[int] = []  # handed on too, but the policy does not know them
         self.sooner: Numbers = 1.0  # on the price of a miss that is to come as late as it can
         self.reported: dict[Hashable, Term] = {}

@@ -18,7 +18,6 @@ from rorxl.replay.solving.warm_start import Say
 from rorxl.replay.solving.windows import Window, long_windows, short_windows
 from rorxl.replay.steps import Steps, changes, firsts
 from rorxl.replay.trajectory import Trajectory
-from rorxl.system.calendar import ALL_YEAR
 from rorxl.tree.tree import Array
 
 Series = dict[Hashable, Array]
@@ -71,11 +70,7 @@ def _by_windows(
 
 def _has_no_choice(plan: Plan) -> bool:
     """Where every lake holds its level all year, a longer view could spare no miss."""
-    always = (
-        one for one in (*plan.problem.rule.as_clauses(plan.system), *plan.problem.clauses) if one.run_of_river
-    )
-    held = {one.site for one in always if one.around_the_clock and one.when == ALL_YEAR and not one.weather}
-    return held >= plan.openings.keys() and not plan.problem.rule.storage_allowance
+    return plan.always_held >= plan.openings.keys() and not plan.problem.rule.storage_allowance
 
 
 def _before_the_record(plan: Plan, steps: Steps) -> Series:

@@ -89,7 +89,7 @@ class _Learner:
         self.lowest, self.highest = self.opening.copy(), self.opening.copy()
         slopes = np.zeros(len(keys))
         for at, lake in ((at, lakes[key]) for at, key in enumerate(keys) if key in lakes):
-            if self._is_always_held(lake.name):
+            if lake.name in m.held_throughout:
                 self.opening[at] += plan.opens_drawn[lake.name]
                 self.lowest[at] = self.highest[at] = self.opening[at]
             else:
@@ -103,10 +103,6 @@ class _Learner:
         self.count = min((1, 48, 96, 128)[min(freedom, 3)] + 20 * max(freedom - 3, 0), 240)
         self.travellers = np.tile(self.opening, (math.ceil(self.count / 4), 1))
         self.seen = [self.travellers[:0]] * len(year.stages)
-
-    def _is_always_held(self, lake: str) -> bool:
-        held = (one for one in self.model.tuners if isinstance(one, Drawdown) and one.below)
-        return any(one.site.name == lake and one.held.all() for one in held)
 
     def sweeps_needed(self) -> int:
         """The longer that water stays in the lakes, the more years bear on its worth."""
