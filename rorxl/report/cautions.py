@@ -49,7 +49,7 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
             found.append(Caution("not the rule alone", caveat))
         found += _unmet_demand(solution, base, penalty.value, study)
         found += _nothing_to_sell_over(base, penalty.value)
-    found += [*_held_back(solved)][:1] + [*_overdrawn(solved)][:1]
+    found += [*_held_back(solved)][:1] + [*_drawn_down_as_given(solved)][:1] + [*_overdrawn(solved)][:1]
     for one in solved[:1]:
         moved = {site: measured.moved_in_all for site, measured in alteration(one).items()}
         found += [*regulated_from_above(one.problem, moved), *averaged_pulse(one.problem), *_carry_over(one)]
@@ -214,6 +214,25 @@ def _held_back(solutions: Sequence[Solution]) -> Iterator[Caution]:
                 text += "driest year, which must keep the Minimum and end as it began. That is storage, and "
                 text += "could move this either way. Replay the Record."
                 yield Caution("water held back", text, of_this_penalty=True)
+
+
+def _drawn_down_as_given(solutions: Sequence[Solution]) -> Iterator[Caution]:
+    for solution in solutions:
+        tree, system, done = solution.tree, solution.problem.system, solution.operation
+        assert done is not None
+        for site in dict.fromkeys(one.site for one in _all_clauses(solution.problem) if one.run_of_river):
+            losses, start = tree.losses[site], done.start_volume(tree, site)
+            if not (losses.moves_the_lake and system.lakes_above(site)):
+                continue
+            fall = -losses.gain - losses.gain_per_volume * start
+            on_course = np.isclose(start - done.end_volume[site], fall, rtol=1e-4)
+            early = np.minimum(tree.by_node(done.release[site]), fall) * on_course * (fall > 0)
+            most = float(early[:, tree.paths].sum(axis=2).max())
+            if most > _HELD_BACK * abs(tree.node_probability @ tree.natural_flow[site]) + 1e-9:
+                water = f"{words.number(most)} {system.settings.water_unit}"
+                text = f"Run of river at {site} is drawn down as on the natural river, though a lake above "
+                text += f"sends it water. So it releases up to {water} too early. Replay the Record."
+                yield Caution("drawn down as given", text, of_this_penalty=True)
 
 
 def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:

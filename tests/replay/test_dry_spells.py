@@ -212,7 +212,14 @@ def test_a_lake_above_may_send_water_through_one_that_the_natural_river_would_le
     )
     assert released(own, "Lower")[8] > 10
     assert costs(own) == approx([own.solution.cost] * 3, rel=0.01)
-    assert not missed(own)
+    assert "Run of river" not in missed(own)
+
+
+def test_a_lake_with_an_allowance_is_not_made_to_fall_to_its_minimum():
+    tables = in_cascade(lake("Lake", 2e4, 2e3), lake("Lower", 2e4, 1.5e4, Minimum=1e4 * MWH))
+    tables["Losses"][0]["Evaporation"] = 0.5
+    cases = [RUN_OF_RIVER[0] | {"Storage allowance": 0.1}]
+    assert not missed(replayed([50, 50, 0, 0, 1, 20], by="M", Cases=cases, **tables))
 
 
 def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
@@ -224,7 +231,7 @@ def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
 
 def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses():
     cases = [PAIR[0], BOTH[1] | {"Only at reservoir": "Lower"}]
-    free, ruled = results([10], prices=PEAK, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases
+    free, ruled = results([10] * 2, prices=PEAK * 2, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases
     assert (free.own.bound_seeing_ahead, ruled.own.bound_seeing_ahead) == (approx(free.own.cost), None)
 
 

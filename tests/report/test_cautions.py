@@ -76,6 +76,20 @@ def test_run_of_river_that_must_store_for_a_dry_ending_says_so():
     assert "holds back" not in said(case=RUN_OF_RIVER, lake=None, **losing({"Evaporation": 15}))
 
 
+def test_a_lower_lake_that_releases_its_drawdown_while_water_is_sent_to_it_says_so():
+    # On the natural river, 15 m3/s against 10 take 15 GWh from it in the dry period.
+    more = losing({"Evaporation": 15}) | {
+        "Reservoirs": [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
+    }
+    more["Inflows"] = [
+        {"Reservoir": "Upper", "Period": p, "Mean flow": q} for p, q in (("wet", 40), ("dry", 10))
+    ]
+    assert "up to 54.0 million m3 too early" in said(
+        case=RUN_OF_RIVER | {"Only at reservoir": "Lake"}, **more
+    )
+    assert "too early" not in said(case=RUN_OF_RIVER, **more)
+
+
 def test_a_plan_that_gains_by_overdrawing_is_not_taken_for_the_better_one():
     plans = [{"Case": "Licence", "Item": "Lake", "Value": 96 * GWH}]
     answer = ask("plan", study(flows=(10, 40), lake=POND, Plans=plans, **losing({"Evaporation": 11})))

@@ -12,7 +12,7 @@ from rorxl.replay.model.curves import Evaporation, Head
 from rorxl.system.components import Reservoir
 from rorxl.tree.tree import Array
 
-_PASSES = 4
+_PASSES, _UNMARKINGS = 4, 2
 
 
 def spared_if_dry(m: StepModel, site: Reservoir, volume: Term, outflow: Term, most_water: Array) -> Term:
@@ -61,6 +61,7 @@ class Overdraft:
         self.volume = [entry.column for entry in m.entries(volume)]
         self.curves = [one for one in m.tuners if isinstance(one, Evaporation | Head) and one.site is site]
         self.above, self.is_true = [one for one in m.tuners if isinstance(one, Overdraft)], True
+        self.passes_left = 0
         m.owed.append(self.columns[0])
         m.tuners.append(self)
 
@@ -74,10 +75,18 @@ class Overdraft:
         at_hand = released + supplied + stored[1:]
         untrue = np.maximum(np.minimum(owed + gone, at_hand), np.minimum(gone, self.dead - owed))
         self.is_true = bool((untrue * self.real[steps]).max() <= self.tolerance)
+        spared = values[self.spared, 1:].sum(axis=0)
         if self.is_true:
-            return 0.0
+            # A lake that is marked low and owes nothing was only made to fall so far.
+            needless = (factors[marks[0]] > 0) & (owed + gone + spared <= self.tolerance) & self.real[steps]
+            if not (self.passes_left and needless.any()):
+                return 0.0
+            self.passes_left, self.is_true = self.passes_left - 1, False  # the sites below are marked anew
+            factors[np.ix_(marks, needless)] = np.array([[0.0], [1.0], [0.0], [1.0]])
+            return np.inf
+        self.passes_left = _UNMARKINGS
         above = stored - values[self.columns[0]]
-        arrived = np.diff(above) + released + supplied - gone - values[self.spared, 1:].sum(axis=0)
+        arrived = np.diff(above) + released + supplied - gone - spared
         levels = self._run(above[0], stored[1:], arrived, released, supplied)
         # Less evaporates from the lower lake.
         for evaporation in (one for one in self.curves if isinstance(one, Evaporation)):
