@@ -60,7 +60,8 @@ class Plan:
     def start(self) -> dict[Hashable, float]:
         """What the first step is handed, by the keys of a trajectory."""
         volumes: dict[Hashable, float] = {("volume", site): volume for site, volume in self.openings.items()}
-        return volumes | {("off level", site): -drawn for site, drawn in self.opens_drawn.items()}
+        drawn = self.opens_drawn.items()
+        return volumes | {("off level", site, slack): -by for site, by in drawn for slack in (False, True)}
 
     @cached_property
     def always_held(self) -> set[str]:

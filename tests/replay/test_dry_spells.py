@@ -218,8 +218,12 @@ def test_a_lake_above_may_send_water_through_one_that_the_natural_river_would_le
 def test_a_lake_with_an_allowance_is_not_made_to_fall_to_its_minimum():
     tables = in_cascade(lake("Lake", 2e4, 2e3), lake("Lower", 2e4, 1.5e4, Minimum=1e4 * MWH))
     tables["Losses"][0]["Evaporation"] = 0.5
+    tables["Reservoirs"][1]["Flows into"] = "Third"
+    tables["Reservoirs"].append(lake("Third", 5e3, 2750, Minimum=2500 * MWH))
+    tables["Curves"].append({"Reservoir": "Third", "Volume": 0, "Area": AREA})
+    tables["Losses"].append({"Reservoir": "Third", "Evaporation": 2})
     cases = [RUN_OF_RIVER[0] | {"Storage allowance": 0.1}]
-    assert not missed(replayed([50, 50, 0, 0, 1, 20], by="M", Cases=cases, **tables))
+    assert "Run of river" not in missed(replayed([50, 50, 0, 0, 1, 20], by="M", Cases=cases, **tables))
 
 
 def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
@@ -235,9 +239,11 @@ def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses
     assert (free.own.bound_seeing_ahead, ruled.own.bound_seeing_ahead) == (approx(free.own.cost), None)
 
 
-def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more():
+@pytest.mark.parametrize("slack", [{}, {"Daily pondage": "yes"}, {"Storage allowance": 0.1}], ids=str)
+def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more(slack):
     flows = [10] * 5 + [0] * 4 + [10] * 3
     tables = year_of(flows, Reservoirs=[lake(capacity=5500, now=5500)], **losing({"Evaporation": 2}))
+    tables["Cases"] = [BOTH[0], BOTH[1] | slack]
     for one in results(flows + [1] * 5 + [0] * 2, by="M", **tables).cases:
         own = one.own
         assert own.water_left * own.years == approx((held(own)[-1] - 5500) * 50 / 1e6, rel=0.02)

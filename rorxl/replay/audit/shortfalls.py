@@ -169,7 +169,7 @@ class _Site:
             yield name, off_level * own, True
             yield name, (uneven + short) * own, False
 
-    def _off_level(self, held: Mask, allowance: float | None = None, span: int = 1) -> Array:
+    def _off_level(self, held: Mask, allowance: float = 0.0, span: int = 1) -> Array:
         """Losses may take a lake below its level, so long as it releases nothing.
 
         An allowance, or pondage over a `span` of steps, is measured from the course that they give it, with
@@ -183,7 +183,7 @@ class _Site:
             total = found - np.cumsum(net[at])[span - 1 :: span]
             drawn[at] = np.repeat(total - np.minimum(np.minimum.accumulate(total), 0.0), span)
             natural[at] = found - np.cumsum(self._natural.gain[self.site.name][at])
-        if allowance is not None:
+        if allowance or span > 1:
             least, most = np.minimum(drawn, natural), np.maximum(drawn, natural)
             return np.asarray(np.maximum(risen + least - allowance, -risen - most))
         # A release in a drawdown takes the lake no further down than it lets out.

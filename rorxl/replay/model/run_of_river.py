@@ -66,12 +66,12 @@ class Drawdown:
         return not (self.has_a_choice or factors[self.low.tuned].any())
 
 
-def _strictly(m: StepModel, site: Reservoir, flows: Flows, held: Mask) -> tuple[Term, Term]:
+def _strictly(m: StepModel, site: Reservoir, flows: Flows, held: Mask, with_slack: bool) -> tuple[Term, Term]:
     """How far the lake is off its level, and how far losses may have drawn it down."""
     # A rule that finds the lake drawn down by losses lets it refill, unless a lake above may have done that.
     found = -m.steps.drawn[site.name] * (not m.plan.is_regulated(site))
     most, least = np.where(held, np.inf, found), np.where(held, -np.inf, found)
-    off_level = m.decide(("off level", site.name), most, least=least)
+    off_level = m.decide(("off level", site.name, with_slack), most, least=least)
     m.guesses[m.column_of(off_level)] = np.where(held, np.nan, found)
     m.require(off_level == m.before(off_level) + flows.volume - m.before(flows.volume), held)
     drawdown, drawn = Drawdown(m, site, flows, held, off_level), m.decide(most=np.where(held, np.inf, 0.0))
@@ -88,13 +88,13 @@ def hold_level(m: StepModel, site: Reservoir, flows: Flows, held: Mask, with_sla
     pondage = rule.daily_pondage and with_slack
     judged = held & (m.steps.hour_of_day == 23) if pondage and hourly else held
     gained, bound = flows.volume - m.before(flows.volume), np.where(held, np.inf, 0.0)
-    if with_slack:
+    if allowance or (pondage and hourly):
         # As in the plan, slack is measured from the course that losses give the lake on the natural river.
         off_level = m.decide(("off course", site.name), bound, least=-bound)
         m.require(off_level == m.before(off_level) + gained - m.given(m.steps.gain[site.name]), held)
         drawn, off_course = m.given(m.steps.drawn[site.name] * held), off_level
     else:
-        off_level, drawn = _strictly(m, site, flows, held)
+        off_level, drawn = _strictly(m, site, flows, held, with_slack)
         off_course = off_level + drawn
     m.state.append(m.column_of(off_level))
     m.held_throughout |= {site.name} if held.all() else set()

@@ -81,12 +81,17 @@ def _highest_price(plan: Plan) -> float:
 def _worth(plan: Plan, m: StepModel, planes: Planes, opening: Array, end: Array) -> float:
     """In millions, and at most what its energy could fetch."""
     per_mwh = _highest_price(plan) if plan.system.only_sells else dearest_per_mwh(plan, m.steps)
-    changes = {m.columns[column].key: abs(by) for column, by in zip(m.state, end - opening, strict=True)}
-    most = per_mwh * sum(
-        changes["volume", lake.name] * lake.water_per_volume * plan.gwh_per_water(lake)
-        for lake in plan.system.lakes
-    )
-    return float(np.clip(planes.cost_at(opening) - planes.cost_at(end), -most, most)) / 1e3
+    at, opening = {m.columns[column].key: at for at, column in enumerate(m.state)}, opening.copy()
+    most = drawdown = 0.0
+    for lake in plan.system.lakes:
+        volume, gwh = at["volume", lake.name], lake.water_per_volume * plan.gwh_per_water(lake)
+        if lake.name in m.held_throughout and ("off course", lake.name) in at:
+            # The policy values the allowance, but takes the course that losses give the lake as given.
+            on_course = end[volume] - end[at["off course", lake.name]]
+            drawdown += (opening[volume] - on_course) * gwh * plan.system.typical_price
+            opening[volume] = on_course
+        most += per_mwh * abs(end[volume] - opening[volume]) * gwh
+    return float(np.clip(planes.cost_at(opening) - planes.cost_at(end), -most, most) - drawdown) / 1e3
 
 
 def _with_the_rest(plan: Plan, days: Steps, policy: Policy) -> Steps:
