@@ -249,6 +249,15 @@ def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more(s
         assert own.water_left * own.years == approx((held(own)[-1] - 5500) * 50 / 1e6, rel=0.02)
 
 
+@pytest.mark.parametrize("slack", [{}, {"Storage allowance": 0.1}], ids=str)
+def test_a_drawdown_that_a_spilt_flood_will_refill_costs_nothing(slack):
+    flows = [10] * 5 + [0] * 2 + [90] + [10] * 4
+    tables = year_of(flows, Reservoirs=[lake(capacity=3e4)], Cases=[RUN_OF_RIVER[0] | slack])
+    own = replayed(flows + flows[:7], by="M", **tables, **losing({"Evaporation": 2}))
+    assert held(own)[-1] < 1.5e4 - 1000
+    assert own.water_left == approx(0, abs=1e-4)
+
+
 def test_the_refill_is_credited_though_the_record_ends_as_a_drawdown_begins():
     tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4)], **losing({"Evaporation": 2}))
     own = replayed(np.roll(AUTUMN_DRY, 4), "2001-09-01", by="M", **tables)

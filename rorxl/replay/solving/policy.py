@@ -7,6 +7,7 @@ where those leave the cost least known.
 """
 
 import math
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ from rorxl.replay.solving.program import Program
 from rorxl.replay.solving.search import Search
 from rorxl.replay.solving.typical_year import TypicalYear, typical_year
 from rorxl.replay.solving.warm_start import TOLERANCE, Answer, Rows, Say
-from rorxl.replay.steps import Size
+from rorxl.replay.steps import Size, Steps
 from rorxl.tree.tree import Array, Indices
 
 # Each sweep has this share of the next one's planes, down to a least share of the last one's.
@@ -51,9 +52,18 @@ class Policy:
     year: TypicalYear
     after: list[list[Planes]]  # by stage and state
     risks_misses: bool  # then its planes hold the price of a miss, which is no money
+    keys: list[Hashable]  # of the parts of the state
 
-    def planes(self, stage: int, node: int) -> Planes:
-        return self.after[stage][int(self.year.stages[stage].state_of[node])]
+    def planes_after(self, steps: Steps) -> list[Planes]:
+        assert steps.node is not None
+        stages = self.year.stage_of_day[np.minimum(steps.middle_day.astype(np.intp), 364)].tolist()
+        return [
+            self.after[at][int(self.year.stages[at].state_of[node])]
+            for at, node in zip(stages, steps.node.tolist(), strict=True)
+        ]
+
+    def state_of(self, values: Mapping[Hashable, float]) -> Array:
+        return np.array([values.get(key, 0.0) for key in self.keys])
 
 
 def add_future(m: StepModel, last: Indices | bool = True) -> int:
@@ -71,7 +81,7 @@ def learn(plan: Plan, size: Size, say: Say, miss_per_mwh: float | None = None) -
     for sweep in range(sweeps):
         say(f"learning what water is worth, {sweep + 1} of {sweeps}")
         learner.sweep(max(last_share * _FEWER ** (sweeps - 1 - sweep), _FEWEST))
-    return Policy(learner.year, learner.after, learner.risks_misses)
+    return Policy(learner.year, learner.after, learner.risks_misses, learner.keys)
 
 
 class _Learner:
@@ -82,7 +92,7 @@ class _Learner:
         self.search = Search(Program(m, span=1))
         self.past = np.zeros((len(m.columns), 1))
         self.curved = any(not isinstance(tuner, Drawdown) for tuner in m.tuners)
-        keys = [m.columns[column].key for column in m.state]
+        self.keys = keys = [m.columns[column].key for column in m.state]
         self.risks_misses = False
         lakes = {("volume", lake.name): lake for lake in plan.system.lakes}
         self.opening = np.array([plan.openings[lakes[key].name] if key in lakes else 0.0 for key in keys])
