@@ -18,7 +18,7 @@ _MOST_PASSES = 50
 
 
 def left_alone(plan: Plan, steps: Steps, foreseen: bool = False) -> Steps:
-    """With the fields for that, on which no later step bears. Foreseen steps each stand alone."""
+    """No step depends on a later one. Foreseen steps each stand alone, and follow the plan."""
     system, released = plan.system, dict[str, Array]()
     net, gain, drawn, may_dry = {}, {}, {}, {}
     evaporating = {row.reservoir for row in system.losses if row.evaporation_mm_per_day}

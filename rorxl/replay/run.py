@@ -129,12 +129,8 @@ def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
     """At the end: what a lake owes, and where no policy values it, how far run of river has fallen."""
     site, lack = water.site, float(water.owed[-1])
     held = any(one.run_of_river for clauses in plan.problem.clauses_at(site.name) for one in clauses)
-    if (
-        held
-        and trajectory.water_left is None
-        and site.stores
-        and site.name not in plan.problem.recorded_sites
-    ):
+    unvalued = trajectory.water_left is None and site.name not in plan.problem.recorded_sites
+    if held and unvalued and site.stores:
         # Not the part that a free lake would lack too, though it were full when the losses began.
         gross = water.evaporation + water.withdrawal - water.unsupplied - water.arrival.sum(axis=0)
         highest = site.capacity - max(np.cumsum(gross[::-1]).max(), 0.0) / site.water_per_volume

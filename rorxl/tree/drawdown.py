@@ -153,8 +153,7 @@ class Lake:
                 paid = min(owed, there)
                 overdrawn[at], owed = overdrawn[at] - spare[at] * paid / there, owed - paid
         drained = owed > self._tolerance and self.losses.withdrawal.any()
-        kept = np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, np.nan)
-        kept = np.append(kept, np.nan)
+        kept = np.append(np.where(lack.short > 0, lack.owed >= lack.short - lack.unmet, np.nan), np.nan)
         for at in reversed(year.by_period[1:]):
             before = year.parent[at[~np.isnan(kept[at])]]
             kept[before[np.isnan(kept[before]) & (lack.overflow[before] == 0)]] = 1.0

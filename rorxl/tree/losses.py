@@ -35,7 +35,7 @@ def with_losses(
         own = site if fixed is None else replace(site, lowest_opening=fixed, highest_opening=fixed)
         below_a_lake = bool(system.lakes_above(site.name))
         lake = Lake(own, year, arrival, losses, year.hours * (outlets + in_use * turbines), below_a_lake)
-        # Not from a lower fixed opening, or to fix the best plan's own opening could lower its cost.
+        # Judged from a lower fixed opening, the best plan's own opening could cost less once it is fixed.
         lake = lake.left_to_dry(max(site.highest_opening, own.highest_opening))
         found[site.name], release = lake.under_run_of_river(system.withdrawals_are_firm)
         passed_on[site.name] = np.minimum(release, _most_release(system, site, nodes, ceilings))

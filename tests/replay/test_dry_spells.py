@@ -233,6 +233,14 @@ def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
     assert not missed(own)
 
 
+def test_so_it_does_where_the_reach_below_loses_water():
+    rules = [{"Reservoir": "Lake", "Minimum flow": 5}, {"Reservoir": "Lower", "Run of river": "yes"}]
+    sites = [lake(**{"Flows into": "Lower"}), lake("Lower")]
+    own = replayed({"Lake": [0, 0, 40], "Lower": [-2, -2, 0]}, Rules=rules, Reservoirs=sites)
+    assert released(own, "Lower") == approx(released(own) - [2, 2, 0])
+    assert not missed(own)
+
+
 def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses():
     cases = [PAIR[0], BOTH[1] | {"Only at reservoir": "Lower"}]
     free, ruled = results([10] * 2, prices=PEAK * 2, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases

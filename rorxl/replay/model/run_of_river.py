@@ -31,7 +31,8 @@ class Drawdown:
         above = m.system.lakes_above(site.name)
         slack = m.plan.problem.rule.has_slack and bool(above)
         loses = any(row.reservoir == site.name for row in m.system.losses)
-        self.has_a_choice = bool(off_level) and loses and (slack or m.plan.is_regulated(site))
+        self.loses = loses or bool((m.steps.inflow[site.name] < 0).any())
+        self.has_a_choice = bool(off_level) and (slack or m.plan.is_regulated(site))
         self.above = [one for one in m.tuners if isinstance(one, Drawdown) and one.site.name in above]
         self.overdrafts = [one for one in m.tuners if isinstance(one, Overdraft)]
         self.begun, self.was_on_trial = m.tuned().tuned, False
@@ -63,7 +64,7 @@ class Drawdown:
         return np.asarray(owed)
 
     def is_exact(self, factors: Array) -> bool:
-        return not (self.has_a_choice or factors[self.low.tuned].any())
+        return not ((self.has_a_choice and self.loses) or factors[self.low.tuned].any())
 
 
 def _strictly(m: StepModel, site: Reservoir, flows: Flows, held: Mask, with_slack: bool) -> tuple[Term, Term]:
