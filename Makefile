@@ -11,8 +11,9 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(PYTEST) -m "not ($(SLOW))"
 
+# Files with few tests would otherwise go last, and the longest test is alone in its file.
 test-slow: .venv/installed-dev
-	$(PYTEST) -m "$(SLOW)"
+	$(PYTEST) --no-loadscope-reorder -m "$(SLOW)"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
