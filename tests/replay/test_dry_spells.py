@@ -241,6 +241,16 @@ def test_so_it_does_where_the_reach_below_loses_water():
     assert not missed(own)
 
 
+def test_a_lower_lake_is_still_drawn_down_where_to_refill_it_would_not_pay():
+    # Water sent in February would first have to cover the 1 m3/s that the lower lake lacks.
+    flows, cases = [10, 1] + [50] * 10, [BOTH[1] | {"Compare with": None, "Only at reservoir": "Lower"}]
+    tables = in_cascade(lake(capacity=3e4, now=0), lake("Lower", 2e3))
+    tables["Losses"] = tables["Losses"][1:]
+    tables["Units"] += [thermal(mw=30)]
+    own = replayed(flows, by="M", **year_of(flows, Cases=cases, **tables))
+    assert own.cost_seeing_ahead == approx(own.solution.cost)
+
+
 def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses():
     cases = [PAIR[0], BOTH[1] | {"Only at reservoir": "Lower"}]
     free, ruled = results([10] * 2, prices=PEAK * 2, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases

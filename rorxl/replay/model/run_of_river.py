@@ -36,6 +36,7 @@ class Drawdown:
         self.above = [one for one in m.tuners if isinstance(one, Drawdown) and one.site.name in above]
         self.overdrafts = [one for one in m.tuners if isinstance(one, Overdraft)]
         self.begun, self.was_on_trial = m.tuned().tuned, False
+        self.may_try, self.has_tried = self.has_a_choice, False
         m.tuners.append(self)
 
     def tune(self, values: Array, steps: slice, factors: Array) -> float:
@@ -46,7 +47,8 @@ class Drawdown:
         owed, was = self._owed(values, steps), factors[self.low.tuned] > 0
         # On the very edge either is right, so it stays as it was.
         low = (owed > self.tolerance) | (was & (owed > 0))
-        trial = self.has_a_choice and not factors[self.begun].any() and low.any()
+        trial = self.may_try and not factors[self.begun].any() and bool(low.any())
+        self.has_tried |= trial
         factors[self.low.tuned], factors[self.shut.tuned] = low, low * (not trial)
         factors[self.on_trial.tuned], factors[self.deepest.tuned] = trial, owed * low * trial
         factors[self.begun] = 1.0

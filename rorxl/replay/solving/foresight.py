@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from rorxl.errors import SolverError
 from rorxl.replay.conditions import power_by_step, selling
 from rorxl.replay.left_alone import left_alone
 from rorxl.replay.model.core import Leeway, StepModel
 from rorxl.replay.model.formulation import Course, dearest_per_mwh, formulate
 from rorxl.replay.model.limits import SiteLimits, limits_by_step
+from rorxl.replay.model.run_of_river import Drawdown
 from rorxl.replay.plan import Plan
 from rorxl.replay.solving.program import Program, readings
 from rorxl.replay.solving.search import NoAnswer, Search
@@ -92,9 +94,22 @@ def _settled(m: StepModel, before: Series, leeway: Leeway = Leeway.NONE) -> tupl
     for at, column in enumerate(m.columns):
         if (values := before.get(column.key)) is not None:
             past[at] = values[np.maximum(np.arange(len(values) - program.lead, len(values)), 0)]
-    search = Search(program)
-    search.begin(0, past, leeway)
-    series = readings(m, search.settle()[:, program.lead :], slice(None))
+
+    def searched() -> tuple[float, Array, Search]:
+        search = Search(program)
+        search.begin(0, past, leeway)
+        values = search.settle()
+        assert search.answer is not None
+        return search.answer.objective, values, search
+
+    found, drawdowns = [searched()], [one for one in m.tuners if isinstance(one, Drawdown)]
+    if any(one.has_tried for one in drawdowns):  # to draw down as on the natural river may still be best
+        for one in drawdowns:
+            one.may_try = False
+        with suppress(SolverError):
+            found.append(searched())
+    _, values, search = min(found, key=lambda one: one[0])
+    series = readings(m, values[:, program.lead :], slice(None))
     for lake in (lake for lake in m.plan.openings if ("rise", lake) in series):
         series["volume", lake] = before["volume", lake][-1] + np.cumsum(series.pop(("rise", lake)))
     return series, search
