@@ -177,13 +177,15 @@ class _Site:
         """
         water, (risen, drawn, natural) = self.water, np.zeros((3, len(held)))
         net = (water.arrival.sum(axis=0) - water.lost) / self.site.water_per_volume
+        has_slack = allowance > 0 or span > 1
         for run in runs_of(held):
             at, found = slice(run.start, run.stop), self._found_drawn(run.start)
             risen[at] = water.volumes[1:][at] - water.volumes[run.start] - found
             total = found - np.cumsum(net[at])[span - 1 :: span]
             drawn[at] = np.repeat(total - np.minimum(np.minimum.accumulate(total), 0.0), span)
-            natural[at] = found - np.cumsum(self._natural.gain[self.site.name][at])
-        if allowance or span > 1:
+            if has_slack:
+                natural[at] = found - np.cumsum(self._natural.gain[self.site.name][at])
+        if has_slack:
             least, most = np.minimum(drawn, natural), np.maximum(drawn, natural)
             return np.asarray(np.maximum(risen + least - allowance, -risen - most))
         # A release in a drawdown takes the lake no further down than it lets out.
