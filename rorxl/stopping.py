@@ -2,9 +2,10 @@
 
 The work is not broken off wherever it happens to be. What waits or loops calls `stop_if_asked` often, and
 `analysis.solving` turns that into solutions marked as unfinished, so every caller gets what was finished.
+The same calls keep the display of progress up to date, which so needs no thread of its own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -36,6 +37,17 @@ class Stop:
 
 
 _honoured: ContextVar[Stop | None] = ContextVar("stop", default=None)
+_meanwhile: ContextVar[Callable[[], None] | None] = ContextVar("meanwhile", default=None)
+
+
+@contextmanager
+def meanwhile(call: Callable[[], None] | None) -> Iterator[None]:
+    """In this block and thread, `call` runs whenever the work looks for a stop. It must be quick."""
+    token = _meanwhile.set(call)
+    try:
+        yield
+    finally:
+        _meanwhile.reset(token)
 
 
 def stop_requested() -> bool:
@@ -44,5 +56,7 @@ def stop_requested() -> bool:
 
 
 def stop_if_asked() -> None:
+    if call := _meanwhile.get():
+        call()
     if stop_requested():
         raise Stopped

@@ -9,9 +9,10 @@ from rorxl.analysis import result_tables
 from rorxl.analysis.comparison import comparison
 from rorxl.analysis.outcome import Outcome
 from rorxl.analysis.scenarios import scenario_columns
-from rorxl.analysis.solving import Progress, any_unfinished, solve_all
+from rorxl.analysis.solving import any_unfinished, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor
+from rorxl.jobs.progress import Progress
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
 from rorxl.system.components import SolverName

@@ -3,17 +3,16 @@
 After a stop (see `rorxl.stopping`) every problem still gets its solution, at once: an `Unfinished` one.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 
 from rorxl.jobs.executor import Executor, LocalExecutor
-from rorxl.jobs.job import Failure, Listener, tell
+from rorxl.jobs.job import Failure, Headway, tell
+from rorxl.jobs.progress import SOLVING, Progress, Tally
 from rorxl.solver.families import Family, chained, families
 from rorxl.solver.solution import Solution
 from rorxl.stopping import Stopped, stop_if_asked
 from rorxl.system.problem import Problem
-
-Progress = Callable[[int, int, str], None]  # solves finished, solves in all, and the latest word from one
 
 
 class Unfinished(Solution):
@@ -48,51 +47,43 @@ def solve_each(
 
 
 def _solve(pending: list[Family], executor: Executor | None, progress: Progress | None) -> Iterator[Solution]:
-    tally = _Tally(pending, progress)
+    solves = _Solves(pending, progress)
     try:
-        with closing(_solve_families(pending, executor or LocalExecutor(), tally.hear)) as solutions:
-            yield from map(tally.hand_over, solutions)
+        while solves.pending:
+            stop_if_asked()
+            yield from solves.run(executor or LocalExecutor())
     except Stopped:
-        yield from (solution or _unfinished(problem) for problem, solution in tally.owed.items())
+        yield from (solution or _unfinished(problem) for problem, solution in solves.owed.items())
 
 
-def _solve_families(
-    pending: list[Family], executor: Executor, hear: Listener
-) -> Generator[Solution, None, None]:
-    while pending:
-        stop_if_asked()
-        hear("")
-        again: list[Family] = []
-        with closing(executor.run(_solve_family, pending, hear)) as answers:
-            for index, answer in answers:
-                family = pending[index]
-                if not isinstance(answer, Failure):
-                    yield from answer
-                elif len(family) == 1:
-                    yield _failed(family[0], answer)
-                else:  # one at a time, so that only the problem at fault is lost
-                    again += [(problem,) for problem in family]
-        pending = again
-
-
-class _Tally:
-    """Counts for the progress display, and holds what a job has finished in case it is stopped half way."""
+class _Solves:
+    """Holds what a job has finished until it is handed over, in case the job is stopped half way."""
 
     def __init__(self, pending: list[Family], progress: Progress | None) -> None:
+        self.pending = pending
         self.owed: dict[Problem, Solution | None] = {one: None for family in pending for one in family}
-        self.done, self.total, self.progress = 0, len(self.owed), progress
+        self.tally = Tally(SOLVING, len(self.owed), progress)
 
-    def hear(self, news: Solution | str) -> None:
+    def run(self, executor: Executor) -> Generator[Solution, None, None]:
+        """A family that fails is left pending, one problem to a job, so only the one at fault is lost."""
+        jobs, self.pending = self.pending, []
+        with closing(self.tally.following(executor.run(_solve_family, jobs, self._hear))) as answers:
+            for job, answer in answers:
+                if isinstance(answer, Failure) and len(jobs[job]) > 1:
+                    self.tally.finish(job, pieces=0)
+                    self.pending += [(problem,) for problem in jobs[job]]
+                    continue
+                for solution in [_failed(jobs[job][0], answer)] if isinstance(answer, Failure) else answer:
+                    self._hear(job, solution)
+                    del self.owed[solution.problem]
+                    yield solution
+
+    def _hear(self, job: int, news: Solution | Headway | str) -> None:
         if isinstance(news, Solution):
-            self.done += self.owed[news.problem] is None
-            self.owed[news.problem] = news
-        if self.progress is not None:
-            self.progress(self.done, self.total, news if isinstance(news, str) else "")
-
-    def hand_over(self, solution: Solution) -> Solution:
-        self.hear(solution)
-        del self.owed[solution.problem]
-        return solution
+            is_new, self.owed[news.problem] = self.owed[news.problem] is None, news
+            self.tally.finish(job, pieces=int(is_new))
+        else:
+            self.tally.hear(job, news)
 
 
 def _solve_family(family: Family) -> list[Solution]:

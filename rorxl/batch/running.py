@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from rorxl.analysis.ranking import Entry
 from rorxl.analysis.results import Results, results_of
-from rorxl.analysis.solving import Progress, any_unfinished, nothing_solved, solve_each
+from rorxl.analysis.solving import any_unfinished, nothing_solved, solve_each
 from rorxl.batch.find_studies import name_studies
 from rorxl.batch.journal import Journal
 from rorxl.errors import InputError
@@ -16,6 +17,8 @@ from rorxl.excel.reading.study_reader import read_study
 from rorxl.excel.writing.results_workbook import write_replay, write_results
 from rorxl.excel.writing.save import Saved
 from rorxl.jobs.executor import Executor
+from rorxl.jobs.job import Headway
+from rorxl.jobs.progress import REPLAYING, Progress, Status, Tally, with_more_to_come
 from rorxl.report.questions.phrases import solve_warnings
 from rorxl.report.ranking import compared
 from rorxl.solver.solution import Solution
@@ -64,7 +67,8 @@ def run_batch(
             job = _Job(name, source, study)
             for problem in dict.fromkeys(case.problem for case in study.cases):
                 waiting.setdefault(problem, []).append(job)
-    for solution in solve_each(list(waiting), executor, progress) if waiting else ():
+    of_plans = with_more_to_come(progress) if to_replay else progress
+    for solution in solve_each(list(waiting), executor, of_plans) if waiting else ():
         # Popped, so that a long batch holds only the solutions of unfinished studies.
         for job in waiting.pop(solution.problem):
             job.solutions[solution.problem] = solution
@@ -72,9 +76,18 @@ def run_batch(
                 entry = _guarded(job.name, job.source, _finish, job, journal, sources)
                 yield Finished(entry, partial=any_unfinished(job.solutions.values()))
     # One study at a time, since each holds every step of its cases until its workbook is written.
-    for job in to_replay:
-        done = _guarded(job.name, job.source, _replay, job, journal, sources, executor, progress)
+    tally = Tally("Replaying studies", len(to_replay), progress)
+    for index, job in enumerate(to_replay):
+        of_study = partial(_count_study, tally, index, job.name)
+        done = _guarded(job.name, job.source, _replay, job, journal, sources, executor, of_study)
+        tally.finish(index)
         yield done if isinstance(done, Finished) else Finished(done)
+
+
+def _count_study(tally: Tally, index: int, name: str, status: Status) -> None:
+    """A study's share is that of its replays. The plans that come before them add only their words."""
+    share = status.share if status.doing == REPLAYING else 0.0
+    tally.hear(index, Headway(share, f"{name}: {status.words}" if status.words else name))
 
 
 def _shown(path: Path) -> str:
@@ -118,11 +131,11 @@ def _replay(
     return Finished(entry, partial=results.partial)
 
 
-def _noted(job: _Job, journal: Journal, entry: Entry, saved: Saved, partial: bool) -> Entry:
+def _noted(job: _Job, journal: Journal, entry: Entry, saved: Saved, is_partial: bool) -> Entry:
     entry = replace(
         entry, results_file=str(saved.path), messages=(*entry.messages, *filter(None, [saved.diverted]))
     )
-    if partial:
+    if is_partial:
         return entry
     try:
         journal.add(job.source, job.study, entry)

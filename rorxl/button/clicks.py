@@ -5,9 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
 
-from rorxl.analysis.solving import Progress
 from rorxl.button import freshness, problems
 from rorxl.button.log import optional
 from rorxl.button.open_book import Declined, OpenBook
@@ -19,13 +17,13 @@ from rorxl.errors import InputError
 from rorxl.excel.macro import fixed_cells
 from rorxl.excel.reading.study_reader import read_study, study_from_grids
 from rorxl.excel.writing.save import Saved
+from rorxl.jobs.progress import Progress, Status
 from rorxl.report.elements import Sheet
 from rorxl.stopping import Stop
 from rorxl.study.names import counted, listed
 from rorxl.study.study import Study
 
 SOLVE = "solve"
-_STATUS_EVERY_S = 0.5
 _MOST_SAID = 5  # findings or refusals in one box
 
 
@@ -62,15 +60,12 @@ class FileClick:
     @contextmanager
     def solving(self) -> Iterator[Progress]:
         """Solves in this block show their progress, and can be stopped."""
-        stop, last_shown = Stop(), (-1, 0.0)
+        stop = Stop()
         with stop.honoured(), stop_button(stop.request) as button:
 
-            def progress(done: int, total: int, news: str) -> None:
-                nonlocal last_shown
-                button.news = f"Solved {done} of {total}. {news}".strip()
-                if done != last_shown[0] or monotonic() > last_shown[1] + _STATUS_EVERY_S:
-                    self.book.show_status(f"solved {done} of {total}" + (f". {news}" if news else ""))
-                    last_shown = done, monotonic()
+            def progress(status: Status) -> None:
+                button.news = str(status)
+                self.book.show_status(button.news[0].lower() + button.news[1:])
 
             yield progress
 

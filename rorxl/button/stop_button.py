@@ -71,10 +71,10 @@ def _on_windows(button: StopButton) -> None:
     frame = con.WS_POPUP | con.WS_CAPTION | con.DS_SETFONT | con.DS_CENTER | con.DS_MODALFRAME
     child = con.WS_CHILD | con.WS_VISIBLE
     template = [
-        ["rorxl", (0, 0, 230, 62), frame, con.WS_EX_TOPMOST | con.WS_EX_NOACTIVATE, (9, "Segoe UI")],
-        ["static", "", 1001, (8, 8, 214, 26), child | con.SS_NOPREFIX],
-        ["static", _ABOUT, 1002, (8, 38, 150, 20), child],
-        ["button", "Stop", 1003, (166, 38, 56, 16), child],
+        ["rorxl", (0, 0, 230, 80), frame, con.WS_EX_TOPMOST | con.WS_EX_NOACTIVATE, (9, "Segoe UI")],
+        ["static", "", 1001, (8, 8, 214, 44), child | con.SS_NOPREFIX],
+        ["static", _ABOUT, 1002, (8, 56, 150, 20), child],
+        ["button", "Stop", 1003, (166, 56, 56, 16), child],
     ]
 
     def command(_window: int, _message: int, control: int, _handle: int) -> int:

@@ -5,12 +5,15 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import click
 
+from rorxl.jobs.progress import Progress, Status
 from rorxl.report.elements import Part, Table, Text, as_row, shown
+
+_LINE_EVERY_S = 10.0
 
 
 def say(message: str) -> None:
@@ -23,39 +26,37 @@ def print_json(content: object) -> None:
 
 
 @contextmanager
-def progress_bar(label: str = "Solving") -> Iterator[Callable[[int, int, str], None]]:
-    """Gives a function of (finished, in all, latest word). With no terminal, prints a line at times."""
+def progress_bar() -> Iterator[Progress]:
+    """With no terminal, prints a line at times."""
     if not sys.stderr.isatty():
-        yield _progress_lines(label)
+        yield _progress_lines()
         return
-    from rich import progress
+    from rich import progress, table
     from rich.console import Console
 
     columns = (
-        progress.TextColumn(label, markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
+        progress.BarColumn(bar_width=12),
         progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.description}", markup=False),
+        # A plain column wraps a long status. The default one cuts it off.
+        progress.TextColumn("{task.description}", markup=False, table_column=table.Column()),
     )
     # Refreshing by itself takes a thread, and a process with threads cannot fork its workers.
     with progress.Progress(
         *columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False
     ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total, text: bar.update(
-            task, completed=done, total=total, description=text, refresh=True
-        )
+        # Never full, or the clock would stop at the end of the first round.
+        task = bar.add_task("", total=1.001)
+        yield lambda status: bar.update(task, completed=status.share, description=str(status), refresh=True)
 
 
-def _progress_lines(label: str) -> Callable[[int, int, str], None]:
+def _progress_lines() -> Progress:
     due = 0.0
 
-    def show(done: int, total: int, text: str) -> None:
+    def show(status: Status) -> None:
         nonlocal due
         if time.monotonic() >= due:
-            due = time.monotonic() + 10
-            say(f"{label}: {done} of {total} done. {text}".rstrip())
+            due = time.monotonic() + _LINE_EVERY_S
+            say(str(status))
 
     return show
 

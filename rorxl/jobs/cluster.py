@@ -1,6 +1,8 @@
 """Running jobs on a Dask cluster. All that they need travels with them, so workers need no shared disk."""
 
+import secrets
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -9,13 +11,14 @@ from importlib.metadata import version
 from typing import Any
 
 from rorxl.errors import InputError
-from rorxl.jobs.job import Failure, Item, Listener, Result, attempt
+from rorxl.jobs.job import Failure, Headway, Item, Listener, Result, attempt
 from rorxl.stopping import stop_if_asked
 
 CONNECT_S = 10.0
 NO_WORKERS_S = 120.0  # long enough for a lost worker to be started again
 _POLL_S = 0.02
 _VERSION = version("rorxl")
+_TOPIC = "rorxl"  # of the events that carry word of progress
 
 
 @contextmanager
@@ -46,11 +49,23 @@ def _run_job(wanted: str, job: Callable[[], Result | Failure]) -> Result | Failu
     return job()
 
 
+def _pass_on(run: str, index: int, news: object) -> None:
+    """From a worker to the scheduler, whose events hold only plain values."""
+    from distributed import get_worker
+
+    if isinstance(news, str | Headway):
+        share, words = (0.0, news) if isinstance(news, str) else news
+        get_worker().log_event(_TOPIC, (run, index, float(share), words))
+
+
 class ClusterExecutor:
-    """The scheduler gives a lost worker's jobs to the others. Word of progress is not carried."""
+    """The scheduler gives a lost worker's jobs to the others."""
 
     def __init__(self, client: Any, address: str) -> None:
         self.client, self.address = client, address
+        # Filled on the client's own thread, and emptied on ours.
+        self._events: deque[Any] = deque()
+        client.subscribe_topic(_TOPIC, self._events.append)
 
     def run(
         self, function: Callable[[Item], Result], items: Sequence[Item], listen: Listener | None = None
@@ -58,14 +73,24 @@ class ClusterExecutor:
         from distributed import as_completed
 
         self._check_workers()
+        run = secrets.token_hex(8)  # other commands may be using the same scheduler
         # Inside a partial, an item is opaque: Dask would otherwise walk through it in search of tasks.
-        jobs = [partial(attempt, function, item) for item in items]
+        jobs = [partial(attempt, function, item, partial(_pass_on, run), at) for at, item in enumerate(items)]
         futures = self.client.map(partial(_run_job, _VERSION), jobs, pure=False)
         waiting = {future: index for index, future in enumerate(futures)}
         finished = as_completed(futures, self.client.loop, with_results=True, raise_errors=False)
+
+        def hear_until_ready() -> bool:
+            while self._events:
+                _, (whose, index, share, words) = self._events.popleft()
+                # A job's last words may come after its answer.
+                if listen and whose == run and futures[index] in waiting:
+                    listen(index, Headway(share, words))
+            return bool(finished.has_ready())
+
         try:
             while waiting:
-                self._wait_until(finished.has_ready)
+                self._wait_until(hear_until_ready)
                 future, result = next(finished)
                 if isinstance(result, CancelledError):
                     raise self._lost("is gone, or has cancelled the work")

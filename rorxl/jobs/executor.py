@@ -15,8 +15,8 @@ class Executor(Protocol):
     ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Yield (index, result) as jobs finish. Closing the generator stops the jobs that remain.
 
-        `function` must be importable by name. `listen` hears what jobs `tell`, where the executor can
-        carry that, so no complete result may depend on it. Raises Stopped if a stop is asked for meanwhile.
+        `function` must be importable by name. `listen` hears what jobs `tell`. A cluster carries only words
+        and `Headway`, so no complete result may depend on it. Raises Stopped if a stop is asked for.
         """
 
 
@@ -36,7 +36,7 @@ class LocalExecutor:
     ) -> Generator[tuple[int, Result | Failure], None, None]:
         if min(self.jobs, len(items)) <= 1 or multiprocessing.current_process().daemon:
             for index, item in enumerate(items):
-                yield index, attempt(function, item, listen)
+                yield index, attempt(function, item, listen, index)
             return
         pool = ProcessPool(function, items, listen)
         try:

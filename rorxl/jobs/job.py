@@ -3,13 +3,21 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Listener = Callable[[Any], None]
+Listener = Callable[[int, Any], None]  # the index of the job that spoke, and what it told
 
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_listener: ContextVar[Callable[[Any], None] | None] = ContextVar("listener", default=None)
+
+
+class Headway(NamedTuple):
+    """The share of one job that is done, from 0 to 1, and what the job is at."""
+
+    share: float
+    words: str
 
 
 @dataclass(frozen=True)
@@ -27,10 +35,10 @@ def tell(news: object) -> None:
 
 
 def attempt(
-    function: Callable[[Item], Result], item: Item, listen: Listener | None = None
+    function: Callable[[Item], Result], item: Item, listen: Listener | None = None, index: int = 0
 ) -> Result | Failure:
     """Run one job in this process."""
-    token = _listener.set(listen)
+    token = _listener.set(listen and partial(listen, index))
     try:
         return function(item)
     except Exception as error:

@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from rorxl.jobs.job import Failure, Listener, attempt
-from rorxl.stopping import POLL_S, stop_if_asked
+from rorxl.stopping import POLL_S, meanwhile, stop_if_asked
 
 _SECONDS_TO_CLEAN_UP = 3.0
 
@@ -79,9 +79,10 @@ def _serve(
         Path(folder).mkdir(mode=0o700)
         tempfile.tempdir = folder
         threading.Thread(target=_interrupt_when_cut, args=(lifeline,), daemon=True).start()
-        with suppress(EOFError, OSError):
+        # A forked worker would otherwise draw its parent's progress.
+        with suppress(EOFError, OSError), meanwhile(None):
             while True:
-                line.send((True, attempt(function, line.recv(), lambda news: line.send((False, news)))))
+                line.send((True, attempt(function, line.recv(), lambda _, news: line.send((False, news)))))
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -122,7 +123,7 @@ class ProcessPool:
             busy = [worker for worker in self.workers if worker.job is not None]
             if not busy:  # no process could be started
                 index = self.waiting.popleft()
-                yield index, attempt(self.function, self.items[index], self.listen)
+                yield index, attempt(self.function, self.items[index], self.listen, index)
                 continue
             ready = wait([worker.line for worker in busy], POLL_S)
             for worker in busy:
@@ -161,11 +162,12 @@ class ProcessPool:
             self.workers.remove(worker)
             message = f"its process ended without an answer (exit code {worker.process.exitcode})"
             finished, content = True, Failure(f"{message}, as happens when memory runs out")
-        if finished and worker.job is not None:
+        assert worker.job is not None
+        if finished:
             index, worker.job = worker.job, None
             yield index, content
         elif self.listen is not None:
-            self.listen(content)
+            self.listen(worker.job, content)
 
     def close(self) -> None:
         self.held.close()

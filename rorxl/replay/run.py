@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rorxl.errors import SolverError
-from rorxl.jobs.job import tell
+from rorxl.jobs.job import Headway, tell
 from rorxl.replay.audit.shortfalls import DRY, Shortfall, shortfalls
 from rorxl.replay.audit.verify import SiteWater, faults, money
 from rorxl.replay.conditions import power_by_step
@@ -79,7 +79,8 @@ def run(job: Job) -> Run:
         from rorxl.replay.solving.step_by_step import step_by_step as operator  # type: ignore[assignment]
 
     plan, steps = job.plan, placed(job.plan, job.steps)
-    found = checked(plan, steps, on_its_own_thread(lambda say: operator(plan, steps, say), tell))
+    trajectory = on_its_own_thread(lambda say: operator(plan, steps, say), lambda at: tell(Headway(0.0, at)))
+    found = checked(plan, steps, trajectory)
     return replace(found, steps=found.steps if job.detailed else None)
 
 

@@ -230,7 +230,7 @@ def test_identical_problems_are_solved_once():
     seen = []
     problems = [tiny.problem(), tiny.problem([tiny.period(demand=200)]), tiny.problem()]
     first, second, third = solve_all(
-        problems, LocalExecutor(1), lambda done, total, _: seen.append((done, total))
+        problems, LocalExecutor(1), lambda status: seen.append((status.done, status.total))
     )
     assert first is third and (first.cost, second.cost) == approx((5, 10))
     assert (seen[0], seen[-1]) == ((0, 2), (2, 2))

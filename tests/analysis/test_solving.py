@@ -30,8 +30,8 @@ class StopAfter(Stop):
         super().__init__()
         self.left, self.done, self.requested = solves, 0, solves == 0
 
-    def progress(self, done, _total, _news):
-        self.left, self.done = self.left - (done > self.done), done
+    def progress(self, status):
+        self.left, self.done = self.left - (status.done > self.done), status.done
         if self.left == 0:
             thread = threading.Thread(target=self.request)
             thread.start()

@@ -37,7 +37,7 @@ def test_three_clicks_on_the_reference_study(open_book, tmp_path):
     first = user.click("Start", "Solve")
     assert first["command"].endswith("; import rorxl.button; rorxl.button.solve()")
     assert first["alerts"] == []
-    assert any("solved 1 of 2" in str(text) for text in first["statuses"])
+    assert any("rorxl: solving: 50%, 1 of 2 done" in str(text) for text in first["statuses"])
     assert first["statuses"][-1] is False
     shows_the_penalty_of("IB")
     assert user.cell("Run", "IB", "Solver").String.startswith("CBC")

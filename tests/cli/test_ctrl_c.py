@@ -29,7 +29,7 @@ def solve_family(family, progress, real=solve.solve_family, usual=cbc.cbc_path):
     return real(family, progress)
 
 solve.solve_family = solve_family
-rorxl.cli.terminal._progress_lines = lambda label: lambda done, *_: done and pathlib.Path("done").touch()
+rorxl.cli.terminal._progress_lines = lambda: lambda status: status.done and pathlib.Path("done").touch()
 if os.environ["SLOW_DISK"]:
     results_workbook.add_report = lambda *_: (pathlib.Path("saving").touch(), time.sleep(600))
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it

@@ -177,9 +177,9 @@ def test_a_batch_ranks_replays_and_does_not_take_them_for_plans(call):
 def test_a_stop_keeps_the_cases_that_are_finished():
     stop, heard = Stop(), []
 
-    def progress(done, total, _):
-        heard.append((done, total))
-        if done:
+    def progress(status):
+        heard.append((status.done, status.total))
+        if status.done:
             stop.request()
 
     with stop.honoured():
@@ -189,11 +189,12 @@ def test_a_stop_keeps_the_cases_that_are_finished():
     assert results.partial and Path("out (partial).xlsx").exists() and "partial" in book["Steps"]["A1"].value
 
 
-def test_a_stop_ends_a_long_replay_in_the_middle():
+def test_a_stop_ends_a_long_replay_in_the_middle(monkeypatch):
+    monkeypatch.setattr("rorxl.jobs.progress._SHOWN_EVERY_S", 0)
     stop, before = Stop(), threading.active_count()
     study = studies.study([10] * 12 * 40, by="M", prices=PEAK * 365, Rules=[{"Ramp up": 1}])
     with stop.honoured():
         results = replay_study(
-            study, executor=LocalExecutor(1), progress=lambda *news: "200" in news[2] and stop.request()
+            study, executor=LocalExecutor(1), progress=lambda status: status.words and stop.request()
         )
     assert results.is_empty and results.partial and threading.active_count() == before

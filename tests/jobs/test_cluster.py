@@ -16,7 +16,7 @@ import pytest
 from rorxl.cli import invoke
 from rorxl.errors import InputError
 from rorxl.jobs import cluster
-from rorxl.jobs.job import Failure
+from rorxl.jobs.job import Failure, Headway, tell
 from rorxl.stopping import Stop, Stopped
 from tests.analysis.questions.studies import write_dam
 
@@ -119,6 +119,19 @@ def test_failed_jobs_other_versions_and_a_lost_cluster_each_get_a_plain_answer(d
         wait_for(executor.client.nthreads)
         results = dict(executor.run(int, ["1", "x", "1"]))
         assert (results[0], type(results[1]), results[2]) == (1, Failure, 1)
+
+        def halfway(path):
+            tell(Headway(0.5, path.name))
+            while not path.exists():
+                time.sleep(0.05)
+
+        def hear(job, news):
+            heard.append((job, news))
+            (dask.folder / news.words).touch()
+
+        heard = []
+        list(executor.run(halfway, [dask.folder / "a", dask.folder / "b"], hear))
+        assert sorted(heard) == [(0, Headway(0.5, "a")), (1, Headway(0.5, "b"))]
 
         assert invoke(["ask", str(write_dam(Path("dam"))), "why", "--scheduler", dask.address, "--json"]) == 0
         assert json.loads(capsys.readouterr().out)["answers"]["why"]["penalty"] == pytest.approx(1)

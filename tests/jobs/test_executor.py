@@ -55,10 +55,12 @@ def script(tmp_path, body):
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_job_that_raises_costs_the_others_nothing(count):
     heard = []
-    results = dict(LocalExecutor(count).run(worker_jobs.square, [2, "raise", 3], heard.append))
+    results = dict(
+        LocalExecutor(count).run(worker_jobs.square, [2, "raise", 3], lambda *said: heard.append(said))
+    )
     assert (results[0], results[2]) == (4, 9)
     assert results[1].message == "ValueError: no square"
-    assert sorted(heard) == ["squaring 2", "squaring 3"]
+    assert sorted(heard) == [(0, "squaring 2"), (2, "squaring 3")]
 
 
 def test_a_process_that_dies_costs_the_others_nothing():
@@ -86,14 +88,14 @@ def test_jobs_run_here_when_no_process_can_be_started(monkeypatch):
 def test_a_dead_workers_solver_and_files_are_cleared_up(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     heard = []
-    list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["die", "die"], heard.extend))
+    list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["die", "die"], lambda _, pids: heard.extend(pids)))
     assert len(heard) == 4
     assert not survivors(heard)
     assert not list(tmp_path.iterdir())
 
 
 def test_a_stop_ends_the_running_jobs_with_their_solvers_and_files(tmp_path, monkeypatch):
-    def hear(pids):
+    def hear(_job, pids):
         heard.extend(pids)
         if len(heard) == 4:
             threading.Timer(0.2, stop.request).start()
@@ -136,7 +138,7 @@ def test_ending_the_parent_leaves_no_process_and_no_file(tmp_path, start, name):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if {start == "spawn"}:
             threading.Thread(target=time.sleep, args=(100,), daemon=True).start()
-        list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["wait"] * 3, lambda pids: print(*pids)))
+        list(LocalExecutor(2).run(worker_jobs.hold_a_solver, ["wait"] * 3, lambda _, pids: print(*pids)))
     """
     parent = script(tmp_path, body)
     pids = [int(pid) for _ in range(2) for pid in parent.stdout.readline().split()]

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from rorxl.jobs.job import tell
+from rorxl.jobs.job import Headway, tell
 
 
 def square(number):
@@ -16,6 +16,10 @@ def square(number):
         os._exit(9)
     tell(f"squaring {number}")
     return number * number
+
+
+def get_as_far_as(share):
+    tell(Headway(share, "on the way"))
 
 
 def process_id(_):

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rorxl.analysis.solving import Progress, any_unfinished, nothing_solved, solve_all
+from rorxl.analysis.solving import any_unfinished, nothing_solved, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor
+from rorxl.jobs.progress import Progress, with_more_to_come
 from rorxl.solver.solution import Solution
 from rorxl.study.study import Study
 from rorxl.system.problem import Case, Problem
@@ -34,6 +35,10 @@ class AskedCase:
     bands: tuple[float, ...] = ()  # for the curve; none: chosen to suit the river
     solved: dict[Problem, Solution] = field(default_factory=dict)
     cut_short: int = 0  # calls of `solve` that a stop left unfinished
+
+    def __post_init__(self) -> None:
+        # An answer may decide on further solves from those that it has.
+        self.progress = with_more_to_come(self.progress)
 
     def solve(self, problems: Sequence[Problem]) -> list[Solution]:
         new = [problem for problem in dict.fromkeys(problems) if problem not in self.solved]

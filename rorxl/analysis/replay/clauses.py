@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from rorxl.analysis.questions.clauses import clause_problems, how_priced
 from rorxl.analysis.replay.replayed import Against, Replayed
@@ -33,10 +34,13 @@ class Licence:
         return [one for pair in pairs for one in (pair.own, pair.base)]
 
 
+def needed_for_licences(problems: Sequence[Problem]) -> list[Problem]:
+    pairs = (pair for problem in problems for _, _, *pair in clause_problems(problem))
+    return [*problems, *(problem.unruled() for problem in problems), *chain.from_iterable(pairs)]
+
+
 def licences_of(problems: Sequence[Problem], replay: Replay) -> list[Licence]:
-    parts = [clause_problems(problem) for problem in problems]
-    needed = [one for own in parts for *_, alone, without in own for one in (alone, without)]
-    needed = [*problems, *(problem.unruled() for problem in problems), *needed]
+    parts, needed = [clause_problems(problem) for problem in problems], needed_for_licences(problems)
     done = dict(zip(needed, replay(needed, False), strict=True))
 
     def against(own: Problem, base: Problem) -> Against:

@@ -5,10 +5,11 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
 from rorxl.analysis.replay.replayed import InOutlook, Replayed, Status
-from rorxl.analysis.solving import Progress, Unfinished, solve_all
+from rorxl.analysis.solving import Unfinished, solve_all
 from rorxl.errors import InputError
 from rorxl.jobs.executor import Executor, LocalExecutor
 from rorxl.jobs.job import Failure
+from rorxl.jobs.progress import REPLAYING, Progress, Tally, with_more_to_come
 from rorxl.replay.history import History
 from rorxl.replay.plan import Plan
 from rorxl.replay.run import Job, Run, run
@@ -47,10 +48,16 @@ class Replayer:
     _steps: dict[object, Steps] = field(default_factory=dict)
     _plans: dict[Problem, Solution] = field(default_factory=dict)
 
-    def replay(self, problems: Sequence[Problem], detailed: bool = True) -> list[Replayed]:
-        """Unless they are `detailed`, those not yet replayed keep only their years."""
-        kept = {problem for problem, own in self.done.items() if own.has_steps or not detailed}
-        new = [problem for problem in dict.fromkeys(problems) if problem not in kept]
+    def replay(
+        self, problems: Sequence[Problem], detailed: bool = True, ahead: Sequence[Problem] = ()
+    ) -> list[Replayed]:
+        """Unless they are `detailed`, those not yet replayed keep only their years.
+
+        Those `ahead` will be asked for later, by year. They join this round, so its progress counts them.
+        """
+        in_detail = set(problems if detailed else ())
+        kept = {problem for problem, own in self.done.items() if own.has_steps or problem not in in_detail}
+        new = [problem for problem in dict.fromkeys((*problems, *ahead)) if problem not in kept]
         chances = {problem: self._chances(problem.system) for problem in new}
         solutions = self._solved([problem for problem in new if problem.system.periods])
         jobs = {
@@ -59,7 +66,7 @@ class Replayer:
             for at, outlook in enumerate(chances[problem])
             if (plan := self._plan(problem, solutions.get(problem), outlook))
             for sees_ahead in ((False, True) if plan.measure == "cost" else (True,))
-            for in_full in [detailed and at == 0 and sees_ahead != (plan.measure == "cost")]
+            for in_full in [problem in in_detail and at == 0 and sees_ahead != (plan.measure == "cost")]
         }
         runs = dict(zip(jobs, self._run(list(jobs.values())), strict=True))
         for problem in new:
@@ -92,7 +99,8 @@ class Replayer:
         stand_ins = {problem: _to_plan(problem) for problem in problems}
         while asked := {one: to_try for one, rest in stand_ins.items() if (to_try := next(rest, None))}:
             if new := [one for one in dict.fromkeys(asked.values()) if one not in self._plans]:
-                self._plans |= zip(new, solve_all(new, self.executor, self.progress), strict=True)
+                solutions = solve_all(new, self.executor, with_more_to_come(self.progress))
+                self._plans |= zip(new, solutions, strict=True)
             for problem, solution in ((one, self._plans[to_try]) for one, to_try in asked.items()):
                 if problem not in found or solution.status != "infeasible":
                     found[problem] = solution
@@ -110,18 +118,14 @@ class Replayer:
 
     def _run(self, jobs: list[Job]) -> list[Run | Failure | None]:
         found: list[Run | Failure | None] = [None] * len(jobs)
-
-        def hear(word: str) -> None:
-            if self.progress:
-                self.progress(len(jobs) - found.count(None), len(jobs), f"replaying {word}".strip())
-
+        tally = Tally(REPLAYING, len(jobs), self.progress)
         with suppress(Stopped):
             stop_if_asked()
-            hear("")
-            with closing((self.executor or LocalExecutor()).run(run, jobs, hear)) as answers:
-                for index, answer in answers:
+            answers = (self.executor or LocalExecutor()).run(run, jobs, tally.hear)
+            with closing(tally.following(answers)) as followed:
+                for index, answer in followed:
                     found[index] = answer
-                    hear("")
+                    tally.finish(index)
         return found
 
     def _gathered(

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rorxl.analysis.replay.clauses import Licence, licences_of
+from rorxl.analysis.replay.clauses import Licence, licences_of, needed_for_licences
 from rorxl.analysis.replay.replayed import Against, Replayed
 from rorxl.analysis.replay.replayer import Replayer
 from rorxl.analysis.results import as_frame, chosen_cases
-from rorxl.analysis.solving import Progress
 from rorxl.jobs.executor import Executor
+from rorxl.jobs.progress import Progress
 from rorxl.replay.history import History, history_of
 from rorxl.replay.steps import Steps
 from rorxl.study.study import Study
@@ -192,8 +192,9 @@ def replay_study(
     chosen = chosen_cases(study, cases, solver)
     problems = [case.problem for case in chosen]
     replayer = Replayer(history_of(study, problems, step, years), outlook, executor, progress)
-    replays = dict(zip((case.name for case in chosen), replayer.replay(problems), strict=True))
     licensed = [case.problem for case in chosen if by_clause and case.problem.clauses]
+    done = replayer.replay(problems, ahead=needed_for_licences(licensed))
+    replays = dict(zip((case.name for case in chosen), done, strict=True))
     licences = dict(zip(licensed, licences_of(licensed, replayer.replay), strict=True))
     found = (
         CaseReplay(case, replays[case.name], replays.get(case.compare_with or ""), licences.get(case.problem))
