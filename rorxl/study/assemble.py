@@ -37,7 +37,7 @@ from rorxl.system.measures import volume_per_hour
 # The columns of Reservoirs that mean nothing at a site with Capacity 0.
 STORAGE_ONLY = (
     *("Minimum", "Volume now", "Lowest opening", "Highest opening"),
-    *("Fill cost", "Spill level", "Tunnel capacity", "Bank storage"),
+    *("Fill cost", "Gates", "Spill level", "Tunnel capacity", "Bank storage"),
 )
 
 
@@ -147,6 +147,10 @@ def opening_range(row: Row) -> tuple[float, float]:
     return row.number("Lowest opening", lowest), row.number("Highest opening", highest)
 
 
+def spill_level(row: Row) -> float:
+    return row.number("Spill level", 0.0 if row.text("Gates") == "yes" else row.number("Capacity"))
+
+
 def _reservoir(row: Row, inputs: Inputs, water_unit: str) -> Reservoir:
     for column in STORAGE_ONLY if row.maybe("Capacity") == 0 else ():
         row = row.with_value(column, None)
@@ -162,7 +166,7 @@ def _reservoir(row: Row, inputs: Inputs, water_unit: str) -> Reservoir:
         volume_now=row.number("Volume now"),
         lowest_opening=lowest,
         highest_opening=highest,
-        spill_level=row.number("Spill level", row.number("Capacity")),
+        spill_level=spill_level(row),
         flows_into=row.name("Flows into"),
         fill_cost_million=row.number("Fill cost"),
         spillway_bays=None if bays is None else int(bays),

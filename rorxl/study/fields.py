@@ -13,7 +13,7 @@ from rorxl.system.licence import RangeOver
 from rorxl.system.measures import LARGEST_FLOW_M3S, M3_PER_WATER_UNIT, M3S_PER_FLOW_UNIT
 from rorxl.system.problem import RuleKind
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 VOLUME, WATER_USE = "water units", "water units per GWh"
 _PRICE = "per MWh; capacity per kW-year"
 
@@ -149,7 +149,9 @@ _RESERVOIRS = Sheet("Reservoirs", "The dams on the river, with or without storag
     _volume("Highest opening", "The most it may hold as the year starts.", "Capacity"),
     Field("Fill cost", "number", "One-off cost of raising the lake above Volume now.",
           "million per water unit", default=0.0),
-    _volume("Spill level", "The spillway works from this volume up.", "Capacity"),
+    Field("Gates", "choice", "Does the spillway have gates, so that it can spill before the lake is full?",
+          blank="no, unless a Spill level says so", choices=("yes", "no"), since=3),
+    _volume("Spill level", "The spillway works from this volume up.", "0 with gates, else Capacity"),
     Field("Spillway bays", "whole", "Room for spillway units, old and new.", blank="no limit"),
     Field("Tunnel capacity", "number", "An outlet that works at any level.", "m3/s", default=0.0),
     _level("Tailwater", "The river's level below the dam.", "Level on Curves gives no head", since=2),

@@ -120,11 +120,25 @@ class Inputs:
         kind = squash(self.setting("Study kind").text("Value"))
         return not self["Periods"] and (kind == "onedam" if kind else "Record" in self.dated)
 
+    def has(self, sheet: str, column: str) -> bool:
+        """Whether its format has that column. In an earlier one, the name is the user's own."""
+        return SHEETS[sheet].by_name[column].since <= self.version
+
     def in_latest_format(self) -> "Inputs":
         stated = make_row("Settings", {"Setting": "Format version", "Value": FORMAT_VERSION})
-        return self.with_rows(
-            "Settings", [stated, *(row for row in self["Settings"] if row.key != stated.key)]
+        settings = [stated, *(row for row in self["Settings"] if row.key != stated.key)]
+        return self._with_gates().with_rows("Settings", settings)
+
+    def _with_gates(self) -> "Inputs":
+        """A Spill level of 0 says that a dam has gates. Gates stays blank if a change could contradict it."""
+        varied = (squash(row.text("Sheet")) for sheet in ("Changes", "Sweeps") for row in self[sheet])
+        if self.has("Reservoirs", "Gates") or squash("Reservoirs") in varied:
+            return self
+        sites = (
+            row.with_value("Gates", "yes") if row.maybe("Spill level") == 0 else row
+            for row in self["Reservoirs"]
         )
+        return self.with_rows("Reservoirs", sites)
 
     def with_rows(self, sheet: str, rows: Iterable[Row]) -> "Inputs":
         tables = {**self.tables, sheet: tuple(rows)}

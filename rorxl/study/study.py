@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 
 from rorxl.errors import Finding, InputError
 from rorxl.study.cases import changes_by_case, problem_of, with_default_cases
 from rorxl.study.checks.dated import check_dated
+from rorxl.study.checks.gates import ask_about_gates
 from rorxl.study.checks.placeholders import without_placeholders
 from rorxl.study.checks.sequence import SYSTEM_SHEETS, check_system
 from rorxl.study.checks.tree_numbers import check_case
@@ -60,10 +62,13 @@ class Study:
             "periods": len(system.periods),
         } | asdict(max(trees, key=lambda tree: tree.node_blocks))
 
+    @cached_property
+    def _respelt(self) -> Inputs:
+        return check_values(without_placeholders(with_default_cases(self.inputs), Review()), Review())
+
     def inputs_of(self, case: str) -> Inputs:
         """The inputs as a case sees them, after its Changes."""
-        base = check_values(without_placeholders(with_default_cases(self.inputs), Review()), Review())
-        return apply(base, *self.changes.get(self.case(case).name, ()))
+        return apply(self._respelt, *self.changes.get(self.case(case).name, ()))
 
     def problem(self, case: str, edits: Iterable[Edit] = ()) -> Problem:
         """A case's problem with further edits on top of its Changes. Raises InputError if they spoil it."""
@@ -87,6 +92,8 @@ def build_study(inputs: Inputs, name: str = "Study", review: Review | None = Non
     cases = {case: _case(case, base, system, review) for case in sharing.pop((), [])}
     for names in sharing.values():
         cases |= _changed_cases({case: changes[case] for case in names}, base, system, review)
+    if not review.faults:
+        ask_about_gates(base, system, review)
     warnings = review.finish()
     return Study(
         name=base.setting("Study name").text("Value") or name,

@@ -143,7 +143,7 @@ def test_a_copy_changes_only_weather_and_inflows(record, tmp_path, suffix, capsy
     assert {sheet for sheet in old.tables if old[sheet] != new[sheet]} == {"Settings", "Weather", "Inflows"}
     assert {
         row.text("Setting"): row.text("Value") for row in new["Settings"] if row not in old["Settings"]
-    } == {"Format version": "2", "Year starts": "January"}
+    } == {"Format version": "3", "Year starts": "January"}
     assert {row.text("State"): row.number("Price factor") for row in new["Weather"]}["flood"] == 0.8
     assert 1855 in values_on(openpyxl.load_workbook(first)["Before the import"])
     # Our own template's text is not mistaken for the user's.

@@ -120,7 +120,7 @@ def test_a_studys_own_blocks_stay_unless_asked(year, tmp_path, capsys):
     said = capsys.readouterr().out
     assert "are as they were" in said and "The prices are in USD, and the study in EUR" in said
     after = rorxl.read_study(kept).inputs
-    assert (after["Blocks"], after["Markets"], after.version) == (before["Blocks"], before["Markets"], 2)
+    assert (after["Blocks"], after["Markets"], after.version) == (before["Blocks"], before["Markets"], 3)
     assert run(year, "--study", mine, "--blocks", "own") == 2
     assert "--year-start" in capsys.readouterr().err
     assert run(year, "--study", mine, "--blocks", "own", "--year-start", "January", "-o", priced) == 0

@@ -60,7 +60,7 @@ def test_an_import_fills_record_and_makes_format_2(tmp_path):
     grids = study_grids(tmp_path / "copy.xlsx")
     inputs = read_inputs(grids)
     record = record_of(inputs.dated["Record"])
-    assert (inputs.version, record.step, str(record.dates[0])) == (2, "month", "2001-04-01")
+    assert (inputs.version, record.step, str(record.dates[0])) == (3, "month", "2001-04-01")
     assert list(record.sites["Lake"].inflow_m3s[:4]) == [100, 100, 100, 10]
     assert next(grid for grid in grids if grid.name == "Record (old 1)").rows == {1: {1: "My own", 2: 1}}
 

@@ -22,9 +22,9 @@ def copy_of(source, path):
 
 
 @pytest.mark.parametrize("source", ["excel/format1.xlsx", "button/format-1.xlsm"])
-def test_a_frozen_format_1_workbook_becomes_the_same_study_in_format_2(source, tmp_path):
+def test_a_frozen_format_1_workbook_becomes_the_same_study_in_the_latest_format(source, tmp_path):
     copy, original = copy_of(TESTS / source, tmp_path / "copy.xlsm"), read_study(TESTS / source)
-    assert (copy.inputs.version, original.inputs.version) == (2, 1)
+    assert (copy.inputs.version, original.inputs.version) == (3, 1)
     assert (copy.cases, copy.sweeps, copy.warnings) == (original.cases, original.sweeps, ())
     assert "Your notes" not in openpyxl.load_workbook(tmp_path / "copy.xlsm").sheetnames
 

@@ -7,7 +7,7 @@ from rorxl.excel.reading.dated_sheets import dated_header_row
 from rorxl.excel.reading.find_table import Table, header_row
 from rorxl.excel.reading.header_units import split_header
 from rorxl.excel.reading.raw_cells import Grid
-from rorxl.study.fields import FORMAT_VERSION, SHEETS, find_sheet
+from rorxl.study.fields import SHEETS, find_sheet
 from rorxl.study.names import fold, quoted
 from rorxl.study.review import Review
 
@@ -34,10 +34,10 @@ _A_NOTE = re.compile(
 )
 
 
-def needs_later_format(what: str) -> str:
+def needs_later_format(what: str, version: int, since: int) -> str:
     return (
-        f"{what} is not read, since this workbook has format 1. "
-        f"To switch it on, set Format version to {FORMAT_VERSION} on Settings."
+        f"{what} is not read, since this workbook has format {version}. "
+        f"To switch it on, set Format version to {since} on Settings."
     )
 
 
@@ -48,7 +48,9 @@ def warn_of_later_sheets(grids: Iterable[Grid], version: int, review: Review) ->
             row, count = (dated_header_row if sheet.dated else header_row)(grid, sheet)
             if count >= 2 and max(grid.rows) > row:
                 cell = grid.address(row, min(grid.rows[row]))
-                review.warn_left_out(needs_later_format(f"The sheet {quoted(grid.name)}"), [cell])
+                review.warn_left_out(
+                    needs_later_format(f"The sheet {quoted(grid.name)}", version, sheet.since), [cell]
+                )
 
 
 def warn_of_own_columns(table: Table, version: int, review: Review) -> None:
@@ -63,9 +65,9 @@ def warn_of_own_columns(table: Table, version: int, review: Review) -> None:
         ]
         if table.sheet.name in _EVERY_COLUMN_COUNTS and not _A_NOTE.search(fold(header)):
             homes.append("one of this sheet's headers, such as When or Reservoir, or head it Notes")
-        if SHEETS[table.sheet.name].find(name):
-            review.warn_left_out(needs_later_format(what), cells)
+        if later_field := SHEETS[table.sheet.name].find(name):
+            review.warn_left_out(needs_later_format(what, version, later_field.since), cells)
         elif homes:
             remedy = f"Use {homes[0]}" if homes[0] else "If it is only a note, it does no harm"
-            later = f", with Format version {FORMAT_VERSION}" * bool(homes[0] and version < FORMAT_VERSION)
+            later = ", with Format version 2" * bool(homes[0] and version < 2)
             review.warn_left_out(f"{what} is not read, so the answer leaves it out. {remedy}{later}.", cells)

@@ -117,8 +117,9 @@ class RowReader:
             given = parse_text(line["Setting"])
         name, unit = split_header(given)
         setting, address = find_field(self.settings, name), [table.address(row, "Setting")]
-        if setting is None and find_field(SETTINGS, name):
-            self.review.warn_left_out(needs_later_format(f"The setting {quoted(given)}"), address)
+        if setting is None and (later := find_field(SETTINGS, name)):
+            message = needs_later_format(f"The setting {quoted(given)}", self.version, later.since)
+            self.review.warn_left_out(message, address)
             return None
         if setting is None and given:
             setting = near_miss(given, _unset(table, self.settings), looks_numeric(line.get("Value", "")))

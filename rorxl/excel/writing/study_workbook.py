@@ -118,8 +118,8 @@ def _steps_for_one_dam(buttons: bool) -> list[tuple[str, str]]:
         (
             "1. Describe the dam",
             "Choose a Water unit on Settings. On Reservoirs, "
-            "give the pond's Capacity and Volume now, and a Spill level "
-            "of 0 if it has gates. On Units, give a turbine's Size, how many are Existing, "
+            "give the pond's Capacity and Volume now, and say whether it has Gates. "
+            "On Units, give a turbine's Size, how many are Existing, "
             "and its Head and Efficiency.",
         ),
         ("2. Import flows", to_import("a gauge's file", "Import flow record", "inflows")),

@@ -22,7 +22,7 @@ from rorxl.report.flow_import import RECORD_SHEET, YEARS_SHEET
 from rorxl.report.price_import import PRICE_SHEET
 from rorxl.report.study_changes import CHANGES_SHEET, NOTES_SHEET
 from rorxl.spreadsheet import LONGEST_SHEET_NAME
-from rorxl.study.fields import FORMAT_VERSION, find_sheet
+from rorxl.study.fields import find_sheet
 from rorxl.study.inputs import Inputs
 from rorxl.study.names import fold, listed, quoted
 from rorxl.study.schema import Sheet
@@ -66,7 +66,7 @@ class UserSheets:
         if blank:
             notes.append(f"Formulas that were never calculated have no value to copy: {listed(blank)}.")
         taken = [quoted(grid.name) for grid in self.sheets if find_sheet(grid.name)]
-        if taken and self.version == FORMAT_VERSION:
+        if taken and self.version > 1:  # no later format has added a sheet
             notes.append(f"{listed(taken)} held columns of your own, so it is also kept whole, as (old 1).")
         elif taken:
             notes.append(

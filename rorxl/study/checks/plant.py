@@ -1,7 +1,8 @@
 """Units, reservoirs, curves, fuels and markets: each has what it needs, and nothing that would go unused."""
 
-from rorxl.study.assemble import STORAGE_ONLY, opening_range
+from rorxl.study.assemble import STORAGE_ONLY, opening_range, spill_level
 from rorxl.study.checks.curves import check_curves
+from rorxl.study.checks.gates import check_gates
 from rorxl.study.checks.placeholders import KINDS_THAT_USE
 from rorxl.study.inputs import Inputs, Row
 from rorxl.study.names import listed, number_text, quoted
@@ -15,6 +16,7 @@ def check_plant(inputs: Inputs, review: Review) -> None:
             _check_unit(unit, review)
     for site in inputs["Reservoirs"]:
         _check_volumes(site, review)
+        check_gates(site, review)
         _check_site(site, inputs, review)
     _check_cascade(inputs["Reservoirs"], review)
     check_curves(inputs, review)
@@ -94,9 +96,7 @@ def _check_site(site: Row, inputs: Inputs, review: Review) -> None:
     if inputs["Periods"] and site.label not in fed:
         message = f"No water reaches {quoted(site.label)}: it has no Inflows, and no site flows into it."
         review.warn(message, [site.cell("Reservoir")])
-    if any(unit.number("Most new") for unit in on_spillway) and opening_range(site)[1] < site.number(
-        "Spill level", site.number("Capacity")
-    ):
+    if any(unit.number("Most new") for unit in on_spillway) and opening_range(site)[1] < spill_level(site):
         message = (
             f"No spillway unit can be built at {quoted(site.label)}: it may not open at its Spill level."
         )

@@ -182,7 +182,8 @@ def test_both_are_carried_through_copies_and_results(first, count, tmp_path):
     rorxl.write_results(rorxl.solve(study, cases=["Least cost"], jobs=1), tmp_path / "results.xlsx")
     for name in ("copy.xlsm", "again.xlsx", "results.xlsx"):
         copy = read_study(tmp_path / name)
-        assert copy.inputs.fingerprint() == study.inputs.fingerprint()
+        inputs = study.inputs if name == "results.xlsx" else study.inputs.in_latest_format()
+        assert copy.inputs.fingerprint() == inputs.fingerprint()
         assert copy.prices.per_mwh == same([NAN if value is None else value for value in values])
     assert "Your notes" not in openpyxl.load_workbook(tmp_path / "again.xlsx").sheetnames
 

@@ -151,7 +151,7 @@ def test_a_change_is_in_the_unit_of_the_header_that_it_points_to():
         ),
         ({"Settings_A8": None}, "Settings!A8", "no Setting"),
         ({"Settings_A15": "Time limit (weeks)"}, "Settings!A15", "cannot be read"),
-        ({"Settings_B2": 3, "Units_B2": "fusion"}, "Settings!B2", "Install a newer rorxl"),
+        ({"Settings_B2": 4, "Units_B2": "fusion"}, "Settings!B2", "Install a newer rorxl"),
     ],
     ids=str,
 )

@@ -67,10 +67,11 @@ def test_the_blank_template_filled_in_is_a_valid_study(blank, tmp_path):
     values = dict(book.pop("Settings"))
     for name, value, *_ in workbook["Settings"].iter_rows(min_row=6):
         value.value = values.get(name.value) if name.value != "Format version" else value.value
-    for name, (_, *rows) in book.items():
+    for name, (headers, *rows) in book.items():
+        columns = {cell.value: cell.column for cell in workbook[name][5]}
         for at, row in enumerate(rows, 6):
-            for column, value in enumerate(row, 1):
-                workbook[name].cell(at, column, value)
+            for header, value in zip(headers, row, strict=False):
+                workbook[name].cell(at, columns[header], value)
     workbook.save(tmp_path / "filled.xlsx")
     study = read_study(tmp_path / "filled.xlsx")
     assert_clean(study)
