@@ -44,6 +44,7 @@ class Compared:
     strategy: str | None = None
     river: Restored = Restored()
     remark: str = ""
+    rests_on_miss: bool = False
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ def _save(results: "ReplayResults", output: Path, book: Path) -> tuple[Path | No
 def _as_json(results: "ReplayResults", path: Path | None) -> dict[str, object]:
     from rorxl.analysis.replay.backtest import backtests
     from rorxl.report.replay import remarks
+    from rorxl.report.replay.causes import set_by
     from rorxl.report.replay.clauses import clause_facts
     from rorxl.report.replay.view import View
 
@@ -116,7 +117,8 @@ def _as_json(results: "ReplayResults", path: Path | None) -> dict[str, object]:
                 }
                 for test in backtests(history, one.own)
             ],
-            "cautions": [text.text for text in (*remarks.on_the_study(view), *remarks.on_case(view, one))],
+            "cautions": [text.text for text in remarks.cautions(view, one)],
+            "set_by": set_by(view, one),
             "explanation": one.own.explanation,
         }
         for one in results.cases

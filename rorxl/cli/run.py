@@ -153,6 +153,7 @@ def _as_json(results: "Results", path: Path | None) -> dict[str, object]:
 def _case_as_json(outcome: "Outcome", results: "Results") -> dict[str, object]:
     from rorxl.analysis import result_tables
     from rorxl.analysis.river import alteration
+    from rorxl.report.causes import plan_causes
     from rorxl.report.cautions import cautions_on
     from rorxl.report.coping import strategy
 
@@ -172,4 +173,5 @@ def _case_as_json(outcome: "Outcome", results: "Results") -> dict[str, object]:
         "explanation": solution.explanation,
         "notes": solution.notes,
         "cautions": [caution.text for caution in cautions_on(outcome, results.study, results.outcomes)],
+        "set_by": [cause.text for cause in plan_causes(outcome, results.study)],
     }

@@ -72,6 +72,7 @@ def _lead(ranking: Ranking) -> str:
     entry, first = ranking.ranked[0]
     percent = "" if first.penalty_percent is None else f" ({first.penalty_percent:z,.1f}%)"
     figure = f"{words.money(first.penalty or 0.0, entry.currency)} a year{percent}, for {first.rule}"
+    figure += ", which rests on a miss" * first.rests_on_miss
     if len(ranking.ranked) == 1:
         return f"The penalty of {entry.name} is {figure}.{rest}"
     return f"Of {len(ranking.ranked):,} studies, {entry.name} has the lowest penalty: {figure}.{rest}"
@@ -107,10 +108,12 @@ def _chart(ranking: Ranking) -> Chart:
 
 
 def _figure_columns(unit: str, cases: Sequence[Compared]) -> list[Column]:
+    marked = any(one.rests_on_miss for one in cases)
     return [
         Column(f"Penalty ({unit})", format_of(one.penalty for one in cases)),
         Column("Penalty (%)", PERCENT),
         Column("Penalty (per MWh)", HUNDREDTHS),
+        *[Column("Rests on a miss")] * marked,
         Column("Strategy"),
         Column("Alteration before", HUNDREDTHS),
         Column("Alteration after", HUNDREDTHS),
@@ -119,19 +122,20 @@ def _figure_columns(unit: str, cases: Sequence[Compared]) -> list[Column]:
     ]
 
 
-def _figures(one: Compared) -> list[Value]:
+def _figures(one: Compared, marked: bool) -> list[Value]:
     penalty = [one.penalty, fraction(one.penalty_percent), one.penalty_per_mwh]
     river = one.river
     altered = [river.aapfd_before, river.aapfd_after, river.moved_in_all_before, river.moved_in_all_after]
-    return [*penalty, one.strategy, *altered]
+    return [*penalty, *["yes" if one.rests_on_miss else None] * marked, one.strategy, *altered]
 
 
 def _table(ranking: Ranking) -> Table:
     figures = _figure_columns(_unit(ranking), [first for _, first in ranking.ranked])
+    marked = any(first.rests_on_miss for _, first in ranking.ranked)
     return Table(
         [Column("Rank"), Column("Workbook"), Column("Flow rule"), *figures],
         [
-            [place, entry.name, first.rule, *_figures(first)]
+            [place, entry.name, first.rule, *_figures(first, marked)]
             for place, (entry, first) in enumerate(ranking.ranked, 1)
         ],
     )
@@ -139,6 +143,7 @@ def _table(ranking: Ranking) -> Table:
 
 def _every_case(entries: Sequence[Entry]) -> Table:
     cases = [(entry, one) for entry in entries for one in entry.compared]
+    marked = any(one.rests_on_miss for _, one in cases)
     columns = [
         *map(Column, ("Workbook", "Case", "Compare with", "Flow rule", "Status", "Currency")),
         *_figure_columns("million a year", [one for _, one in cases]),
@@ -147,7 +152,7 @@ def _every_case(entries: Sequence[Entry]) -> Table:
     rows: list[list[Value]] = [
         [
             *(entry.name, one.case, one.compare_with, one.rule, one.status, entry.currency),
-            *_figures(one),
+            *_figures(one, marked),
             *(one.river.site, one.remark or None),
         ]
         for entry, one in cases

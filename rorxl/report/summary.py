@@ -8,6 +8,7 @@ from rorxl.analysis.hydro_value import hydro_loss
 from rorxl.analysis.outcome import Outcome, Penalty
 from rorxl.analysis.results import Results
 from rorxl.report import coping, words
+from rorxl.report.causes import BYPASS_OUTLET, plan_causes
 from rorxl.report.cautions import MOST_BESIDE_AN_ANSWER, OF_THE_STUDY, Caution, as_texts, cautions_on
 from rorxl.report.elements import (
     PERCENT,
@@ -98,7 +99,9 @@ def _stories(results: Results) -> list[Outcome]:
 
 
 def _cautions(results: Results, outcome: Outcome) -> list[Caution]:
-    return cautions_on(outcome, results.study, results.outcomes)
+    """Where the bypass outlet is among the causes, those say it with its cell."""
+    told = {cause.label for cause in plan_causes(outcome, results.study)} & {BYPASS_OUTLET}
+    return [one for one in cautions_on(outcome, results.study, results.outcomes) if one.label not in told]
 
 
 def _story(
@@ -106,6 +109,7 @@ def _story(
 ) -> list[Part]:
     parts: list[Part] = [Text(words.verdict(outcome, results.study.currency), style)]
     parts += as_texts(beside)
+    parts += [Text(cause.text) for cause in plan_causes(outcome, results.study)]
     if how := coping.coping(outcome.solution, outcome.base):
         stopped = any(one and one.status == "stopped" for one in (outcome.solution, outcome.base))
         label = "Strategy so far, which a finished solve may change" if stopped else "Strategy"
@@ -168,7 +172,8 @@ def _remark(results: Results, outcome: Outcome) -> str:
     elif penalty and not penalty.optimal:
         remarks.append("stopped, but within 0.1%")
     # What holds for every case alike is said once, above.
-    own = (one.label for one in _cautions(results, outcome) if one.label not in OF_THE_STUDY)
+    every = cautions_on(outcome, results.study, results.outcomes)
+    own = (one.label for one in every if one.label not in OF_THE_STUDY)
     return "; ".join([*remarks, *(own if penalty else ())][:MOST_BESIDE_AN_ANSWER])
 
 

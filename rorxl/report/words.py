@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from rorxl.analysis.differences import differences
 from rorxl.analysis.hydro_value import hydro_loss
 from rorxl.analysis.outcome import Outcome, Penalty
@@ -12,11 +14,14 @@ from rorxl.report.elements import format_for, shown
 from rorxl.solver.solution import Solution
 from rorxl.study.names import joined, listed
 from rorxl.study.study import Study
-from rorxl.system.components import System
+from rorxl.system.components import Reservoir, System
 from rorxl.system.measures import M3S_PER_FLOW_UNIT
 from rorxl.system.problem import FlowRule, Problem
+from rorxl.tree.tree import Array
 
 SELLING = "This dam only sells, so a negative cost is revenue, and a penalty is lost revenue."
+
+_M_PER_FT = 0.3048
 
 
 def number(value: float) -> str:
@@ -25,6 +30,12 @@ def number(value: float) -> str:
     if 0 < size < 0.01:
         return f"{value:.{1 - math.floor(math.log10(size))}f}"
     return shown(value, "#,##0" if size >= 100 else format_for(value))
+
+
+def level_of(lake: Reservoir, volumes: Array, flow_unit: str) -> tuple[str, Array]:
+    """With its unit. A study in cfs counts in feet."""
+    metres = np.interp(volumes, *np.array(lake.levels_m).T)
+    return ("ft", metres / _M_PER_FT) if flow_unit == "cfs" else ("m", metres)
 
 
 def millions(currency: str) -> str:

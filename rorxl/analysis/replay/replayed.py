@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rorxl.analysis.expected import tidy
-from rorxl.replay.audit.shortfalls import Shortfall
+from rorxl.replay.audit.shortfalls import DRY, Shortfall
 from rorxl.replay.conditions import by_day, covered
 from rorxl.replay.plan import Plan
 from rorxl.replay.run import Run, Totals, placed
@@ -17,7 +17,7 @@ from rorxl.solver.audit.costs import cost_parts
 from rorxl.solver.solution import Solution
 from rorxl.system.measures import HOURS_A_YEAR
 from rorxl.system.problem import Problem
-from rorxl.tree.tree import Array, Indices
+from rorxl.tree.tree import Array, Indices, Mask
 
 # `infeasible` is of the plan: a replay itself always has an answer.
 Status = Literal["replayed", "infeasible", "stopped", "failed"]
@@ -164,6 +164,18 @@ class Replayed:
                     worst[missed.clause, missed.site] = missed
         return list(worst.values())
 
+    def missed(self, during: Mask | None = None, seeing_ahead: bool = False) -> list[str]:
+        """What is missed in those steps, in any outlook. Evaporation from an empty site is owed to nobody."""
+        runs = (one.ahead if seeing_ahead else one.headline for one in self.outlooks)
+        found = (missed for run in runs for missed in run.shortfalls if missed.clause != DRY)
+        return list(dict.fromkeys(one.clause for one in found if during is None or during[one.steps].any()))
+
+    def in_year(self, year: int) -> Mask:
+        """By step, for a year counted from 0."""
+        inside, edges = np.zeros(len(self.steps), bool), [*self.year_starts, len(self.steps)]
+        inside[edges[year] : edges[year + 1]] = True
+        return inside
+
 
 def _over(value: float | None, base: float | None) -> float | None:
     if value is None or base is None:
@@ -181,6 +193,10 @@ class Against:
     @property
     def status(self) -> Status:
         return self.own.status if self.own.status != "replayed" else self.base.status
+
+    @property
+    def rests_on_miss(self) -> bool:
+        return bool(self.own.missed() or self.base.missed())
 
     @property
     def penalty(self) -> float | None:

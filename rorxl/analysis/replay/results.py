@@ -40,6 +40,7 @@ class CaseReplay:
 
     def figures(self) -> dict[str, Any]:
         own, against = self.own, self.against
+        sides = [own, self.base] if self.base else [own]
         parts = (against and against.energy_and_timing) or (None, None)
         return {
             "compare_with": self.case.compare_with,
@@ -58,6 +59,8 @@ class CaseReplay:
             "hydro_gwh": own.hydro_gwh,
             "lost_gwh": against and against.lost_gwh,
             "unmet_gwh": own.unmet_gwh,
+            "rests_on_miss": any(side.missed() for side in sides),
+            "rests_on_miss_seeing_ahead": any(side.missed(seeing_ahead=True) for side in sides),
         }
 
     def years(self) -> Iterator[dict[str, Any]]:
@@ -77,6 +80,7 @@ class CaseReplay:
                 "cost": None if own.cost is None else float(cost[at]),
                 "hydro_gwh": float(hydro[at]),
                 "unmet_gwh": float(unmet[at]),
+                "rests_on_miss": bool(own.missed(own.in_year(at))),
                 "end_volume": {lake: float(volumes[at]) for lake, volumes in ends.items()},
             }
 
@@ -136,9 +140,8 @@ class ReplayResults:
     def summary(self) -> "DataFrame":
         """By case, for a year of 8,760 hours. Revenue is a negative cost."""
         frame = as_frame([{"case": one.name} | one.figures() for one in self.cases])
-        return frame.astype(
-            dict.fromkeys(frame.columns.difference(["case", "status", "compare_with"]), float)
-        )
+        not_numbers = ["case", "status", "compare_with", "rests_on_miss", "rests_on_miss_seeing_ahead"]
+        return frame.astype(dict.fromkeys(frame.columns.difference(not_numbers), float))
 
     @property
     def years(self) -> "DataFrame":

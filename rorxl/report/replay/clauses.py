@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rorxl.analysis.replay.clauses import Licence
+from rorxl.analysis.replay.clauses import ClauseLoss, Licence
 from rorxl.analysis.replay.replayed import Against
 from rorxl.replay.audit.shortfalls import Shortfall
 from rorxl.replay.steps import Steps
@@ -10,6 +10,7 @@ from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Row, Seri
 from rorxl.report.headers import money_format
 from rorxl.report.questions.clauses import NOT_PRICED
 from rorxl.report.questions.phrases import fraction
+from rorxl.report.replay import misses
 from rorxl.report.replay.view import Terms, View, format_of, labels
 
 NOTE = (
@@ -77,9 +78,16 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
         for one in licence.clauses
         if one.priced != "yes"
     ]
+    marks = [*map(_mark, licence.clauses), misses.mark(whole.own, whole.base)]
     if chart and len(priced) > 1:
-        return [drawn, Table(columns, rows), *left_out]
-    return [Table(columns, rows, title), *left_out]
+        return [drawn, *misses.marked(Table(columns, rows), marks), *left_out]
+    return [*misses.marked(Table(columns, rows, title), marks), *left_out]
+
+
+def _mark(clause: ClauseLoss) -> str:
+    alone, last = (misses.names(pair.own, pair.base) for pair in (clause.alone, clause.last))
+    both = [(alone, "alone and added last")] if alone == last else [(alone, "alone"), (last, "added last")]
+    return misses.labelled(*both) if clause.priced != "no" else ""
 
 
 def _licensed(view: View) -> list[tuple[str, Licence]]:
@@ -186,6 +194,7 @@ def clause_facts(licence: Licence) -> list[dict[str, object]]:
                 (how, pair.penalty),
                 (f"lost_gwh_{how}", pair.lost_gwh),
                 (f"status_{how}", pair.status),
+                (f"rests_on_miss_{how}", pair.rests_on_miss),
             )
         }
         for one in licence.clauses

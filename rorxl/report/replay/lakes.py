@@ -5,19 +5,19 @@ import numpy as np
 from rorxl.analysis.replay.backtest import Backtest, backtests
 from rorxl.report.elements import WHOLE, Column, Part, Series, Sheet, Table, Text, Value
 from rorxl.report.replay.view import View, against_natural, cells, format_of, labels, over_time
+from rorxl.report.words import level_of
 from rorxl.system.components import Reservoir
 from rorxl.tree.tree import Array
 
-_M_PER_FT = 0.3048
 _ERROR = "+0.00%;-0.00%;0.00%"
 
 
 def level(view: View, lake: Reservoir, volumes: Array) -> tuple[str, Array]:
-    """With its unit; or the volume, where Curves has no levels. A study in cfs counts in feet."""
+    """With its unit; or the volume, where Curves has no levels."""
     if len(lake.levels_m) < 2:
         return f"Volume ({view.water})", volumes
-    metres = np.interp(volumes, *np.array(lake.levels_m).T)
-    return ("Level (ft)", metres / _M_PER_FT) if view.flow_unit == "cfs" else ("Level (m)", metres)
+    unit, levels = level_of(lake, volumes, view.flow_unit)
+    return f"Level ({unit})", levels
 
 
 def lakes_sheet(view: View) -> Sheet | None:

@@ -34,7 +34,7 @@ def _compared(view: View) -> tuple[Compared, ...]:
     for one in results.cases:
         if not (against := one.against):
             continue
-        said = [text.text for text in (*remarks.on_the_study(view), *remarks.on_case(view, one))]
+        said = [text.text for text in remarks.cautions(view, one)]
         if against.status != "replayed":
             name = one.name if one.own.status != "replayed" else one.case.compare_with
             said.insert(0, f"{name} {remarks.STATUS[against.status]}.")
@@ -53,6 +53,7 @@ def _compared(view: View) -> tuple[Compared, ...]:
                 None,
                 restored(against),
                 " ".join(said),
+                against.rests_on_miss,
             )
         )
     return tuple(found)

@@ -1,7 +1,7 @@
 """What a reader of a replay must know: how it was made, and what could make its figures mislead."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from rorxl.analysis.differences import differences
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.analysis.replay.river import moved_share
-from rorxl.replay.audit.shortfalls import DRY, OF_NO_RULE, OVERDRAWN
+from rorxl.replay.audit.shortfalls import DRY, OVERDRAWN
 from rorxl.replay.history import History
 from rorxl.report import summary, words
 from rorxl.report.cautions import as_texts, averaged_pulse, left_out, not_priced, regulated_from_above
 from rorxl.report.elements import Column, Part, Table, Text
+from rorxl.report.replay import misses
 from rorxl.report.replay.view import View, long_date
 from rorxl.study.names import counted, joined, listed
 from rorxl.system.measures import HOURS_A_YEAR
@@ -107,7 +108,13 @@ def on_the_study(view: View) -> list[Text]:
     return [*as_texts(list(left_out(view.study))), *(Text(text, "warning") for text in said)]
 
 
-def on_case(view: View, one: CaseReplay) -> list[Text]:
+def cautions(view: View, one: CaseReplay) -> list[Text]:
+    """All that stand beside a case's figure, those on the whole study too."""
+    return on_case(view, one, on_the_study(view))
+
+
+def on_case(view: View, one: CaseReplay, general: Sequence[Text] = ()) -> list[Text]:
+    """Any miss comes first, even before the `general` cautions."""
     sides = [(one.name, one.own), *([(str(one.case.compare_with), one.base)] if one.base else [])]
     said = [text for name, own in sides for text in on_replay(name, own)]
     if one.own.outlooks and (never := one.own.never_in_force()):
@@ -134,7 +141,12 @@ def on_case(view: View, one: CaseReplay) -> list[Text]:
     coarse = not_priced([own.problem for _, own in sides]) if view.history.size != "hour" else ()
     pulse = averaged_pulse(one.own.problem, by_month=True) if view.history.size == "month" else ()
     above = regulated_from_above(one.own.problem, _moved(one.own))
-    return [*as_texts([*coarse, *above, *pulse]), *(Text(text, "warning") for text in dict.fromkeys(said))]
+    return [
+        *(Text(text, "warning") for name, own in sides for text in misses.caution(name, own)),
+        *general,
+        *as_texts([*coarse, *above, *pulse]),
+        *(Text(text, "warning") for text in dict.fromkeys(said)),
+    ]
 
 
 def _moved(own: Replayed) -> dict[str, float]:
@@ -174,23 +186,7 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             "The withdrawals cannot be met in every year of the plan, which ends as it began. So the plan "
             "does without what is not there. The replay still asks for all of them."
         )
-    if missed := own.shortfalls():
-        several = len(own.problem.system.reservoirs) > 1
-        clauses = (
-            one.clause
-            + f" at {one.site}" * bool(several and one.site)
-            + f" in {counted(len(one.steps), own.steps.size)}"
-            for one in missed
-        )
-        sites = {one.site for one in missed if one.clause not in OF_NO_RULE}
-        trouble = "cannot always keep its rules" if sites else "runs short of water"
-        yield f"{name} {trouble}, and what it misses is not charged for: {listed(clauses, 4)}."
-        for site in (site for site in own.problem.system.lakes if site.name in sites):
-            if site.spill_level > own.plan.openings[site.name] and own.past_the_units(site.name).any():
-                yield (
-                    f"{site.name} can spill only from its Spill level up, which may be why. If it has gates, "
-                    "lower that on Reservoirs."
-                )
+    missed = own.shortfalls()
     ahead = own.cost_seeing_ahead or 0.0
     if missed and own.has_both_operators and (own.cost or 0.0) < ahead - 1e-4 * abs(ahead):
         yield (

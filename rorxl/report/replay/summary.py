@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
 from rorxl.report import words
-from rorxl.report.elements import PERCENT, WHOLE, Chart, Part, Series, Sheet, Table, Text, Value
+from rorxl.report.elements import PERCENT, WHOLE, Chart, Part, Series, Sheet, Text, Value
 from rorxl.report.headers import money_format
-from rorxl.report.replay import clauses, remarks, why
+from rorxl.report.replay import clauses, misses, remarks, why
+from rorxl.report.replay.causes import set_by
 from rorxl.report.replay.view import View, format_of, table_of
 
 
@@ -16,7 +18,7 @@ def summary_sheet(view: View) -> Sheet:
     parts += [
         *headline(view),
         *_chart(view),
-        _table(view),
+        *_table(view),
         *_cost_table(view),
         Text(remarks.method(view), "note"),
     ]
@@ -28,6 +30,7 @@ def summary_sheet(view: View) -> Sheet:
             Text(_verdict(view, one)),
             *map(Text, why.explained(view, one)),
             *remarks.on_case(view, one),
+            *map(Text, set_by(view, one)),
         ]
     parts += remarks.on_the_record(view)
     if study.warnings:
@@ -42,8 +45,9 @@ def brief(view: View) -> list[Part]:
     """The first sheet, cut down for a terminal."""
     parts: list[Part] = [Text(view.study.name, "heading")]
     parts += [Text(view.study.note, "note")] if view.study.note else []
-    said = [*headline(view), _table(view), *_cost_table(view), *clauses.first_licence(view)]
+    said = [*headline(view), *_table(view), *_cost_table(view), *clauses.first_licence(view)]
     others = [text for one in _stories(view)[1:] for text in remarks.on_case(view, one)]
+    others += [Text(text) for one in _stories(view)[1:] for text in set_by(view, one)]
     return [*parts, *said, *(text for text in dict.fromkeys(others) if text not in said)]
 
 
@@ -57,8 +61,8 @@ def headline(view: View) -> list[Part]:
     return [
         Text(_verdict(view, first), "lead"),
         *told,
-        *remarks.on_the_study(view),
-        *remarks.on_case(view, first),
+        *remarks.cautions(view, first),
+        *map(Text, set_by(view, first)),
     ]
 
 
@@ -132,7 +136,15 @@ def _chart(view: View) -> list[Part]:
     return [chart] if pairs or len(names) > 1 else []
 
 
-def _table(view: View) -> Table:
+def _mark(own: Replayed, base: Replayed | None = None) -> str:
+    """The row may have figures for the operator who sees ahead too, whose misses can differ."""
+    ahead = misses.names(own, base, seeing_ahead=True)
+    return misses.labelled(
+        (misses.mark(own, base), ""), (ahead * (ahead != misses.names(own, base)), "seeing ahead")
+    )
+
+
+def _table(view: View) -> list[Part]:
     terms, cases = view.terms, view.results.cases
     figures = [one.figures() for one in cases]
     unit, both = f"{terms.unit} a year", terms.measure == "cost"
@@ -171,7 +183,7 @@ def _table(view: View) -> Table:
         ]
     else:
         columns += [*hydro, *lost, *share]
-    return table_of(columns, "Every case")
+    return misses.marked(table_of(columns, "Every case"), [_mark(one.own, one.base) for one in cases])
 
 
 def _cost_table(view: View) -> list[Part]:
@@ -199,4 +211,4 @@ def _cost_table(view: View) -> list[Part]:
             [None if terms.sells else one.unmet_gwh for one in own],
         ),
     ]
-    return [table_of(columns, f"The {terms.total.lower()} of each case")]
+    return misses.marked(table_of(columns, f"The {terms.total.lower()} of each case"), list(map(_mark, own)))

@@ -10,6 +10,7 @@ from rorxl.replay.run import Totals
 from rorxl.replay.steps import month_of
 from rorxl.report.elements import PERCENT, WHOLE, Chart, Column, Part, Series, Sheet, Table, Text, Value
 from rorxl.report.headers import money_format
+from rorxl.report.replay import misses
 from rorxl.report.replay.river import months_in_order
 from rorxl.report.replay.view import View, cells, format_of, labels, long_date, table_of
 from rorxl.system.calendar import MONTHS
@@ -80,7 +81,10 @@ def years_sheet(view: View) -> Sheet:
     note = "Each year has its own totals, with no value on the water that it leaves to the next."
     note += " Outlooks are weighted by their probability." * (len(view.done[0].own.outlooks) > 1)
     parts: list[Part] = [chart] if len(names) > 1 else []
-    parts += [*_by_month(view), Table(columns, rows, "Every year"), Text(note, "note")]
+    marks = [
+        misses.mark(one.own, one.base, one.own.in_year(at)) for one in view.done for at in range(len(first))
+    ]
+    parts += [*_by_month(view), *misses.marked(Table(columns, rows, "Every year"), marks), Text(note, "note")]
     return Sheet("Years", "By year and by month", parts)
 
 
@@ -115,7 +119,8 @@ def _by_month(view: View) -> list[Part]:
         for at, one in enumerate(order)
     ]
     note = f"A month can gain from water that the comparison keeps for another. {view.whose}".strip()
-    return [chart, Table(columns, rows), Text(note, "note")]
+    marks = [misses.mark(one.own, one.base, month == at) for one in view.compared for at in order]
+    return [chart, *misses.marked(Table(columns, rows), marks), Text(note, "note")]
 
 
 def drought_sheet(view: View) -> Sheet | None:
@@ -133,7 +138,11 @@ def drought_sheet(view: View) -> Sheet | None:
             f"The worst drought runs from {dates[0]} to {dates[1]}, "
             f"when the river at {site} has {share:.0%} of its mean flow."
         )
-        parts = [Text(lead, "lead"), _in_drought(view, monthly, dry)]
+        during = np.isin(
+            view.steps.starts.astype("datetime64[M]"), months.starts[dry].astype("datetime64[M]")
+        )
+        marks = [misses.mark(one.own, one.base, during) for one in view.done]
+        parts = [Text(lead, "lead"), *misses.marked(_in_drought(view, monthly, dry), marks)]
     whole = np.flatnonzero(
         months.hours / 24
         == (
@@ -177,7 +186,11 @@ def drought_sheet(view: View) -> Sheet | None:
         f"{river.DROUGHT:.0%} of its mean flow. Firm energy is the least hydro energy in any twelve months, "
         f"with the dam run for its {terms.total.lower()} and not for firmness. {view.whose}"
     )
-    parts += [Table(columns, rows, "Firm energy")] if rows else []
+    parts += (
+        misses.marked(Table(columns, rows, "Firm energy"), [misses.mark(one.own) for one in view.done])
+        if rows
+        else []
+    )
     return Sheet("Drought", "The worst drought, and firm energy", [*parts, Text(note.strip(), "note")])
 
 

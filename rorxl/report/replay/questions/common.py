@@ -7,7 +7,7 @@ from rorxl.analysis.replay.replayed import Against, Replayed
 from rorxl.report.cautions import as_texts, left_out, not_priced
 from rorxl.report.elements import Part, Sheet, Text
 from rorxl.report.questions.phrases import at_most
-from rorxl.report.replay import remarks
+from rorxl.report.replay import misses, remarks
 from rorxl.report.replay.view import Terms
 
 
@@ -33,6 +33,8 @@ def cautions(asked: AskedCase, named: Iterable[tuple[str, Replayed]]) -> list[Te
     ]
     coarse = not_priced([own.problem for own in names]) if history.size != "hour" else ()
     return [
+        *at_most([text for own, name in names.items() for text in misses.caution(name, own)], 3),
+        *at_most(list(dict.fromkeys(text for own in names for text in misses.spillways(own))), 3),
         *as_texts([*left_out(asked.study), *coarse]),
         *at_most([*remarks.on_the_history(history), *said], 6),
     ]
@@ -47,5 +49,6 @@ def pair_facts(pair: Against) -> dict[str, object]:
         "penalty_percent": pair.percent,
         "hydro_gwh": pair.own.hydro_gwh,
         "lost_gwh": pair.lost_gwh,
+        "rests_on_miss": pair.rests_on_miss,
         "explanation": [*pair.own.explanation, *pair.base.explanation],
     }

@@ -7,6 +7,7 @@ from rorxl.report.headers import money_format
 from rorxl.report.questions.answer import Answer
 from rorxl.report.questions.curve import band_label, halfway, scope, spaced
 from rorxl.report.questions.phrases import fraction
+from rorxl.report.replay import misses
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms
 
@@ -30,7 +31,9 @@ def answer(asked: AskedCase) -> Answer:
             money_format(ys),
             "0%",
         ),
-        _table(terms, size, steps),
+        *misses.marked(
+            _table(terms, size, steps), [misses.mark(one.pair.own, one.pair.base) for one in steps]
+        ),
         Text(
             f"Each step is {case.name} with a band around natural flow"
             f"{scope(case.problem.rule) or f' in every {size}'}, in place of its rules. "

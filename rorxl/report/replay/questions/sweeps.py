@@ -20,6 +20,7 @@ from rorxl.report.questions.sweeps import (
     tabs_of,
     value_format,
 )
+from rorxl.report.replay import misses
 from rorxl.report.replay.questions import common
 from rorxl.report.replay.view import Terms, format_of, table_of
 from rorxl.study.sweeps import Sweep
@@ -35,6 +36,10 @@ class _Point:
     @property
     def loss(self) -> float | None:
         return self.pair.loss if self.pair else None
+
+    @property
+    def mark(self) -> str:
+        return misses.mark(self.pair.own, self.pair.base) if self.pair else ""
 
     @property
     def total(self) -> float | None:
@@ -86,6 +91,7 @@ def _facts(point: _Point, base: str | None) -> dict[str, object]:
             "values": list(point.values),
             "status": "invalid",
             "penalty": None,
+            "rests_on_miss": False,
             "explanation": [point.fault],
         }
     unpaired = {} if base else dict.fromkeys(("base_cost", "penalty", "penalty_percent", "lost_gwh"))
@@ -137,7 +143,14 @@ def _parts(asked: AskedCase, sweep: Sweep, points: Sequence[_Point]) -> list[Par
             *(Column(shown_value(over, one), number_format) for one in values_of(over)),
         ]
         rows = [[points[at].values[0], *figures[at : at + width]] for at in range(0, len(points), width)]
-        parts.append(Table(headers, rows, f'{title}, with "{over.label}" across', heat=True))
+        grid = Table(headers, rows, f'{title}, with "{over.label}" across', heat=True)
+        marks = [
+            misses.labelled(
+                *((one.mark, f"at {shown_value(over, one.values[1])}") for one in points[at : at + width])
+            )
+            for at in range(0, len(points), width)
+        ]
+        parts += misses.marked(grid, marks)
     note = "Revenue is net of the yearly charge for new units. " * terms.is_money
     note += (
         f"Each value goes into both {sweep.case} and {base}; a row of Plans belongs to its own case alone."
@@ -146,7 +159,7 @@ def _parts(asked: AskedCase, sweep: Sweep, points: Sequence[_Point]) -> list[Par
     invalid = [f"At {_at(sweep, point)}: {point.fault}" for point in points if point.pair is None]
     return [
         *parts,
-        _table(terms, sweep, points, bool(base)),
+        *misses.marked(_table(terms, sweep, points, bool(base)), [point.mark for point in points]),
         *at_most(invalid),
         *[Text(note.strip(), "note")] * bool(note),
     ]
