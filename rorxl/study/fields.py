@@ -151,7 +151,7 @@ _RESERVOIRS = Sheet("Reservoirs", "The dams on the river, with or without storag
           "million per water unit", default=0.0),
     Field("Gates", "choice", "Does the spillway have gates, so that it can spill before the lake is full?",
           blank="no, unless a Spill level says so", choices=("yes", "no"), since=3),
-    _volume("Spill level", "The spillway works from this volume up.", "0 with gates, else Capacity"),
+    _volume("Spill level", "The spillway works from this volume up.", "Capacity, or 0 if Gates is yes"),
     Field("Spillway bays", "whole", "Room for spillway units, old and new.", blank="no limit"),
     Field("Tunnel capacity", "number", "An outlet that works at any level.", "m3/s", default=0.0),
     _level("Tailwater", "The river's level below the dam.", "Level on Curves gives no head", since=2),

@@ -135,7 +135,9 @@ class Inputs:
         if self.has("Reservoirs", "Gates") or squash("Reservoirs") in varied:
             return self
         sites = (
-            row.with_value("Gates", "yes") if row.maybe("Spill level") == 0 else row
+            row.with_value("Gates", "yes").with_value("Spill level", None)
+            if row.maybe("Spill level") == 0
+            else row
             for row in self["Reservoirs"]
         )
         return self.with_rows("Reservoirs", sites)

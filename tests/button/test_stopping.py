@@ -11,6 +11,8 @@ import pytest
 from rorxl.analysis import solving
 from rorxl.button import stop_button
 from rorxl.excel.writing.study_workbook import write_study_file
+from rorxl.solver import solve
+from rorxl.stopping import stop_if_asked
 from tests.button.studies import RUN_OF_RIVER, every_question_inputs
 
 
@@ -44,6 +46,26 @@ def stop_after(monkeypatch):
         monkeypatch.setattr(stop_button, "DELAY_S", 0)
 
     return arrange
+
+
+def test_the_status_bar_and_the_dialog_get_the_words_of_a_slow_solve(analyst, monkeypatch):
+    def slow(family, say, real=solve.solve_family):
+        say("cost between 1.00 and 2.00")
+        now[0] += 60
+        stop_if_asked()  # as an engine does while it waits
+        assert opened.wait(60)
+        news.append(buttons[0].news)
+        return real(family)
+
+    now, buttons, news, opened = [0.0], [], [], threading.Event()
+    monkeypatch.setattr("rorxl.jobs.progress.monotonic", lambda: now[0])
+    monkeypatch.setattr("rorxl.jobs.executor._cores", lambda: 1)
+    monkeypatch.setattr(solve, "solve_family", slow)
+    monkeypatch.setitem(stop_button.DIALOGS, sys.platform, lambda one: (buttons.append(one), opened.set()))
+    monkeypatch.setattr(stop_button, "DELAY_S", 0)
+    analyst.solve()
+    assert news[0] == "Solving: 0%, 0 of 2 done - cost between 1.00 and 2.00"
+    assert "rorxl: solving: 0%, 0 of 2 done - cost between 1.00 and 2.00" in analyst.excel.statuses
 
 
 def test_a_stopped_solve_goes_to_a_file_and_leaves_the_earlier_results(analyst, stop_after, monkeypatch):

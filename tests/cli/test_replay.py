@@ -58,7 +58,7 @@ def test_the_json_of_a_power_system(call):
         "hydro_gwh": approx(87.6),
         "unmet_gwh": 0,
     }
-    assert case["years"][1] == dry | {"end_volume": {"Lake": approx(720)}}
+    assert case["years"][1] == dry | {"rests_on_miss": False, "end_volume": {"Lake": approx(720)}}
     assert Path(found["results_file"]) == Path("dam replay.xlsx").absolute()
 
 
@@ -113,7 +113,7 @@ def test_a_shortfall_is_reported_by_clause_date_and_volume(call):
     assert case["shortfalls"] == [
         {"clause": "Fish", "site": "Lake", "steps": 1, "volume": approx(48 * studies.MWH), **dates}
     ]
-    assert "Fish in 1 day" in case["cautions"][-1]
+    assert "Fish in 1 day" in case["cautions"][0]
     rows = [row[:7] for row in openpyxl.load_workbook("dam replay.xlsx")["Missed"].values]
     assert ("Case", "Fish", "Lake", "2001-01-02", "2001-01-02", 1, approx(0.1728)) in rows
 

@@ -85,6 +85,7 @@ def test_without_the_floor_the_lake_opens_at_its_minimum(case, cost):
 def in_unit(unit):
     factor = M3_PER_WATER_UNIT["billion ft3"] / M3_PER_WATER_UNIT[unit]
     volumes = {"Capacity", "Minimum", "Volume now", "Lowest opening", "Volume", "Inflow", "Water use"}
+    volumes.add("Spill level")
 
     def change(tables):
         with_setting("Water unit", unit)(tables)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rorxl.analysis.replay.clauses import ClauseLoss, Licence
+from rorxl.analysis.replay.clauses import Licence
 from rorxl.analysis.replay.replayed import Against
 from rorxl.replay.audit.shortfalls import Shortfall
 from rorxl.replay.steps import Steps
@@ -78,16 +78,17 @@ def licence_parts(terms: Terms, case: str, licence: Licence, chart: bool = True)
         for one in licence.clauses
         if one.priced != "yes"
     ]
-    marks = [*map(_mark, licence.clauses), misses.mark(whole.own, whole.base)]
+
+    def mark(pair: Against, priced: str = "yes") -> str:
+        return misses.names(pair.own, pair.base) if priced != "no" else ""
+
+    marks = {
+        "Alone rests on a miss of": [*(mark(one.alone, one.priced) for one in licence.clauses), mark(whole)],
+        "Added last rests on a miss of": [*(mark(one.last, one.priced) for one in licence.clauses), ""],
+    }
     if chart and len(priced) > 1:
         return [drawn, *misses.marked(Table(columns, rows), marks), *left_out]
     return [*misses.marked(Table(columns, rows, title), marks), *left_out]
-
-
-def _mark(clause: ClauseLoss) -> str:
-    alone, last = (misses.names(pair.own, pair.base) for pair in (clause.alone, clause.last))
-    both = [(alone, "alone and added last")] if alone == last else [(alone, "alone"), (last, "added last")]
-    return misses.labelled(*both) if clause.priced != "no" else ""
 
 
 def _licensed(view: View) -> list[tuple[str, Licence]]:

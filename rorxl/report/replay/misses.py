@@ -1,6 +1,6 @@
 """Marks each figure that rests on a missed clause, in its own row. A miss is not charged for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from rorxl.analysis.replay.replayed import Replayed
@@ -47,8 +47,8 @@ def names(*sides: Replayed | None, during: Mask | None = None, seeing_ahead: boo
 
 
 def labelled(*marks: tuple[str, str]) -> str:
-    """Of several marks in one cell, each with the side or the column that it is for."""
-    return "; ".join(f"{mark} ({label})" if label else mark for mark, label in marks if mark)
+    """Of several marks in one cell, each with the side or the figure that it is for."""
+    return "; ".join(f"{label}: {mark}" if label else mark for mark, label in marks if mark)
 
 
 def mark(own: Replayed, base: Replayed | None = None, during: Mask | None = None) -> str:
@@ -57,12 +57,14 @@ def mark(own: Replayed, base: Replayed | None = None, during: Mask | None = None
     return labelled((names(own, during=during), ""), (names(other, during=during), "in the comparison"))
 
 
-def marked(table: Table, marks: Sequence[str]) -> list[Part]:
-    """With a mark for each row. The table stays as it is if they are all empty."""
-    if not any(marks):
+def marked(table: Table, marks: Sequence[str] | Mapping[str, Sequence[str]]) -> list[Part]:
+    """With a mark for each row; or with several columns of marks, by header. An empty column is left out."""
+    by_header = marks if isinstance(marks, Mapping) else {HEADER: marks}
+    kept = {header: column for header, column in by_header.items() if any(column)}
+    if not kept:
         return [table]
-    rows = [
-        replace(row, values=[*row.values, *[None] * (len(table.columns) - len(row.values)), text or None])
-        for row, text in zip(map(as_row, table.rows), marks, strict=True)
-    ]
-    return [replace(table, columns=[*table.columns, Column(HEADER)], rows=rows), Text(_NOTE, "note")]
+    rows = []
+    for row, *texts in zip(map(as_row, table.rows), *kept.values(), strict=True):
+        padding = [None] * (len(table.columns) - len(row.values))
+        rows.append(replace(row, values=[*row.values, *padding, *(text or None for text in texts)]))
+    return [replace(table, columns=[*table.columns, *map(Column, kept)], rows=rows), Text(_NOTE, "note")]

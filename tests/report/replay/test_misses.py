@@ -25,8 +25,8 @@ RULES = [{"Clause": "Fish", "Minimum flow": 10}, {"Clause": "Cap", "Maximum flow
 STUDY = {"by": "M", "Cases": PAIR, "Rules": RULES}
 
 
-def marks(table):
-    return [row.get(HEADER) for row in records(table)]
+def marks(table, header=HEADER):
+    return [row.get(header) for row in records(table)]
 
 
 def first_caution(sheet):
@@ -51,8 +51,9 @@ def test_the_miss_goes_before_the_caution_on_part_years(sheets):
 def test_the_case_each_clause_and_the_total_are_marked(sheets):
     cases, clauses = parts(sheets["Summary"], Table)
     assert marks(cases) == [None, "Fish"]
-    assert marks(clauses) == ["Fish (alone and added last)", "Fish (added last)", "Fish"]
-    assert marks(*parts(sheets["By clause"], Table)) == marks(clauses)
+    for table in (clauses, *parts(sheets["By clause"], Table)):
+        assert marks(table, "Alone rests on a miss of") == ["Fish", None, "Fish"]
+        assert marks(table, "Added last rests on a miss of") == ["Fish", "Fish", None]
 
 
 def test_only_the_year_the_month_and_the_drought_of_the_miss_are_marked(sheets):
@@ -64,13 +65,13 @@ def test_only_the_year_the_month_and_the_drought_of_the_miss_are_marked(sheets):
 
 def test_a_miss_in_the_comparison_marks_the_case_too():
     summary = sheets_of(Cases=[{"Case": "Case"}, {"Case": "Free", "Compare with": "Case"}])["Summary"]
-    assert marks(parts(summary, Table)[0]) == ["Fish", "Fish (in the comparison)"]
+    assert marks(parts(summary, Table)[0]) == ["Fish", "in the comparison: Fish"]
     assert first_caution(summary).startswith("Case cannot always keep its rules")
 
 
 def test_with_no_miss_no_table_has_the_column():
     tables = [table for sheet in sheets_of([20] * 24).values() for table in parts(sheet, Table)]
-    assert len(tables) > 5 and not any(HEADER in records(table)[0] for table in tables)
+    assert len(tables) > 5 and not any("a miss of" in one.header for table in tables for one in table.columns)
 
 
 def ask(key, **more):
@@ -86,7 +87,7 @@ def test_each_point_of_a_sweep_is_marked_in_the_list_and_in_the_grid():
     axes = [sweep("Cap", "Maximum flow", 90.0, 100.0), sweep("Fish", "Minimum flow", 1.0, 10.0)]
     answer = ask("sweeps", Sweeps=axes)
     grid, points = parts(answer.sheets[0], Table)
-    assert (marks(grid), marks(points)) == (["Fish (at 10)"] * 2, [None, "Fish"] * 2)
+    assert (marks(grid), marks(points)) == (["at 10: Fish"] * 2, [None, "Fish"] * 2)
     assert [point["rests_on_miss"] for point in answer.facts["sweeps"][0]["points"]] == [False, True] * 2
     assert "not charged for" in first_caution(answer.sheets[0])
 
