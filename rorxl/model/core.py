@@ -75,6 +75,10 @@ class Model:
         self.priced: dict[tuple[str, str], list[tuple[int, int, float]]] = {}
         # Columns that pass water over a spillway, with the least opening volume that lets them.
         self.gated: list[tuple[LpVariable, str, float]] = []
+        # By place in `binaries`: the lake and node of each choice of whether to be full and spill.
+        self.spill_choices: dict[int, tuple[str, int]] = {}
+        # By lake, as a share of capacity: the equations imply that it opens no lower.
+        self.least_opening: dict[str, float] = {}
         # By lake: each head row, with the water passed at the least and at the most energy per unit.
         self.head_rows: dict[str, list[tuple[int, LpVariable, LpVariable]]] = {}
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rorxl.model.limits import SiteRules
-from rorxl.system.components import Reservoir, System
+from rorxl.system.components import Reservoir
 from rorxl.system.problem import Problem
 from rorxl.tree.tree import Array, Tree
 
@@ -25,6 +25,7 @@ class ImpliedBounds:
     """By node, in the study's water unit."""
 
     climb: Array  # the lake can end at spill level only if that is at most this far above the opening volume
+    least_opening: float  # not by node: below it, some year that must spill could not end as it began
     fall: Array  # the end volume is at most this far below the opening volume
     release: Array  # the most that can leave the site
     by_slot: Between  # its release
@@ -81,9 +82,12 @@ class _Site:
         less_by_path = self.less[:, paths].sum(axis=2) + sum(up.less_by_path for up in above)
         rise, fall, release = self._by_node(by_path.most)
         by_slot, less_by_slot = self._by_slot(release)
-        climb = np.minimum(rise, _descent(self.problem.system, self.site, self.tree, self.lost.most))
+        least_opening = 0.0
+        # A lake that must open higher passes less through its turbines, and so must open higher still.
+        for _ in range(3):
+            descent, least_opening = self._descent(by_path.least, least_opening)
         less = self._no_more_than(by_slot.most, less_by_slot), self._no_more_than(by_path.most, less_by_path)
-        return ImpliedBounds(climb, fall, release, by_slot, by_path, *less)
+        return ImpliedBounds(np.minimum(rise, descent), least_opening, fall, release, by_slot, by_path, *less)
 
     def _no_more_than(self, most: Array, less: Array) -> Array:
         """A limit below 0 would leave a trial plan with no answer, and not with a breach to learn from."""
@@ -152,21 +156,29 @@ class _Site:
         less = self.less[:, at] * share + sum(up.less_by_slot for up in self.above)
         return Between(np.where(passes, np.maximum(least, low), least), most), less * tighter
 
+    def _descent(self, least_by_path: Array, opens_from: float) -> tuple[Array, float]:
+        """How far the lake can fall from its Spill level between each node and the year's end; and from that,
+        its least opening.
 
-def _descent(system: System, site: Reservoir, tree: Tree, most_lost: Array) -> Array:
-    """How far turbines, outlets and losses can lower the lake after each node, in the wettest weather.
-
-    Below spill level they are the only way back down to the opening volume.
-    """
-    thirstiest, _ = max(site.curve, key=lambda point: point[1], default=(0.0, 0.0))
-    per_hour = sum(system.most_passed_per_hour(site, thirstiest, with_new=True))
-    step = (
-        np.maximum(per_hour * tree.node_hours + most_lost - tree.inflow[site.name], 0.0)
-        / site.water_per_volume
-    )
-    descent = np.full(len(tree.nodes), np.inf)
-    descent[tree.paths[:, -1]] = 0.0
-    for node in reversed(tree.nodes):
-        if node.parent is not None:
-            descent[node.parent] = min(descent[node.parent], descent[node.index] + step[node.index])
-    return descent
+        Once it is below that level, only turbines, outlets and losses can lower it, against the least that
+        arrives. It must reach the opening volume in every weather that may follow.
+        """
+        site, tree = self.site, self.tree
+        volumes = [opens_from, *(volume for volume, _ in site.curve if volume > opens_from)]
+        thirstiest = max(volumes, key=site.water_use_at) if site.curve else 0.0
+        passed = tree.node_hours * sum(
+            self.problem.system.most_passed_per_hour(site, thirstiest, with_new=True)
+        )
+        if not self.diagnosing:
+            passed = np.minimum(passed, [self.rules.release_between(node.index)[1] for node in tree.nodes])
+        arrived = self.own + sum(tree.by_node(up.by_slot.least) for up in self.above)
+        fall = ((passed + self.lost.most - arrived) / site.water_per_volume)[tree.paths]
+        # By path, backwards from the year's end. Any period may be its last at that level.
+        afterwards = np.cumsum(fall[:, ::-1], axis=1) - fall[:, ::-1]
+        descent = np.full(len(tree.nodes), np.inf)
+        np.minimum.at(descent, tree.paths[:, ::-1], np.maximum.accumulate(afterwards, axis=1))
+        # With a margin, so that rounding never rules out a plan that only just passes its water.
+        must_spill = least_by_path > passed[tree.paths].sum(axis=1) * (1 + 1e-6) + 1e-9 * site.capacity
+        if self.diagnosing or not must_spill.any():
+            return descent, 0.0
+        return descent, site.spill_level - float(afterwards[must_spill].max(axis=1).min())

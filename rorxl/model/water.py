@@ -44,6 +44,8 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
             most_release=(bounds.release / m.water_scale).tolist(),
             most_shifted=((bounds.release + from_above) / m.water_scale).tolist(),
         )
+        if site.stores:
+            m.least_opening[site.name] = bounds.least_opening / site.capacity
         tie_to_release(m, site, parts, flows.release, bounds)
         for node in m.tree.nodes:
             _spared_only_when_dry(m, site, node, flows)
@@ -146,6 +148,7 @@ def _spill_only_when_full(
     least_opening = (site.spill_level - float(implied.climb[node.index])) / site.capacity
     m.gated += [(column, site.name, least_opening) for column in lpSum(over)]
     full = m.binary()
+    m.spill_choices[len(m.binaries)] = site.name, node.index
     # A little above the most that can pass, so that this row never binds and takes the water's dual.
     most = 1.001 * float(implied.release[node.index]) / m.water_scale + 1e-3
     m.require_if_needed(full, [over <= most * full, end >= lowest + (level - lowest) * full])

@@ -1,7 +1,7 @@
 """Solves problems: search, check the answer, and explain a failure."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +16,7 @@ from rorxl.solver.audit.verify import broken_rules
 from rorxl.solver.engines.choice import Engines
 from rorxl.solver.engines.linear_program import OutOfTime
 from rorxl.solver.families import operating_part
+from rorxl.solver.progress import Progress, Reporter, why_slow
 from rorxl.solver.search.binaries import Binaries, Dispatch
 from rorxl.solver.search.branch_and_bound import Search
 from rorxl.solver.search.margins import read_margins
@@ -23,8 +24,6 @@ from rorxl.solver.search.readout import read_operation
 from rorxl.solver.search.recourse import Recourse, Unbounded
 from rorxl.solver.solution import Solution, Status
 from rorxl.system.problem import Problem
-
-Progress = Callable[[str], None]
 
 
 def solve_problem(problem: Problem, progress: Progress | None = None) -> Solution:
@@ -65,15 +64,19 @@ class _Family:
         if faults := plan_faults(problem, stage):
             return self._without_plan(problem, "infeasible", faults)
         search, deadline = Search(self._binaries, stage, settings.gap), start + settings.time_limit_s
+        reporter = Reporter(search, progress, problem.system.only_sells) if progress else None
         try:
-            search.run(deadline - time.monotonic(), progress and (lambda: progress(_state_of(search))))
+            search.run(deadline - time.monotonic(), reporter)
         except Unbounded:
             return self._without_plan(problem, "stopped", (_UNBOUNDED,))
         if search.best:
             return self._with_plan(problem, stage, search, search.best, deadline)
         if search.out_of_time:
             why = f"The time limit of {settings.time_limit_s:g} s came before any plan was found. Raise it."
-            return replace(self._without_plan(problem, "stopped", (why,)), bound=_millions(search.bound))
+            why += f" {why_slow(search)}"
+            return replace(
+                self._without_plan(problem, "stopped", (why.strip(),)), bound=_millions(search.bound)
+            )
         if search.proven and (
             causes := explain(problem, stage, self._least_breach, deadline - time.monotonic())
         ):
@@ -101,6 +104,8 @@ class _Family:
             limit = f"The time limit of {system.settings.time_limit_s:g} s came"
             cause = limit if search.out_of_time else "The solver's precision ran out"
             why = (f"{cause} before this plan was proven best. Raise the Time limit or the Optimality gap.",)
+            if search.out_of_time and (slow := why_slow(search)):
+                why += (slow,)
         return Solution(
             problem,
             "optimal" if search.proven else "stopped",
@@ -139,9 +144,3 @@ _UNBOUNDED = (
 
 def _millions(thousands: float) -> float | None:
     return thousands / 1e3 if np.isfinite(thousands) else None
-
-
-def _state_of(search: Search) -> str:
-    if search.best is None:
-        return "looking for a plan"
-    return f"cost between {search.bound / 1e3:,.2f} and {search.cost / 1e3:,.2f}"

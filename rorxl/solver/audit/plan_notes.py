@@ -46,7 +46,11 @@ def openings_on_a_limit(problem: Problem, stage: FirstStage, binaries: Binaries,
         if lake.fill_cost_million == 0:
             inside, gap = best.plan.copy(), 1e-7 * binaries.recourse.money
             inside[index] += 0.02 * (np.mean(list(ends.values())) - inside[index])
-            other = binaries.dispatch(inside, best.gap) if stage.allows_spillway_units(inside) else None
+            other = (
+                binaries.dispatch(inside, best.gap, quick=True)
+                if stage.allows_spillway_units(inside)
+                else None
+            )
             if other and other.cost <= best.cost + gap:
                 cause = "an opening a little inside the limit would cost the same"
         volume = f"{amount(best.plan[index] * lake.capacity)} {problem.system.settings.water_unit}"

@@ -88,6 +88,10 @@ class Box:
         )
         return cls(plan[stage.builds], plan[stage.builds], tuple(Span(*pair) for pair in ends.T.tolist()))
 
+    def opening_from(self, least: Array) -> "Box":
+        spans = zip(self.region, least.tolist(), strict=True)
+        return replace(self, region=tuple(replace(span, lowest=max(span.lowest, low)) for span, low in spans))
+
     def with_builds(self, builds: Array) -> "Box":
         return replace(self, fewest=builds, most=builds)
 

@@ -20,6 +20,7 @@ from rorxl.solver.search.binaries import Binaries, Dispatch
 from rorxl.solver.search.boxes import Box, Region
 from rorxl.solver.search.branching import (
     split_at_spill,
+    split_off_full,
     split_on_disagreement,
     split_on_fraction,
     split_on_head,
@@ -32,6 +33,7 @@ from rorxl.tree.tree import Array
 # Columns of all outlooks together.
 _SMALL, _LARGE = 2_000, 60_000
 _FEW_BUILDS = 2
+_NUDGES = (1e-4, 2e-3)  # shares of a lake
 _POLISH_STEPS, _POLISH_REACH = 3, 0.02  # the reach is a share of each lake
 
 
@@ -41,6 +43,7 @@ class _Open:
     order: int
     box: Box = field(compare=False)
     plan: Array = field(compare=False)
+    put_off: Trial | None = field(default=None, compare=False)  # its solved relaxation, if it has waited
 
 
 class Search:
@@ -51,7 +54,10 @@ class Search:
         self.best: Dispatch | None = None
         self.cost = np.inf
         self.out_of_time = False
+        self.slowed_by_spill: set[int] = set()  # the lakes whose early spill no repair could settle
         self._open: list[_Open] = []
+        # Boxes that need a search of spill. They wait, since a plan found elsewhere may close them.
+        self._put_off: list[_Open] = []
         self._closed = np.inf  # the least bound of the boxes that are done with
         self._at_hand = -np.inf
         self._joint = Joint(self.recourse) if Joint.pays(self.recourse, stage) else None
@@ -61,7 +67,8 @@ class Search:
 
     @property
     def bound(self) -> float:
-        return min(self.cost, self._closed, self._at_hand, self._open[0].bound if self._open else np.inf)
+        waiting = (queue[0].bound for queue in (self._open, self._put_off) if queue)
+        return min(self.cost, self._closed, self._at_hand, *waiting)
 
     @property
     def proven(self) -> bool:
@@ -76,32 +83,36 @@ class Search:
         return self.cost - self._tolerance(self.cost) if self.best else np.inf
 
     def run(self, seconds: float, progress: Callable[[], None] | None = None) -> None:
-        start, whole = time.monotonic(), Box.whole(self.stage)
+        start, whole = (
+            time.monotonic(),
+            Box.whole(self.stage).opening_from(self.recourse.program.least_opening),
+        )
         for known in self.binaries.dispatches.values():
             if known and self._allows(whole, known.plan):
                 self._consider(known)
         try:
-            with self.recourse.until(start + seconds):
+            with self.recourse.until(start + seconds, progress):
                 self._queue(whole, -np.inf)
-                while self._open and self._open[0].bound < self._cutoff:
-                    node = heapq.heappop(self._open)
+                while node := self._next():
                     self._at_hand = node.bound
                     self._make_a_start(whole)
                     # Near the limit, a plan in hand is worth more than a better bound.
                     self._advance(node, hurry=time.monotonic() - start > seconds / 4)
-                    if progress:
-                        progress()
             self._at_hand = np.inf
         except OutOfTime:
             self.out_of_time = True
         with suppress(OutOfTime), self.recourse.until(start + seconds):
             self._polish()
 
+    def _next(self) -> _Open | None:
+        queues = (queue for queue in (self._open, self._put_off) if queue and queue[0].bound < self._cutoff)
+        return next(map(heapq.heappop, queues), None)
+
     def _make_a_start(self, whole: Box) -> None:
         """So that an early stop has a good plan."""
         plan, self._rounded_up = self._rounded_up, None
         if self.best is None and plan is not None and self._allows(whole, plan):
-            self._evaluate(plan)
+            self._evaluate(plan, quick=True)
 
     def _allows(self, box: Box, plan: Array) -> bool:
         stage, known = self.stage, len(self.stage.lowest)
@@ -154,10 +165,13 @@ class Search:
 
     def _advance(self, node: _Open, hurry: bool) -> None:
         box, bound, recourse = node.box, node.bound, self.recourse
+        if node.put_off:
+            self._settle(box, bound, node.put_off, has_waited=True)
+            return
         trials = [trial for trial in recourse.trials.get(box.region, []) if self._allows(box, trial.plan)]
         best = min(trials, key=self._value, default=None)
         if best and hurry and not best.breached and self._value(best) < self._cutoff:
-            self._evaluate(best.plan)
+            self._evaluate(best.plan, quick=True)
         again = next((trial for trial in trials if np.allclose(trial.plan, node.plan, 1e-12, 1e-9)), None)
         if best is None or (not again and self._value(best) - bound > self._tolerance(bound) / 2):
             self._try(box, bound, node.plan)
@@ -196,16 +210,24 @@ class Search:
         for half in onward:
             self._queue(half, bound)
 
-    def _settle(self, box: Box, bound: float, trial: Trial) -> None:
+    def _settle(self, box: Box, bound: float, trial: Trial, has_waited: bool = False) -> None:
         """The relaxation of this box is solved: find the true cost, and split the box if a gap is left."""
         halves = split_at_spill(self.recourse.program, self.stage, box, trial)
         flattery, tolerance = float(trial.flattery.sum()), self._tolerance(bound)
         no_better = self._value(trial) + flattery > self.cost - tolerance / 4
         if not halves and no_better and flattery > tolerance / 2 and not trial.broken.any():
             halves = split_on_head(self.stage, box, trial.plan, trial.flattery)
-        if not halves:
+        only_spill = self.binaries.only_spill(trial.broken)
+        if not halves and only_spill:
+            halves = self._split_after_repair(box, bound, trial)
+            if not halves and not has_waited and bound < self._cutoff:
+                self._blame_spill(trial)
+                heapq.heappush(self._put_off, _Open(bound, -next(self._order), box, trial.plan, trial))
+                return
+        lowest, highest = box.limits(self.stage)
+        # A search of spill over the whole box will find its own plans.
+        if not halves and not (only_spill and (lowest < highest).any()):
             dispatch = self._evaluate(trial.plan)
-            lowest, highest = box.limits(self.stage)
             if (lowest == highest).all():
                 bound = max(bound, self.stage.cost_of(trial.plan) + dispatch.bound) if dispatch else np.inf
             elif not dispatch:
@@ -224,6 +246,20 @@ class Search:
         for half in halves:
             self._queue(half, bound)
 
+    def _split_after_repair(self, box: Box, bound: float, trial: Trial) -> tuple[Box, ...]:
+        """For a trial that spills too early: a split that may spare the box any whole-number solve."""
+        flattery = float(trial.flattery.sum())
+        if self._value(trial) + flattery < self.cost - self._tolerance(bound) / 4:
+            self._evaluate(trial.plan, quick=True)
+        if bound >= self._cutoff:
+            return ()
+        if self._value(trial) + flattery >= self._cutoff:
+            return split_on_head(self.stage, box, trial.plan, trial.flattery)
+        return split_off_full(self.recourse.program, self.stage, box, trial)
+
+    def _blame_spill(self, trial: Trial) -> None:
+        self.slowed_by_spill |= set(self.recourse.program.spill_lake[trial.broken].tolist()) - {-1}
+
     def _polish(self) -> None:
         """A local search. Near a plan the envelope is all but exact, so the joint program steps downhill."""
         for _ in range(_POLISH_STEPS):
@@ -231,9 +267,11 @@ class Search:
                 return
             before, box = self.cost, Box.around(self.stage, self.best.plan, _POLISH_REACH)
             found = self._joint.best_in(self.stage, box)
-            if found is None or found[1].broken.any():
+            if found is None:
                 return
-            self._evaluate(self._tidy(found[0], box))
+            if found[1].broken.any() and not self.binaries.only_spill(found[1].broken):
+                return
+            self._evaluate(self._tidy(found[0], box), quick=True)
             if before - self.cost < self._tolerance(before) / 10:
                 return
 
@@ -245,15 +283,24 @@ class Search:
         stage, probability = self.stage, self.recourse.tree.outlook_probability
         columns = self.recourse.program.cost.size
         together = columns <= _SMALL
+        self._blame_spill(trial)
+
+        def watch(least: float, plan: Array | None) -> bool:
+            self._at_hand = max(self._at_hand, least)
+            if plan is not None:
+                self._repair_near(self._tidy(plan, box), box)
+            return least >= self._cutoff
+
         while True:
             gap = self._tolerance(bound) / 10
-            tighter, plans = self.binaries.bound(stage, box, trial, self.cost, gap, together)
+            tighter, plans = self.binaries.bound(stage, box, trial, self.cost, gap, together, watch)
             bound = self._at_hand = max(bound, tighter)
             if bound >= self._cutoff:
                 return bound, ()
             plans = np.array([self._tidy(plan, box) for plan in plans])
             spread = np.ptp(plans, axis=0)
-            self._evaluate(plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (spread + 1)))])
+            middle = plans[np.argmin(np.abs(plans - probability @ plans) @ (1 / (spread + 1)))]
+            self._evaluate(middle, quick=len(plans) == 1 and self._has_envelope(box))
             if bound >= self._cutoff or spread[stage.builds].any():
                 break
             # Splitting ends a dispute over builds at once, but one over a volume only by slow halves.
@@ -265,10 +312,18 @@ class Search:
         halves = split_on_disagreement(stage, box, plans, probability)
         return bound, halves or split_on_head(stage, box, plans[0])
 
-    def _evaluate(self, plan: Array) -> Dispatch | None:
+    def _repair_near(self, plan: Array, box: Box) -> None:
+        """The envelope may let a lake open a little too low to come back down to after its last spill."""
+        for rise in (0.0, *_NUDGES):
+            raised = plan.copy()
+            raised[self.stage.openings] += rise
+            if self._evaluate(self._tidy(raised, box), quick=True):
+                return
+
+    def _evaluate(self, plan: Array, quick: bool = False) -> Dispatch | None:
         if not self.stage.allows_spillway_units(plan):
             return None
-        dispatch = self.binaries.dispatch(plan, self._tolerance(min(self._at_hand, self.cost)) / 10)
+        dispatch = self.binaries.dispatch(plan, self._tolerance(min(self._at_hand, self.cost)) / 10, quick)
         if dispatch:
             self._consider(dispatch)
         return dispatch

@@ -32,6 +32,10 @@ class Compiled:
     row_binary: Indices  # the binary of each either-or row, and -1 for the others
     binary_weight: Array  # by row
     binary_count: int
+    spill_lake: Indices  # by binary: the lake that it lets spill, and -1 for the other choices
+    spill_node: Indices
+    least_opening: Array  # by lake
+    storage: Array  # by column: breaks ties. storage @ x runs from 0 to 1, with the lakes from empty to full
     breach_columns: Indices
     breaches: tuple[Breach, ...]
     gated_columns: Indices
@@ -69,13 +73,19 @@ class Compiled:
 
     def broken_binaries(self, x: Array, outlook: int, plan: Array) -> Mask:
         """The binaries whose rows hold neither when they are off nor when they are on."""
+        fails_off, fails_on = self.failing_positions(x, outlook, plan)
+        return fails_off & fails_on
+
+    def failing_positions(self, x: Array, outlook: int, plan: Array) -> tuple[Mask, Mask]:
+        """By binary: whether its rows fail when it is off, and when it is on."""
         rows = np.flatnonzero(self.row_binary >= 0)
         excess = (self.matrix.times(x) + self.plan_matrix.times(plan) - self.rhs[outlook])[rows]
-        broken = np.ones(self.binary_count, dtype=bool)
-        for position in (0, 1):
-            fails = -self.sense[rows] * (excess + position * self.binary_weight[rows]) > TOLERANCE
-            broken &= np.bincount(self.row_binary[rows], fails, self.binary_count) > 0
-        return broken
+
+        def fails(position: int) -> Mask:
+            by_row = -self.sense[rows] * (excess + position * self.binary_weight[rows]) > TOLERANCE
+            return np.bincount(self.row_binary[rows], by_row, self.binary_count) > 0
+
+        return fails(0), fails(1)
 
 
 def compile_model(m: Model) -> Compiled:
@@ -129,6 +139,15 @@ def compile_model(m: Model) -> Compiled:
         )
 
     lakes = list(m.opening)
+    spill_lake, spill_node = np.full((2, len(m.binaries)), -1)
+    for index, (lake, node) in m.spill_choices.items():
+        spill_lake[index], spill_node[index] = lakes.index(lake), node
+    storage = np.zeros(len(m.columns))
+    # Water counts for more upstream, or passing it from one lake to the next would still be a tie.
+    for rank, site in enumerate(reversed(m.system.sites_downstream), 1):
+        volumes = m.series.get(("usable", site.name), {})
+        storage[positions(volumes.values())] = rank * m.tree.node_probability[list(volumes)]
+    storage /= float(storage[storage > 0] @ upper[storage > 0]) or 1.0
     return Compiled(
         matrix=matrix,
         plan_matrix=plan_matrix,
@@ -141,6 +160,10 @@ def compile_model(m: Model) -> Compiled:
         row_binary=row_binary,
         binary_weight=binary_matrix.times(np.ones(len(m.binaries))),
         binary_count=len(m.binaries),
+        spill_lake=spill_lake,
+        spill_node=spill_node,
+        least_opening=np.array([m.least_opening[lake] for lake in lakes], dtype=float),
+        storage=storage,
         breach_columns=positions(variable for variable, _ in m.breaches),
         breaches=tuple(breach for _, breach in m.breaches),
         gated_columns=positions(variable for variable, _, _ in m.gated),

@@ -5,7 +5,7 @@ one `Recourse`.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -82,6 +82,7 @@ class Recourse:
         self.program = program = compile_model(model)
         self.engine, self.least_breach = engine, least_breach
         self._deadline = np.inf
+        self._before_each: Callable[[], None] | None = None
         self.cuts: list[Cuts] = []
         self.trials: dict[Region, list[Trial]] = {}
 
@@ -105,16 +106,18 @@ class Recourse:
         self._frame = lru_cache(maxsize=3 * len(self._groups))(self._build_frame)
 
     @contextmanager
-    def until(self, deadline: float) -> Iterator[None]:
+    def until(self, deadline: float, before_each: Callable[[], None] | None = None) -> Iterator[None]:
         """Solves raise OutOfTime past this moment on the monotonic clock."""
-        self._deadline = deadline
+        self._deadline, self._before_each = deadline, before_each
         try:
             yield
         finally:
-            self._deadline = np.inf
+            self._deadline, self._before_each = np.inf, None
 
     def solve(self, program: Program, gap: float = 0.0, basis: object = None, share: float = 1.0) -> Answer:
         """Within a share of the time that is left, or all of it if that share finds nothing."""
+        if self._before_each:
+            self._before_each()
         seconds = min(self._deadline - time.monotonic(), 1e6)
         if seconds <= 0:
             raise OutOfTime
