@@ -20,7 +20,6 @@ from rorxl.solver.search.binaries import Binaries, Dispatch
 from rorxl.solver.search.boxes import Box, Region
 from rorxl.solver.search.branching import (
     split_at_spill,
-    split_off_full,
     split_on_disagreement,
     split_on_fraction,
     split_on_head,
@@ -218,6 +217,8 @@ class Search:
         if not halves and no_better and flattery > tolerance / 2 and not trial.broken.any():
             halves = split_on_head(self.stage, box, trial.plan, trial.flattery)
         only_spill = self.binaries.only_spill(trial.broken)
+        if only_spill and self.best is None:
+            self._start_from_full(box, trial)
         if not halves and only_spill:
             halves = self._split_after_repair(box, bound, trial)
             if not halves and not has_waited and bound < self._cutoff:
@@ -247,15 +248,22 @@ class Search:
             self._queue(half, bound)
 
     def _split_after_repair(self, box: Box, bound: float, trial: Trial) -> tuple[Box, ...]:
-        """For a trial that spills too early: a split that may spare the box any whole-number solve."""
+        """For a trial that spills too early: a split on head, if that may close the box."""
         flattery = float(trial.flattery.sum())
         if self._value(trial) + flattery < self.cost - self._tolerance(bound) / 4:
             self._evaluate(trial.plan, quick=True)
-        if bound >= self._cutoff:
-            return ()
-        if self._value(trial) + flattery >= self._cutoff:
+        if bound < self._cutoff <= self._value(trial) + flattery:
             return split_on_head(self.stage, box, trial.plan, trial.flattery)
-        return split_off_full(self.recourse.program, self.stage, box, trial)
+        return ()
+
+    def _start_from_full(self, box: Box, trial: Trial) -> None:
+        """A lake that opens at its Spill level can hold any spill back. So raise them, from the lowest."""
+        plan, stage = trial.plan.copy(), self.stage
+        for lake in dict.fromkeys(self.recourse.program.spill_lake[trial.broken][::-1].tolist()):
+            if self._evaluate(self._tidy(plan, box), quick=True):
+                return
+            plan[stage.openings.start + lake] = max(plan[stage.openings][lake], stage.spill_levels[lake])
+        self._evaluate(self._tidy(plan, box), quick=True)
 
     def _blame_spill(self, trial: Trial) -> None:
         self.slowed_by_spill |= set(self.recourse.program.spill_lake[trial.broken].tolist()) - {-1}

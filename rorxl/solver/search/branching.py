@@ -22,18 +22,6 @@ def split_at_spill(program: Compiled, stage: FirstStage, box: Box, trial: Trial)
     return ()
 
 
-def split_off_full(program: Compiled, stage: FirstStage, box: Box, trial: Trial) -> tuple[Box, ...]:
-    """At the Spill level of the lowest lake that spills too early, if the box has openings on both sides.
-
-    A lake that opens at that level can always hold its spill back, so the upper half soon gives a plan.
-    """
-    for lake in dict.fromkeys(program.spill_lake[trial.broken][::-1].tolist()):
-        opening, level = trial.plan[stage.openings][lake], stage.spill_levels[lake]
-        if box.region[lake].reaches(level) and not Span(opening, opening).reaches(level):
-            return box.split_opening(lake, float(level))
-    return ()
-
-
 def split_on_fraction(stage: FirstStage, box: Box, plan: Array) -> tuple[Box, ...]:
     """On the build that is furthest from a whole number."""
     builds = np.clip(plan[stage.builds], box.fewest, box.most)
