@@ -54,11 +54,9 @@ class _Site:
         slots, losses = [self.tree.slots[index] for index in node.slots], self.tree.losses[site.name]
         start = self.volume[node.parent]
         end = self.volume[at] = plain.var(site.capacity, site.minimum) if site.stores else 0
-        lost = float(losses.total(0, 0)[at]) + (start + end) * float(losses.evaporation_per_volume[at] / 2)
-        spared = float(losses.spared[at])
-        after_all, wet = (plain.var(spared), plain.var(cat="Binary")) if spared else (0, 0)
-        lost += after_all
-        moved = float(losses.gain[at]) + start * float(losses.gain_per_volume[at])
+        lost = float(losses.at_no_volume[at]) + (start + end) * float(losses.per_volume[at] / 2)
+        if site.stores and losses.withdrawal[at] and plain.system.withdrawals_are_firm:
+            self.hold((end - site.minimum) * (1 + site.bank_storage) >= float(losses.owed[at]))
         release, net, over, bypass = [], [], [], []
         for slot in slots:
             over.append(plain.var() + self._through("spillway", slot))
@@ -69,9 +67,6 @@ class _Site:
             own = (float(self.tree.inflow[site.name][at]) - lost) * slot.block.share_of_hours
             net.append(own + self.from_above[site.name, slot.index])
             self.from_above[site.flows_into, slot.index] += release[-1]
-        if spared:
-            self.hold(after_all >= spared * wet)
-            self.hold(lpSum(release) + end - site.minimum <= (self.most_spill + site.capacity) * wet)
         gained = (end - start) * (1 + site.bank_storage)
         self.hold(lpSum(release) == lpSum(net) - gained)
         shifted = [
@@ -88,8 +83,7 @@ class _Site:
         for slot, out, arrived, around in (
             zip(slots, release, net, bypass, strict=True) if plain.clauses else ()
         ):
-            passing = arrived - moved * (1 + site.bank_storage) * slot.block.share_of_hours
-            self._flows(slot, stretches, out, passing, around)
+            self._flows(slot, stretches, out, arrived, around)
         if not site.stores:
             return
         self._volumes(node, stretches, release, net)
@@ -97,7 +91,7 @@ class _Site:
         if node.period == plain.system.periods[-1]:
             self.hold(end == self.volume[None])
         if of_river:
-            self.stored[at] = self.stored.get(node.parent, 0) + end - start - moved
+            self.stored[at] = self.stored.get(node.parent, 0) + end - start
             self.hold(self.stored[at] >= 0)
             self.hold(self.stored[at] <= rule.storage_allowance * self.volume[None])
 

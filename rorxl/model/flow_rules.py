@@ -36,7 +36,6 @@ def add_flow_rules(m: Model, site: Reservoir, rules: SiteRules, flows: Flows, ge
 class _Rows:
     def __init__(self, m: Model, site: Reservoir, flows: Flows) -> None:
         self.m, self.site, self.flows = m, site, flows
-        self.losses = m.tree.losses[site.name]
 
     def run_of_river(self, sources: dict[int, str], allowance: float = 0.0, pondage: bool = False) -> None:
         """Over each unbroken run the lake holds its level, and stores at most the allowance on top."""
@@ -44,11 +43,7 @@ class _Rows:
         stored: dict[int | None, Term] = {}
         for node in (node for node in m.tree.nodes if sources[node.index]):
             source, gained = sources[node.index], flows.volume[node.index] - flows.volume[node.parent]
-            stored[node.index] = stored.get(node.parent, 0.0) + gained - self._drawdown_and_refill(node)
-            # A level that moves may leave the lake's limits.
-            held = stored[node.index] + (
-                self._either_way(node, source) if self.losses.moves_the_lake else 0.0
-            )
+            held = stored[node.index] = stored.get(node.parent, 0.0) + gained
             if allowance:
                 m.require(held >= 0, source)
                 m.require(held <= allowance * flows.volume[None], source)
@@ -132,18 +127,9 @@ class _Rows:
                 over = self._breach("above volume", node, limits.highest.source)
                 m.require(volume - over <= limits.highest.volume / m.water_scale, limits.highest.source)
 
-    def _drawdown_and_refill(self, node: Node) -> Term:
-        """Losses above the inflow lower a lake that is run of river, and it refills afterwards."""
-        fixed, per_volume = self.losses.gain[node.index], self.losses.gain_per_volume[node.index]
-        return float(fixed) / self.m.water_scale + self.flows.volume[node.parent] * float(per_volume)
-
     def _passing(self, slot: Slot) -> Term:
         """What run of river would release."""
-        kept = (
-            self.flows.lost[slot.node.index]
-            + self._drawdown_and_refill(slot.node) * self.site.water_per_volume
-        )
-        return self.flows.arrival[slot.index] - kept * slot.block.share_of_hours
+        return self.flows.arrival[slot.index] - self.flows.lost[slot.node.index] * slot.block.share_of_hours
 
     def _at_least(self, node: Node, share: float, flow: Term, limit: Limit) -> None:
         short = self._breach("below rule", node, limit.source)

@@ -60,24 +60,23 @@ class _Site:
         site, tree, lakes = self.site, self.tree, self.problem.system.lakes
         self.own, self.losses = tree.inflow[site.name], tree.losses[site.name]
         self.ends = np.array([[site.minimum], [site.capacity]])
-        least, most = np.sort(self.losses.total(self.ends, self.ends), axis=0)
-        self.lost = Between(np.minimum(least, 0.0) if self.diagnosing else least, most + self.losses.spared)
-        # Where a site passes on what arrives, `kept` is all that it does not.
+        when_low, when_full = self.losses.total(self.ends, self.ends)
+        least, most = np.sort([when_low, when_full], axis=0)
+        self.lost = Between(np.minimum(least, 0.0) if self.diagnosing else least, most)
+        # Where a site passes on all that arrives, less its losses.
         self.passes = np.array(
             [not site.stores or bool(self.rules.holds_level(node.index)) for node in tree.nodes]
         )
-        self.kept, self.less = self.lost, np.zeros((len(lakes), len(tree.nodes)))
+        self.less = np.zeros((len(lakes), len(tree.nodes)))
         if site.minimum < site.capacity and self.passes.all() and not self.diagnosing:
-            low, high = kept = self._kept_under_run_of_river()
-            self.kept = Between(kept.min(axis=0), kept.max(axis=0) + self.losses.spared)
-            self.less[lakes.index(site)] = np.maximum(high - low, 0) / (site.capacity - site.minimum)
-        elif self.losses.moves_the_lake:
-            self.passes[:] = False
+            self.less[lakes.index(site)] = np.maximum(when_full - when_low, 0) / (
+                site.capacity - site.minimum
+            )
 
     def bounds(self) -> ImpliedBounds:
         paths, above = self.tree.paths, self.above
         # The year ends where it began, so on every path a site releases what reaches it, less its losses.
-        yearly = (self.own - np.array(self.kept[::-1]))[:, paths].sum(axis=2)
+        yearly = (self.own - np.array(self.lost[::-1]))[:, paths].sum(axis=2)
         by_path = Between(*yearly + sum(np.array(up.by_path) for up in above))
         less_by_path = self.less[:, paths].sum(axis=2) + sum(up.less_by_path for up in above)
         rise, fall, release = self._by_node(by_path.most)
@@ -96,17 +95,10 @@ class _Site:
 
     def _by_node(self, by_path: Array) -> tuple[Array, Array, Array]:
         """The most that the lake can be above and below its opening volume, and the most release."""
-        site, tree, rules, losses, banked = (
-            self.site,
-            self.tree,
-            self.rules,
-            self.losses,
-            self.site.water_per_volume,
-        )
+        site, tree, rules, banked = self.site, self.tree, self.rules, self.site.water_per_volume
         net = self.own + sum(up.release for up in self.above) - self.lost.least
         rise, fall, release, yearly = np.zeros((4, len(tree.nodes)))
         np.maximum.at(yearly, tree.paths, by_path[:, None])
-        least_gain, most_gain = np.sort(losses.gain + losses.gain_per_volume * self.ends, axis=0)
         run: dict[int | None, tuple[float, float]] = {}  # as `rise` and `fall`, of the level that is held
         for node in tree.nodes:
             i, parent = node.index, node.parent
@@ -115,30 +107,17 @@ class _Site:
             rise[i] = min(before[0] + max(net[i] - least, 0.0) / banked, site.capacity - site.lowest_opening)
             fall[i] = before[1] + max(most + self.lost.most[i] - self.own[i], 0.0) / banked
             fall[i], drawn = min(fall[i], site.highest_opening - site.minimum), np.inf
-            if not (self.diagnosing and losses.moves_the_lake):
-                if rules.slack[i].run_of_river:
-                    allowance = self.problem.rule.storage_allowance * site.highest_opening
-                    drawn = allowance * (parent in run) - least_gain[i]
-                    start = run.get(parent, before)
-                    run[i] = start[0] + most_gain[i], start[1] - least_gain[i]
-                    rise[i], fall[i] = min(rise[i], run[i][0] + allowance), min(fall[i], run[i][1])
-                if rules.holds_level(i):
-                    drawn = -least_gain[i]
-                    rise[i], fall[i] = min(rise[i], before[0] + most_gain[i]), min(fall[i], before[1] + drawn)
+            if rules.slack[i].run_of_river:
+                allowance = self.problem.rule.storage_allowance * site.highest_opening
+                drawn, run[i] = allowance * (parent in run), run.get(parent, before)
+                rise[i], fall[i] = min(rise[i], run[i][0] + allowance), min(fall[i], run[i][1])
+            if rules.holds_level(i):
+                drawn, rise[i], fall[i] = 0.0, min(rise[i], before[0]), min(fall[i], before[1])
             if node.period == tree.nodes[-1].period:
                 rise[i] = fall[i] = 0.0
             drawn = min(drawn, before[0] + fall[i], site.capacity - site.minimum)
             release[i] = max(0.0, min(net[i] + drawn * banked, yearly[i], most))
         return rise, fall, release
-
-    def _kept_under_run_of_river(self) -> Array:
-        """By node: its losses and its gain of volume, if it opened at its Minimum and if at its Capacity."""
-        losses, (start, end) = self.losses, np.zeros((2, 2, len(self.tree.nodes)))
-        for node in self.tree.nodes:
-            at = node.index
-            start[:, at] = self.ends[:, 0] if node.parent is None else end[:, node.parent]
-            end[:, at] = start[:, at] * (1 + losses.gain_per_volume[at]) + losses.gain[at]
-        return losses.total(start, end) + np.subtract(end, start) * self.site.water_per_volume
 
     def _by_slot(self, most_by_node: Array) -> tuple[Between, Array]:
         tree, at = self.tree, self.tree.slot_node
@@ -147,7 +126,7 @@ class _Site:
             return Between(0 * share, most_by_node[at]), self.less[:, at]
         ruled = np.array([self.rules.release_between(node.index, in_each_block=True) for node in tree.nodes])
         least, most = ruled[at, 0] * share, np.minimum(most_by_node[at], ruled[at, 1] * share)
-        low, high = (self.own - np.array(self.kept[::-1]))[:, at] * share + sum(
+        low, high = (self.own - np.array(self.lost[::-1]))[:, at] * share + sum(
             np.array(up.by_slot) for up in self.above
         )
         passes = self.passes[at]

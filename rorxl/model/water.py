@@ -48,9 +48,9 @@ def add_cascade(m: Model, generation: Generation, implied: dict[str, ImpliedBoun
             m.least_opening[site.name] = bounds.least_opening / site.capacity
         tie_to_release(m, site, parts, flows.release, bounds)
         for node in m.tree.nodes:
-            _spared_only_when_dry(m, site, node, flows)
             if site.stores:
                 m.report_dual(("water", site.name), node.index, m.require(_balance(site, node, flows)))
+                _withdraws_above_minimum(m, site, node, volume[node.index])
                 over = lpSum(on_spillway[slot] + spill[slot] for slot in node.slots)
                 _spill_only_when_full(m, site, node, over, volume[node.index], bounds)
                 continue
@@ -68,25 +68,20 @@ def _balance(site: Reservoir, node: Node, flows: Flows) -> LpConstraint:
 
 
 def losses(m: Model, site: Reservoir, node: Node, volume: dict[int | None, Term]) -> Term:
-    """Withdrawals, and evaporation from the area at the period's mean volume."""
+    """Withdrawals, and evaporation from the area at the period's mean volume, less what is overdrawn."""
     given, at = m.tree.losses[site.name], node.index
     lost = float(given.at_no_volume[at]) / m.water_scale
-    if per_volume := float(given.evaporation_per_volume[at]):
+    if per_volume := float(given.per_volume[at]):
         return lost + (volume[node.parent] + volume[at]) * (per_volume / 2)
     return lost
 
 
-def _spared_only_when_dry(m: Model, site: Reservoir, node: Node, flows: Flows) -> None:
-    at = node.index
-    if not (spared := float(m.tree.losses[site.name].spared[at]) / m.water_scale):
-        return
-    after_all, wet = m.decide(("lost after all", site.name), at, spared), m.binary()
-    flows.lost[at] = flows.lost[at] + after_all
-    at_hand = lpSum(flows.release[slot] for slot in node.slots)
-    empty = m.tree.losses[site.name].empty_at(site.minimum, node.period == m.tree.nodes[-1].period)
-    at_hand += flows.volume[at] - float(empty) / m.water_scale if site.stores else 0.0
-    most = 1.001 * (flows.most_release[at] + (site.capacity - site.minimum) / m.water_scale) + 1e-3
-    m.require_if_needed(wet, [after_all >= spared * wet, at_hand <= most * wet])
+def _withdraws_above_minimum(m: Model, site: Reservoir, node: Node, end: Term) -> None:
+    """A lake that owes water is truly lower than the plan shows it."""
+    given, at = m.tree.losses[site.name], node.index
+    if given.owed[at] and given.withdrawal[at] and m.system.withdrawals_are_firm:
+        least = (site.minimum + float(given.owed[at]) / site.water_per_volume) / m.water_scale
+        m.require(end + m.breach(Breach("dry", at, site.name)) >= least)
 
 
 def _arrivals(m: Model, site: Reservoir, cascade: dict[str, Flows]) -> list[Term]:

@@ -22,7 +22,6 @@ OF_THE_STUDY = ("inputs not read", "no carry-over")
 _UNMET_SHARE = 0.1  # of the penalty
 _ALTERED = 0.02  # of the year's water
 _TIGHT_BAND = 0.1  # of a lake's range: run of river in all but name
-_HELD_BACK = 0.002  # of the year's water
 _EVAPORATION_ERROR = 0.05
 
 
@@ -49,7 +48,7 @@ def cautions_on(outcome: Outcome, study: Study, others: Sequence[Outcome] = ()) 
             found.append(Caution("not the rule alone", caveat))
         found += _unmet_demand(solution, base, penalty.value, study)
         found += _nothing_to_sell_over(base, penalty.value)
-    found += [*_held_back(solved)][:1] + [*_drawn_down_as_given(solved)][:1] + [*_overdrawn(solved)][:1]
+    found += [*_overdrawn(solved)][:1]
     for one in solved[:1]:
         moved = {site: measured.moved_in_all for site, measured in alteration(one).items()}
         found += [*regulated_from_above(one.problem, moved), *averaged_pulse(one.problem), *_carry_over(one)]
@@ -204,37 +203,6 @@ def _carry_over(solution: Solution) -> Iterator[Caution]:
         )
 
 
-def _held_back(solutions: Sequence[Solution]) -> Iterator[Caution]:
-    for solution in solutions:
-        tree, unit = solution.tree, solution.problem.system.settings.water_unit
-        for site in dict.fromkeys(one.site for one in _all_clauses(solution.problem) if one.run_of_river):
-            held = tree.losses[site].held_back
-            if held > _HELD_BACK * abs(tree.node_probability @ tree.natural_flow[site]) + 1e-9:
-                text = f"Run of river at {site} holds back {words.number(held)} {unit} against losses in the "
-                text += "driest year, which must keep the Minimum and end as it began. That is storage, and "
-                text += "could move this either way. Replay the Record."
-                yield Caution("water held back", text, of_this_penalty=True)
-
-
-def _drawn_down_as_given(solutions: Sequence[Solution]) -> Iterator[Caution]:
-    for solution in solutions:
-        tree, system, done = solution.tree, solution.problem.system, solution.operation
-        assert done is not None
-        for site in dict.fromkeys(one.site for one in _all_clauses(solution.problem) if one.run_of_river):
-            losses, start = tree.losses[site], done.start_volume(tree, site)
-            if not (losses.moves_the_lake and system.lakes_above(site)):
-                continue
-            fall = -losses.gain - losses.gain_per_volume * start
-            on_course = np.isclose(start - done.end_volume[site], fall, rtol=1e-4)
-            early = np.minimum(tree.by_node(done.release[site]), fall) * on_course * (fall > 0)
-            most = float(early[:, tree.paths].sum(axis=2).max())
-            if most > _HELD_BACK * abs(tree.node_probability @ tree.natural_flow[site]) + 1e-9:
-                water = f"{words.number(most)} {system.settings.water_unit}"
-                text = f"Run of river at {site} is drawn down as on the natural river, though a lake above "
-                text += f"sends it water. So it releases up to {water} too early. Replay the Record."
-                yield Caution("drawn down as given", text, of_this_penalty=True)
-
-
 def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
     for solution in solutions:
         tree, system = solution.tree, solution.problem.system
@@ -242,16 +210,18 @@ def _overdrawn(solutions: Sequence[Solution]) -> Iterator[Caution]:
         for site in tree.losses:
             water = solution.operation.overdrawn(tree, site)
             most = float(np.maximum(water, 0.0)[:, tree.paths].sum(axis=2).max())
-            if most > 1e-6 * tree.losses[site].overdrawn.max():
-                text = f"In a year, losses can take {words.number(most)} {system.settings.water_unit} more "
-                text += f"from {site} than its limits allow. The plan "
-                made_good = water.min() < -1e-6 * most
-                text += "takes that from the next water to come" if made_good else "leaves that out"
-                if made_good and (never := tree.expected(water)) > 1e-6 * most:
-                    text += f", except {words.number(never)} a year, which it leaves out"
-                elif made_good and system.lakes_above(site):
-                    text += ", even where a lake above sends water sooner"
-                yield Caution("lake overdrawn", f"{text}.", of_this_penalty=True)
+            if most <= 1e-9 * (np.abs(tree.natural_flow[site]).max() + tree.losses[site].owed.max()):
+                continue
+            text = f"In a year, losses at {site} can be {words.number(most)} {system.settings.water_unit} "
+            text += "more than it can give. The plan "
+            made_good = water.min() < -1e-6 * most
+            text += "takes that from the next water to come" if made_good else "leaves that out"
+            if made_good and (never := tree.expected(water)) > 1e-6 * most:
+                text += f", except {words.number(never)} a year, which it leaves out"
+            if system.lakes_above(site):
+                text += ", whatever a lake above sends"
+            text += ". That can make a case look cheaper than it is. Replay the Record."
+            yield Caution("lake overdrawn", text, of_this_penalty=True)
 
 
 def _rough_area(solutions: Sequence[Solution]) -> Iterator[Caution]:

@@ -12,7 +12,7 @@ from rorxl.study.names import joined
 _CHARTED_CASES = 5
 _CHARTED_SITES = 3
 _OVERDRAWN = (
-    " Overdrawn is what losses take that the plan's lake cannot give. It is negative where it is made good."
+    " Overdrawn is losses that the site cannot meet in that period. It is negative where they are made good."
 )
 _NO_RIVER = Text("This study has no river.")
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import chain
 
 from rorxl.system.problem import Problem
-from rorxl.tree.populate import openings_that_bear_on_losses
 
 Family = tuple[Problem, ...]
 
@@ -22,8 +21,7 @@ def operating_part(problem: Problem) -> Problem:
         units=tuple(replace(unit, build_cost_per_kw=0.0) for unit in system.units),
         reservoirs=tuple(replace(site, fill_cost_million=0.0, volume_now=0.0) for site in system.reservoirs),
     )
-    openings = openings_that_bear_on_losses(problem)
-    return replace(problem, system=system, fixed_builds=(), fixed_openings=openings)
+    return replace(problem, system=system, fixed_builds=(), fixed_openings=())
 
 
 def families(problems: Iterable[Problem]) -> list[Family]:

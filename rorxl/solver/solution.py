@@ -8,7 +8,7 @@ import numpy as np
 
 from rorxl.system.problem import Problem
 from rorxl.tree.populate import build_tree
-from rorxl.tree.tree import Array, Mask, Sides, Tree
+from rorxl.tree.tree import Array, Sides, Tree
 
 Status = Literal["optimal", "stopped", "infeasible"]
 
@@ -31,7 +31,6 @@ class Operation:
     tunnel: dict[str, Array]  # by site: slot
     bypass: dict[str, Array]  # by site: slot
     end_volume: dict[str, Array]  # by site: node
-    lost_after_all: dict[str, Array]  # by site: node; of what the tree's losses have as spared
 
     def start_volume(self, tree: Tree, site: str) -> Array:
         """By node."""
@@ -39,17 +38,13 @@ class Operation:
         return np.where(tree.node_parent < 0, self.opening_volume.get(site, 0.0), ends)
 
     def overdrawn(self, tree: Tree, site: str) -> Array:
-        return tree.losses[site].overdrawn - self.lost_after_all[site]
-
-    def kept_wet(self, tree: Tree, site: str) -> Mask:
-        """By node: whether it could have been spared evaporation by drying out, and was not."""
-        spared = tree.losses[site].spared
-        return (spared > 0) & (self.lost_after_all[site] >= spared * (1 - 1e-6))
+        """By node: the losses that are carried forward or left out. Negative where they are made good."""
+        losses, mean = tree.losses[site], (self.start_volume(tree, site) + self.end_volume[site]) / 2
+        return losses.overdrawn + losses.overdrawn_per_volume * mean
 
     def lost(self, tree: Tree, site: str) -> Array:
         """By node, as the water balance counts it."""
-        usual = tree.losses[site].total(self.start_volume(tree, site), self.end_volume[site])
-        return usual + self.lost_after_all[site]
+        return tree.losses[site].total(self.start_volume(tree, site), self.end_volume[site])
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 
@@ -72,10 +71,7 @@ def _collapse(
         return mean(values, to_contract, np.asarray(contract_weights, dtype=float))
 
     def lost(losses: Losses) -> Losses:
-        own = {name: one for name, one in asdict(losses).items() if isinstance(one, np.ndarray)}
-        # NaN in another path's node must not spread.
-        arrays: dict[str, Any] = {name: by_node(np.where(weights > 0, one, 0.0)) for name, one in own.items()}
-        return replace(losses, **arrays)
+        return Losses(**{name: by_node(values) for name, values in asdict(losses).items()})
 
     capacity = tree.capacity_price
     return Tree(

@@ -6,64 +6,44 @@ from dataclasses import replace
 import numpy as np
 
 from rorxl.system.components import Reservoir, System
-from rorxl.system.licence import Clause
 from rorxl.system.measures import evaporated, volume_per_hour
-from rorxl.tree.drawdown import Lake, Year
+from rorxl.tree.overdraft import Simulation
 from rorxl.tree.shape import Node
 from rorxl.tree.tree import Array, Losses, Tree
 
 
-def with_losses(
-    system: System,
-    tree: Tree,
-    fixed_openings: Sequence[tuple[str, float]] = (),
-    ceilings: Sequence[Clause] = (),
-) -> Tree:
-    """`ceilings` are the clauses whose Maximum flow may hold back what a site below would lose."""
+def with_losses(system: System, tree: Tree, ruled: frozenset[str], always_ruled: frozenset[str]) -> Tree:
+    """`ruled` are the sites that are run of river at any time, and `always_ruled` those that always are."""
     found: dict[str, Losses] = {}
     passed_on: dict[str, Array] = {}
-    nodes, year, in_use = tree.nodes, Year.of(tree), _share_in_use(system, tree)
+    firm, none = system.withdrawals_are_firm, np.zeros(len(tree.nodes))
     for site in system.sites_downstream:
-        depth, withdrawal = _by_node(system, site, nodes)
+        name = site.name
+        depth, withdrawal = _by_node(system, site, tree.nodes)
         at_zero, slope = _area_line(site, float(np.abs(depth).max()))
-        none, openings = np.zeros(len(nodes)), (site.lowest_opening, site.highest_opening)
-        rates = depth, withdrawal, depth * at_zero, depth * slope
-        losses = Losses(*rates, none, none, none * np.nan, none, none, openings)
-        arrival = tree.inflow[site.name] + sum(passed_on[up.name] for up in system.upstream_of(site))
-        outlets, turbines = system.most_passed_per_hour(site, site.capacity, with_new=False)
-        fixed = dict(fixed_openings).get(site.name)
-        own = site if fixed is None else replace(site, lowest_opening=fixed, highest_opening=fixed)
-        below_a_lake = bool(system.lakes_above(site.name))
-        lake = Lake(own, year, arrival, losses, year.hours * (outlets + in_use * turbines), below_a_lake)
-        # Judged from a lower fixed opening, the best plan's own opening could cost less once it is fixed.
-        lake = lake.left_to_dry(max(site.highest_opening, own.highest_opening))
-        found[site.name], release = lake.under_run_of_river(system.withdrawals_are_firm)
-        passed_on[site.name] = np.minimum(release, _most_release(system, site, nodes, ceilings))
+        found[name] = losses = Losses(depth, withdrawal, depth * at_zero, depth * slope, none, none, none)
+        passed_on[name] = arrival = tree.inflow[name] + sum(
+            passed_on[up.name] for up in system.upstream_of(site)
+        )
+        if not (depth.any() or withdrawal.any()):
+            continue
+        simulation = Simulation(tree, site, arrival, losses, firm)
+        # A lake that is held all year evaporates from its opening area. Any other may be full.
+        lowest, highest = (
+            (site.lowest_opening, site.highest_opening) if name in always_ruled else (site.capacity,) * 2
+        )
+        low = high = simulation.held_at(highest, highest)
+        passed_on[name] = high.release
+        if name not in ruled and firm:
+            low = high = simulation.free()
+        elif lowest < highest:
+            low = simulation.held_at(lowest, highest)
+        per_volume = (high.overdrawn - low.overdrawn) / (highest - lowest or 1.0)
+        at_zero_volume = high.overdrawn - per_volume * highest
+        found[name] = replace(
+            losses, overdrawn=at_zero_volume, overdrawn_per_volume=per_volume, owed=high.owed
+        )
     return replace(tree, losses=found)
-
-
-def _share_in_use(system: System, tree: Tree) -> Array:
-    """By node: how much of the existing hydro plant has a use for its energy, in every block and outlook."""
-    hydro_mw = sum(unit.usable_mw_each * unit.existing for unit in system.units if unit.kind == "turbine")
-    line_mw = system.grid_mw + sum(u.usable_mw_each * u.existing for u in system.units if u.kind == "line")
-    limits = {season: system.market("non-firm", season).limit_mw for season in system.seasons}
-    sold_mw = np.array([limits[node.period.season] for node in tree.nodes], dtype=float)[tree.slot_node]
-    sold_mw = np.fmin(sold_mw, line_mw) * np.isfinite(tree.non_firm_price.sell)
-    used_mw = (1e3 * tree.demand_gwh / tree.slot_hours + sold_mw).min(axis=0)
-    least_mw = np.minimum.reduceat(used_mw, [node.slots.start for node in tree.nodes])
-    return np.asarray(np.minimum(least_mw / (hydro_mw or 1.0), 1.0))
-
-
-def _most_release(
-    system: System, site: Reservoir, nodes: Sequence[Node], ceilings: Sequence[Clause]
-) -> Array:
-    most = np.full(len(nodes), np.inf)
-    for clause in (clause for clause in ceilings if clause.site == site.name):
-        whole = {name for name, span in system.period_spans.items() if clause.when.share_of(span) > 1 - 1e-9}
-        per_hour = volume_per_hour(clause.maximum_m3s, system.settings.water_unit)
-        for node in (one for one in nodes if one.period.name in whole and clause.in_weather(one.weather)):
-            most[node.index] = min(most[node.index], per_hour * node.period.hours)
-    return most
 
 
 def _by_node(system: System, site: Reservoir, nodes: Sequence[Node]) -> tuple[Array, Array]:

@@ -1,11 +1,11 @@
 """Fills the tree of a valid study with its demands, prices and inflows."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from rorxl.system.calendar import ALL_YEAR
 from rorxl.system.components import ExceptionItem, ExceptionRow, Product, Reservoir, System
 from rorxl.system.problem import Problem
 from rorxl.tree.deterministic import average_year, one_scenario
@@ -23,35 +23,22 @@ class ExceptionClash(Exception):
 
 
 def build_tree(problem: Problem) -> Tree:
-    system, tree = problem.system, _whole_tree(problem.system, problem.markets)
-    fixed = openings_that_bear_on_losses(problem)
-    above = {site.name for site in system.reservoirs if site.flows_into and system.losses}
-    ceilings = [
-        c for c in problem.clauses if c.site in above and c.around_the_clock and c.maximum_m3s < math.inf
-    ]
+    system = problem.system
+    clauses = (*problem.rule.as_clauses(system), *problem.clauses) if system.losses else ()
+    held = [clause for clause in clauses if clause.run_of_river and clause.around_the_clock]
+    ruled = frozenset(clause.site for clause in held)
+    always = frozenset(clause.site for clause in held if clause.when == ALL_YEAR and not clause.weather)
+    tree = _whole_tree(system, problem.markets, ruled, always)
     if problem.view == "average":
-        tree = average_year(tree)
-    if fixed or ceilings or problem.view == "average":
-        tree = with_losses(system, tree, fixed, ceilings)
+        return with_losses(system, average_year(tree), ruled, always)
     return tree if isinstance(problem.view, str) else one_scenario(tree, *problem.view)
 
 
-def openings_that_bear_on_losses(problem: Problem) -> tuple[tuple[str, float], ...]:
-    """The fixed openings, if losses would take a lake out of its limits from one of them."""
-    if not (problem.fixed_openings and problem.system.losses):
-        return ()
-    losses = _whole_tree(problem.system, problem.markets).losses
-    slack = {lake.name: 1e-7 * lake.capacity for lake in problem.system.lakes}
-    within = (
-        losses[lake].openings[0] - slack[lake] <= volume <= losses[lake].openings[1] + slack[lake]
-        for lake, volume in problem.fixed_openings
-    )
-    return () if all(within) else problem.fixed_openings
-
-
 @lru_cache(maxsize=32)
-def _whole_tree(system: System, markets: frozenset[Product]) -> Tree:
-    return with_losses(system, _Filler(system, markets).tree())
+def _whole_tree(
+    system: System, markets: frozenset[Product], ruled: frozenset[str], always_ruled: frozenset[str]
+) -> Tree:
+    return with_losses(system, _Filler(system, markets).tree(), ruled, always_ruled)
 
 
 def _prices(values: Sequence[float | None]) -> Array:

@@ -33,33 +33,22 @@ class Losses:
     withdrawal: Array
     evaporation: Array  # at a volume of 0
     evaporation_per_volume: Array
-    overdrawn: Array  # lost beyond what the lake can give; negative where that is made good
-    spared: Array  # the part that an empty site loses after all, if it holds or releases any water
-    # Where no operation can release one more drop: 1 if it is there later, 0 if it is lost. Elsewhere NaN.
-    drop_kept: Array
-    # The change of volume under run of river, as a straight line in the volume at the start of the node.
-    gain: Array
-    gain_per_volume: Array
-    openings: tuple[float, float]  # from which that course stays within the lake's limits
-    held_back: float = 0.0  # on that course, for a drought that may not come or to keep the Minimum
-    opens_drawn: float = 0.0  # below the level held: the drawdown with which every year ends, or up to spill
-
-    @cached_property
-    def moves_the_lake(self) -> bool:
-        """Whether losses ever exceed what arrives."""
-        return bool(self.gain.any() or self.gain_per_volume.any())
+    # Losses that are carried forward or left out, as in `overdraft.py`; negative where they are made good.
+    overdrawn: Array  # at a volume of 0
+    overdrawn_per_volume: Array
+    owed: Array  # at the end of the node, from the highest opening
 
     @cached_property
     def at_no_volume(self) -> Array:
         return self.withdrawal + self.evaporation - self.overdrawn
 
-    def empty_at(self, minimum: float, ends_the_year: Mask | bool) -> Array:
-        """The volume that a dry lake shows. At the year's end that is its opening, all of it owed."""
-        return np.where(ends_the_year, self.openings[1], minimum)
+    @cached_property
+    def per_volume(self) -> Array:
+        return self.evaporation_per_volume - self.overdrawn_per_volume
 
     def total(self, start: Array | float, end: Array | float) -> Array:
         """As the plan's balance counts them."""
-        return self.at_no_volume + self.evaporation_per_volume * (start + end) / 2
+        return self.at_no_volume + self.per_volume * (start + end) / 2
 
 
 @dataclass(frozen=True, eq=False)

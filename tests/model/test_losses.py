@@ -1,8 +1,11 @@
 """Each column of Losses, and bank storage, worked out on paper. Revenue is in thousands: see seller.py."""
 
+from dataclasses import replace
+
 import pytest
 
-from tests.seller import FIRST_HALF, GWH, LAKE, PEAKING, revenue, solution
+from rorxl.solver.solve import solve_problem
+from tests.seller import FIRST_HALF, GWH, LAKE, PEAKING, revenue, solution, study
 
 RUN_OF_RIVER = {"Flow rule": "run of river"}
 # 1 mm a day from 86.4 km2 is 1 m3/s.
@@ -72,15 +75,15 @@ def test_run_of_river_in_the_wet_season_alone_still_refills():
     assert released_gwh(solution(case=narrowed, **losing({"Withdrawal": 15}))) == [50 - 15, 0]
 
 
-def test_a_lake_that_spills_only_when_full_opens_lower_by_its_drawdown():
+def test_a_lake_that_spills_only_when_full_is_held_full_and_refills_before_it_spills():
     free = {"Lowest opening": None, "Highest opening": None, "Spill level": None}
     found = solution(case=RUN_OF_RIVER, lake=free, turbine={"Size": 10}, **losing({"Evaporation": 15}))
-    assert found.operation.opening_volume["Lake"] == pytest.approx((1000 - 15) * GWH)
+    assert found.operation.opening_volume["Lake"] == pytest.approx(1000 * GWH)
     assert released_gwh(found) == [35, 0]
 
 
 def overdrawn_gwh(found, site="Lake"):
-    return pytest.approx((found.tree.losses[site].overdrawn / GWH).tolist(), abs=1e-6)
+    return pytest.approx((found.operation.overdrawn(found.tree, site)[0] / GWH).tolist(), abs=1e-6)
 
 
 # It has 4 GWh of room. 15 m3/s evaporate: 10 GWh more than arrive in 2,000 hours of 10, and 15 in 3,000.
@@ -88,19 +91,18 @@ POND = {"Capacity": 100 * GWH, "Minimum": 96 * GWH, "Volume now": 100 * GWH}
 POND |= dict.fromkeys(("Lowest opening", "Highest opening"))
 
 
-@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
-def test_evaporation_below_the_minimum_is_made_good_from_the_next_water(case):
+@pytest.mark.parametrize(("case", "owed"), [(None, 10 - 4), (RUN_OF_RIVER, 10)])
+def test_evaporation_below_the_minimum_is_made_good_from_the_next_water(case, owed):
     found = solution(flows=(10, 40), case=case, lake=POND, **losing({"Evaporation": 15}))
     assert released_gwh(found) == [0, 75 - 10]
-    assert overdrawn_gwh(found) == [6, -6]
-    assert found.operation.opening_volume["Lake"] == pytest.approx(100 * GWH)
+    assert overdrawn_gwh(found) == [owed, -owed]
 
 
-@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
-def test_what_a_year_leaves_owing_is_made_good_as_the_next_begins(case):
+@pytest.mark.parametrize(("case", "owed"), [(None, 15 - 4), (RUN_OF_RIVER, 15)])
+def test_what_a_year_leaves_owing_is_made_good_as_the_next_begins(case, owed):
     found = solution(case=case, lake=POND, **losing({"Evaporation": 15}))
     assert released_gwh(found) == [50 - 15, 0]
-    assert overdrawn_gwh(found) == [-11, 11]
+    assert overdrawn_gwh(found) == [-owed, owed]
 
 
 def in_two_states(dry_flows, wet_flows=(40, 40)):
@@ -137,24 +139,54 @@ def test_so_does_one_whose_turbines_have_no_use_for_the_flood():
     assert released_gwh(solution(case=RUN_OF_RIVER, lake=free, **more)) == [42.5, 0, 225]
 
 
-def test_what_was_held_for_a_drought_that_did_not_come_goes_evenly():
-    # The first period holds back the 10 that a dry year loses in the other two.
+def test_every_year_begins_by_paying_the_mean_of_what_they_leave_owing():
+    # One year in two ends owing 10.
     periods = [{"Period": name, "Season": name, "Hours": 1000} for name in ("wet", "dry", "late")]
     more = in_two_states((10, 40)) | losing({"Evaporation": 15})
     more["Inflows"][0]["Weather"] = None
     more["Inflows"] += [row | {"Period": "late"} for row in more["Inflows"][1:]]
     found = solution(case=RUN_OF_RIVER, Periods=periods, **more)
-    assert released_gwh(found) == [25 - 10, 0, 25 + 5, 0, 25 + 5]
-    assert found.tree.losses["Lake"].held_back == pytest.approx(10 * GWH)
+    assert released_gwh(found) == [25 - 5, 0, 25, 0, 25]
 
 
-def test_a_maximum_flow_above_draws_down_a_lake_that_is_run_of_river():
+@pytest.mark.parametrize(("opening", "evaporated"), [(400, 15), (450, 22.5), (500, 30)])
+def test_what_is_owed_follows_the_area_at_the_opening(opening, evaporated):
+    # From 400 to 500 GWh the area doubles. The first period brings 10 m3/s, and the second 50.
+    curve = [
+        {"Reservoir": "Lake", "Volume": gwh * GWH, "Area": 86.4 * times}
+        for gwh, times in ((300, 0), (1000, 7))
+    ]
+    more = losing({"Evaporation": 15}) | {"Curves": curve}
+    more["Plans"] = [{"Case": "Licence", "Item": "Lake", "Value": opening * GWH}]
+    lake = {"Minimum": 300 * GWH, "Lowest opening": 400 * GWH}
+    found = solution(flows=(10, 50), case=RUN_OF_RIVER, lake=lake, **more)
+    assert released_gwh(found) == [0, 20 + 150 - 5 * evaporated]
+
+
+def test_a_free_lake_with_water_to_give_owes_nothing():
+    found = solution(flows=(10, 40), **losing({"Evaporation": 15}))
+    assert overdrawn_gwh(found) == [0, 0]
+    assert found.operation.end_volume["Lake"][0] / GWH == pytest.approx([500 - 10, 500])
+
+
+def test_a_held_lake_owes_what_it_would_on_the_natural_river_whatever_is_sent_to_it():
+    # The free lake above sends all that it may in the dry period, and the lower pays its 15 in the wet.
+    sites = [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
+    flows = [{"Reservoir": "Upper", "Period": p, "Mean flow": q} for p, q in (("wet", 40), ("dry", 10))]
+    below = RUN_OF_RIVER | {"Only at reservoir": "Lake"}
+    found = solution(case=below, Reservoirs=sites, Inflows=flows, **losing({"Evaporation": 15}))
+    assert overdrawn_gwh(found) == [-15, 15]
+    assert released_gwh(found) == [0, 110 - 75]
+
+
+def test_a_maximum_flow_above_that_starves_a_held_lake_is_named():
     sites = [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
     flows = [{"Reservoir": "Upper", "Period": period, "Mean flow": 40} for period in ("wet", "dry")]
     shut = {"Reservoir": "Upper", "When": "wet", "Maximum flow": 1}
     rules = shut, {"Reservoir": "Lake", "Run of river": "yes"}
     found = solution(*rules, Reservoirs=sites, Inflows=flows, **losing({"Evaporation": 2}))
-    assert released_gwh(found) == [0, 200 - 10]
+    assert found.status == "infeasible"
+    assert 'Upper must release 7.2 million m3 (1 m3/s) more than "clause 1"' in found.explanation[0]
 
 
 @pytest.mark.parametrize("lake", [None, POND])
@@ -185,7 +217,7 @@ def test_what_is_not_there_does_not_evaporate():
     assert released_gwh(solution(flows=(10, 10), case=RUN_OF_RIVER, **losing({"Evaporation": 15}))) == [0, 0]
 
 
-def test_a_dry_weir_evaporates_after_all_if_the_lake_above_sends_it_water():
+def test_a_weir_loses_no_more_than_the_natural_river_brings_it():
     # Left to itself, the river is dry at the weir in the second period, where 2 m3/s would take 6 GWh.
     weir = {
         "Reservoirs": [LAKE | {"Flows into": "Weir"}, {"Reservoir": "Weir", "Capacity": 0}],
@@ -195,7 +227,7 @@ def test_a_dry_weir_evaporates_after_all_if_the_lake_above_sends_it_water():
         "Curves": [AREA[0] | {"Reservoir": "Weir"}],
         "Losses": [{"Reservoir": "Weir", "When": "dry", "Evaporation": 2}],
     }
-    assert revenue(**weir, turbine={"Reservoir": "Weir"}) == (80 - 6) * 50
+    assert revenue(**weir, turbine={"Reservoir": "Weir"}) == 80 * 50
     assert revenue(**weir, turbine={"Reservoir": "Weir"}, prices=(50, 20)) == 80 * 50
     assert revenue(**weir, turbine={"Reservoir": "Weir"}, case=RUN_OF_RIVER) == 80 * 20
 
@@ -209,20 +241,18 @@ NO_DRY_FLOW = {
 
 @pytest.mark.parametrize(
     ("prices", "case", "money", "dry_water"),
-    [((20, 50), None, (80 - 6) * 50, 50), ((50, 52), None, 80 * 50, 0), ((20, 50), RUN_OF_RIVER, 80 * 20, 0)],
+    [((20, 50), None, (80 - 6) * 50, 50), ((20, 50), RUN_OF_RIVER, 80 * 20, 0)],
 )
-def test_a_lake_that_must_open_empty_is_kept_wet_only_where_that_pays(prices, case, money, dry_water):
+def test_a_lake_that_opens_empty_evaporates_only_if_it_is_free_to_store(prices, case, money, dry_water):
     found = solution(lake=EMPTY, prices=prices, case=case, **NO_DRY_FLOW)
     assert -1e3 * found.cost == pytest.approx(money)
     assert found.margins.water_million_per_unit["Lake"][0, 1] * GWH * 1e3 == pytest.approx(dry_water)
 
 
 @pytest.mark.parametrize("capacity", [1, 3, 5])
-@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
-def test_a_lake_that_ends_the_year_empty_whatever_it_holds_is_not_filled_for_that(capacity, case):
-    # It ends owing the 1 GWh with which it opens.
+def test_a_held_lake_owes_no_more_than_it_held(capacity):
     lake = dict.fromkeys(EMPTY, GWH) | {"Capacity": capacity * GWH}
-    assert revenue(lake=lake, case=case, **NO_DRY_FLOW) == (80 - 1) * 20
+    assert revenue(lake=lake, case=RUN_OF_RIVER, **NO_DRY_FLOW) == (80 - 1) * 20
 
 
 def test_to_fix_an_empty_opening_spares_no_evaporation_that_the_best_plan_bears():
@@ -232,15 +262,26 @@ def test_to_fix_an_empty_opening_spares_no_evaporation_that_the_best_plan_bears(
     )
 
 
-def test_a_lower_lake_that_ends_the_year_empty_evaporates_from_water_sent_through_it():
-    # Left to itself, the pond's 1 GWh lasts a sixth of the dry period.
-    pond = {"Reservoir": "Pond", "Capacity": GWH, "Volume now": 0, "Spill level": 0}
-    more = NO_DRY_FLOW | {
-        "Reservoirs": [LAKE | {"Flows into": "Pond"}, pond],
-        "Curves": [AREA[0] | {"Reservoir": "Pond"}],
-        "Losses": [{"Reservoir": "Pond", "When": "dry", "Evaporation": 2}],
-    }
-    assert revenue(**more, turbine={"Reservoir": "Pond"}) == (80 - 6) * 50
+def test_a_held_lake_opens_high_enough_to_meet_a_withdrawal_above_its_minimum():
+    # Filling costs money, and the withdrawal takes 10 GWh more than arrive.
+    lake = POND | {"Minimum": 50 * GWH, "Fill cost": 0.01}
+    more = losing({"Withdrawal": 15}) | {"settings": {"Capital recovery factor": 0.1}}
+    found = solution(flows=(10, 40), case=RUN_OF_RIVER, lake=lake, **more)
+    assert found.operation.opening_volume["Lake"] == pytest.approx(60 * GWH)
+
+
+def test_a_pond_meets_a_withdrawal_from_the_lake_above():
+    sites = [LAKE | {"Flows into": "Pond"}, LAKE | POND | {"Reservoir": "Pond"}]
+    found = solution(Reservoirs=sites, Losses=[{"Reservoir": "Pond", "Withdrawal": 15}])
+    assert overdrawn_gwh(found, "Pond") == [0, 0]
+    assert -1e3 * found.cost == pytest.approx(26 * 20 + 84 * 50)
+
+
+@pytest.mark.parametrize("case", [None, RUN_OF_RIVER])
+def test_withdrawals_that_are_not_firm_take_only_what_there_is(case):
+    firm = study(case=case, **losing({"Withdrawal": 24})).case("Licence").problem
+    found = solve_problem(replace(firm, system=replace(firm.system, withdrawals_are_firm=False)))
+    assert released_gwh(found) == [0, 0]
 
 
 def test_a_lake_below_its_minimum_meets_no_withdrawal():
@@ -248,7 +289,7 @@ def test_a_lake_below_its_minimum_meets_no_withdrawal():
         flows=(10, 40), case=RUN_OF_RIVER, lake=POND, **losing({"Evaporation": 14}, {"Withdrawal": 1})
     )
     (why,) = found.explanation
-    assert "7.2 million m3 short in period wet" in why
+    assert "21.6 million m3 short in period wet" in why
     assert "Withdrawals are firm" in why
 
 
@@ -288,7 +329,9 @@ def test_the_best_opening_may_be_the_very_lowest_that_losses_allow():
     found = solution(
         Reservoirs=[{"Reservoir": "Lake", **lake}],
         Periods=[{"Period": name, "Season": name, "Hours": 4380} for name in ("wet", "dry")],
-        Inflows=[{"Reservoir": "Lake", "Period": name, "Inflow": x} for name, x in (("wet", 2), ("dry", 0))],
+        Inflows=[
+            {"Reservoir": "Lake", "Period": name, "Inflow": x} for name, x in (("wet", 2), ("dry", 120))
+        ],
         Curves=[{"Reservoir": "Lake", "Volume": v, "Area": 40, "Water use": 5 - v / 1000} for v in (0, 1000)],
         Losses=[{"Reservoir": "Lake", "Evaporation": 8}],
         Blocks=[PEAKING[0] | {"Price factor": 3}, PEAKING[1]],

@@ -57,43 +57,39 @@ def test_a_loss_of_timing_is_not_called_spill():
     assert "Strategy: spill." in said(case=RUN_OF_RIVER, turbine={"Size": 37}, prices=(50, 50))
 
 
-def test_a_lake_that_losses_take_below_its_minimum_is_named():
+def test_losses_that_are_carried_forward_or_left_out_are_named():
     more = {"flows": (10, 40), "case": RUN_OF_RIVER, **losing({"Evaporation": 15})}
-    assert "can take 21.6 million m3 more from Lake than its limits allow" in said(lake=POND, **more)
+    assert "losses at Lake can be 36.0 million m3 more than it can give" in said(lake=POND, **more)
     assert "except" not in said(lake=POND, **more)
-    empty = POND | {"Capacity": 4 * GWH, "Volume now": 0, "Minimum": 0}
-    assert "limits allow. The plan leaves that out." in said(lake=empty, **more)
-    assert "except 21.6 a year, which it leaves out" in said(
-        lake=empty | dict.fromkeys(("Minimum", "Volume now"), GWH), **more
-    )
-    assert "limits allow" not in said(lake=POND | {"Minimum": 0}, **more)
+    shallow = POND | {"Capacity": 4 * GWH, "Volume now": 0, "Minimum": 0}
+    assert "except 21.6 a year, which it leaves out" in said(lake=shallow, **more)
+    weir = [{"Reservoir": "Lake", "Capacity": 0}]
+    assert "can give. The plan leaves that out." in said(Reservoirs=weir, **more)
+    assert "can give" not in said(lake=POND, **more | losing({"Evaporation": 2}))
 
 
-def test_run_of_river_that_must_store_for_a_dry_ending_says_so():
-    more = in_two_states((10, 40)) | losing({"Evaporation": 15})
+def test_run_of_river_that_comes_out_cheaper_than_free_operation_has_a_caution():
+    # Free, the lake must hold back the 15 GWh of the drier ending. Run of river pays their mean, 7.5.
+    more = in_two_states((10, 40)) | losing({"Evaporation": 15}) | {"prices": (50, 20)}
     more["Inflows"][0]["Weather"] = None
-    assert "Run of river at Lake holds back 54.0 million m3" in said(case=RUN_OF_RIVER, lake=None, **more)
-    assert "holds back" not in said(case=RUN_OF_RIVER, lake=None, **losing({"Evaporation": 15}))
+    results = solved(study(case=RUN_OF_RIVER, **more))
+    assert 1e3 * results.outcomes[1].penalty.value == pytest.approx(-7.5 * (50 - 20))
+    assert "can make a case look cheaper than it is" in " ".join(part.text for part in headline(results))
 
 
-def test_a_lower_lake_that_releases_its_drawdown_while_water_is_sent_to_it_says_so():
-    # On the natural river, 15 m3/s against 10 take 15 GWh from it in the dry period.
-    more = losing({"Evaporation": 15}) | {
-        "Reservoirs": [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
-    }
-    more["Inflows"] = [
-        {"Reservoir": "Upper", "Period": p, "Mean flow": q} for p, q in (("wet", 40), ("dry", 10))
-    ]
-    assert "up to 54.0 million m3 too early" in said(
-        case=RUN_OF_RIVER | {"Only at reservoir": "Lake"}, **more
-    )
-    assert "too early" not in said(case=RUN_OF_RIVER, **more)
+def test_a_drought_below_a_free_lake_is_said_to_be_that_of_the_natural_river():
+    sites = [LAKE | {"Reservoir": "Upper", "Flows into": "Lake"}, LAKE]
+    flows = [{"Reservoir": "Upper", "Period": p, "Mean flow": q} for p, q in (("wet", 40), ("dry", 10))]
+    below = RUN_OF_RIVER | {"Only at reservoir": "Lake"}
+    words = said(case=below, Reservoirs=sites, Inflows=flows, **losing({"Evaporation": 15}))
+    assert "54.0 million m3 more than it can give" in words
+    assert "whatever a lake above sends" in words
 
 
-def test_a_plan_that_gains_by_overdrawing_is_not_taken_for_the_better_one():
+def test_a_plan_that_opens_too_low_to_bear_evaporation_is_said_to_fail():
     plans = [{"Case": "Licence", "Item": "Lake", "Value": 96 * GWH}]
     answer = ask("plan", study(flows=(10, 40), lake=POND, Plans=plans, **losing({"Evaporation": 11})))
-    assert "Your plan opens where losses take a lake out of its limits" in texts(answer, "warning")
+    assert "Your plan is infeasible. Lake loses more water than it can get" in texts(answer, "warning")
 
 
 def test_unmet_demand_at_the_default_price_is_named():

@@ -11,7 +11,6 @@ from rorxl.solver.solution import Solution
 from rorxl.study.names import listed
 from rorxl.study.study import Study
 from rorxl.system.problem import Case
-from rorxl.tree.populate import openings_that_bear_on_losses
 
 _BEST, _OWN, _AVERAGE, _FORESIGHT = "Best plan", "Your plan", "Average-year plan", "Perfect information"
 
@@ -84,9 +83,6 @@ def _warnings(found: PlanValues, trials: dict[str, Trial]) -> list[Text]:
         warnings += phrases.solve_warnings(
             [(name if name == _OWN else f"The {name.lower()}", trial.solution)]
         )
-        if trial.solution.operation and openings_that_bear_on_losses(trial.solution.problem):
-            text = f"{name} opens where losses take a lake out of its limits. The best plan may not, and "
-            warnings.append(Text(text + "that is not charged for, so this one looks too good.", "warning"))
         if trial.failures:
             names = listed((f"[{scenario.name}]" for scenario, _ in trial.failures), most=3)
             warnings.append(Text(f"The likeliest scenarios in which it fails: {names}.", "warning"))

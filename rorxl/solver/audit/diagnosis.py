@@ -141,6 +141,8 @@ class _Words:
                 remedy = "Withdrawals are firm, and may not take a lake below its Minimum. Check Losses"
             elif (tree.inflow[site.name] < 0).any():
                 remedy = "Check its negative Inflows"
+            elif tree.losses[site.name].evaporation_per_km2.any():
+                remedy = "Check its Evaporation, Minimum and opening volume, loosen the rules here and above"
             return (
                 f"{site.name} loses more water than it can get: it is {volume} short {where}.{spread} "
                 f"{remedy}, or let it or a lake above it store more."

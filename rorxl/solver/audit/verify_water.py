@@ -40,10 +40,8 @@ class _Site:
         self.per_m3s = volume_per_hour(1.0, self.system.settings.water_unit) * tree.slot_hours
         self.natural = self._by_slot(np.maximum(tree.natural_flow[site.name], 0.0))
         from_above = sum(done.release[up.name] for up in self.system.upstream_of(site))
-        losses = tree.losses[site.name]
-        lost = self._by_slot(losses.total(self.start, self.end) + done.lost_after_all[site.name])
+        lost = self._by_slot(tree.losses[site.name].total(self.start, self.end))
         self.net_arrival = self._by_slot(tree.inflow[site.name]) + from_above - lost
-        self.drawdown_and_refill = losses.gain + losses.gain_per_volume * self.start
         # What each block takes from the lake, beyond its share of what the period takes.
         taken = self.release - self.net_arrival
         self.shifted = taken - self._by_slot(tree.by_node(taken))
@@ -70,10 +68,9 @@ class _Site:
             yield outlet, np.maximum(flow[name] - most * self.per_m3s, -flow[name])
         yield "water balance", np.abs(tree.by_node(self.net_arrival - self.release) - gained)
         yield "volume", np.maximum(site.minimum - self.end, self.end - site.capacity)
-        spared = tree.losses[name].spared - done.lost_after_all[name]
-        last = np.isin(np.arange(len(tree.nodes)), tree.paths[:, -1])
-        at_hand = tree.by_node(self.release) + self.end - tree.losses[name].empty_at(site.minimum, last)
-        yield "evaporation", np.maximum(-spared, np.minimum(spared, at_hand))
+        losses = tree.losses[name]
+        below_minimum = site.minimum - self.end + losses.owed / (1 + site.bank_storage)
+        yield "withdrawal", below_minimum * (losses.withdrawal > 0) * self.system.withdrawals_are_firm
         yield "sustainability", np.abs(self.end[:, tree.paths[:, -1]] - self.opening)
         yield "spill", np.minimum(tree.by_node(over), site.spill_level - self.end)
         room = (
@@ -90,7 +87,7 @@ class _Site:
         )
         in_slot = ruled[tree.slot_node]
         if rule.kind == "run of river":
-            stored = self.end - self.start - self.drawdown_and_refill
+            stored = self.end - self.start
             for node in tree.nodes:
                 if node.parent is not None and ruled[node.parent]:
                     stored[:, node.index] += stored[:, node.parent]
@@ -159,8 +156,7 @@ class _Site:
                     np.minimum(high, (1 + clause.band) * natural),
                 )
             if clause.run_of_river and self.site.stores:
-                refill = self.drawdown_and_refill[:, [node.index]] * (1 + self.site.bank_storage)
-                passing = self.net_arrival[:, node.slots] - refill * self.block_share[node.slots]
+                passing = self.net_arrival[:, node.slots]
                 low, high = np.maximum(low, passing), np.minimum(high, passing)
         return np.maximum(low, around), high, around
 

@@ -32,7 +32,8 @@ from rorxl.tree.tree import Array
 # Columns of all outlooks together.
 _SMALL, _LARGE = 2_000, 60_000
 _FEW_BUILDS = 2
-_NUDGES = (1e-4, 2e-3)  # shares of a lake
+# By these shares of a lake, a plan that opens too low to be run is raised.
+_ROUNDING, _NUDGES = 1e-8, (1e-4, 2e-3)
 _POLISH_STEPS, _POLISH_REACH = 3, 0.02  # the reach is a share of each lake
 
 
@@ -148,12 +149,7 @@ class Search:
     def _tidy(self, values: Array, box: Box) -> Array:
         """A solver's plan, with whole builds, and exactly on the limits that it only just misses."""
         lowest, highest = box.limits(self.stage)
-        plan = values.copy()
-        # Past these, losses leave no answer, and CBC fails on a plan that is past by a rounding error.
-        for at, lake in enumerate(self.stage.lakes, self.stage.openings.start):
-            for edge in np.array(self.recourse.tree.losses[lake.name].openings) / lake.capacity:
-                plan[at] = edge if abs(plan[at] - edge) <= 1e-7 else plan[at]
-        plan = np.clip(plan, lowest, highest)
+        plan = np.clip(values, lowest, highest)
         for limit in (lowest, highest):
             plan = np.where(np.abs(plan - limit) <= 1e-9 * np.maximum(np.abs(limit), 1), limit, plan)
         plan[self.stage.builds] = np.round(plan[self.stage.builds]) + 0.0
@@ -231,7 +227,7 @@ class Search:
             dispatch = self._evaluate(trial.plan)
             if (lowest == highest).all():
                 bound = max(bound, self.stage.cost_of(trial.plan) + dispatch.bound) if dispatch else np.inf
-            elif not dispatch:
+            elif not dispatch and not self._evaluate(self._raised(trial.plan, _ROUNDING, box)):
                 # The relaxation comes at the edge of what is feasible from outside; an end may lie inside.
                 for ends in (lowest, highest):
                     self._evaluate(
@@ -323,10 +319,13 @@ class Search:
     def _repair_near(self, plan: Array, box: Box) -> None:
         """The envelope may let a lake open a little too low to come back down to after its last spill."""
         for rise in (0.0, *_NUDGES):
-            raised = plan.copy()
-            raised[self.stage.openings] += rise
-            if self._evaluate(self._tidy(raised, box), quick=True):
+            if self._evaluate(self._raised(plan, rise, box), quick=True):
                 return
+
+    def _raised(self, plan: Array, rise: float, box: Box) -> Array:
+        raised = plan.copy()
+        raised[self.stage.openings] += rise
+        return self._tidy(raised, box)
 
     def _evaluate(self, plan: Array, quick: bool = False) -> Dispatch | None:
         if not self.stage.allows_spillway_units(plan):

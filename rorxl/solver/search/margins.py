@@ -6,8 +6,7 @@ from rorxl.model.limits import SiteRules
 from rorxl.solver.search.recourse import Recourse
 from rorxl.solver.solution import Margins, Operation
 from rorxl.system.problem import Problem
-from rorxl.tree.drawdown import Year
-from rorxl.tree.tree import Array, Tree
+from rorxl.tree.tree import Array, Mask, Tree
 
 
 def read_margins(problem: Problem, recourse: Recourse, duals: Array, operation: Operation) -> Margins:
@@ -23,7 +22,7 @@ def read_margins(problem: Problem, recourse: Recourse, duals: Array, operation: 
         site.name: per_unit("water", site.name, tree.node_probability) * to_millions + 0.0
         for site in problem.system.reservoirs
     }
-    if any(one.gain.any() or not np.isnan(one.drop_kept).all() for one in tree.losses.values()):
+    if any(one.overdrawn.any() for one in tree.losses.values()):
         water = _in_droughts(problem, tree, operation, water)
     return Margins(
         energy_per_mwh=per_unit("energy", "", tree.node_probability[tree.slot_node]),
@@ -37,10 +36,10 @@ def read_margins(problem: Problem, recourse: Recourse, duals: Array, operation: 
 def _in_droughts(
     problem: Problem, tree: Tree, operation: Operation, duals: dict[str, Array]
 ) -> dict[str, Array]:
-    """The model is given a lake's drawdown, so its dual does not know that more water would lessen it."""
-    year, values = Year.of(tree), dict(duals)
+    """The model is given each site's debt, so its dual does not know that more water would lessen it."""
+    values = dict(duals)
     for site in reversed(problem.system.sites_downstream):
-        name, losses, rules = site.name, tree.losses[site.name], SiteRules.of(problem, tree, site)
+        name, rules = site.name, SiteRules.of(problem, tree, site)
         passes = np.array(
             [
                 not site.stores or bool(rules.holds_level(at) or slack.run_of_river)
@@ -49,22 +48,22 @@ def _in_droughts(
         )
         if site.flows_into:
             values[name] = values[name] + passes * (values[site.flows_into] - duals[site.flows_into])
-        idle = tree.by_node(operation.release[name]) <= 1e-9 * np.abs(tree.natural_flow[name]).max()
-        idle &= ~operation.kept_wet(tree, name)
-        drawn_down = passes & (losses.gain != 0)
-        kept = np.where(np.isnan(losses.drop_kept) & drawn_down, 1.0, losses.drop_kept)
-        values[name] = _as_later(year, values[name], np.where(idle, kept, np.nan))
+        noise = 1e-9 * np.abs(tree.natural_flow[name]).max()
+        idle = tree.by_node(operation.release[name]) <= noise
+        owes, overdraws = tree.losses[name].owed > noise, operation.overdrawn(tree, name) > noise
+        # An empty site owes nothing: one more drop would only evaporate.
+        values[name] = _as_later(tree, np.where(idle & overdraws & ~owes, 0.0, values[name]), idle & owes)
     return values
 
 
-def _as_later(year: Year, values: Array, kept: Array) -> Array:
+def _as_later(tree: Tree, values: Array, waits: Mask) -> Array:
     """Where a drop must wait, it is worth what it will be in the next period: after the last, the first."""
-    values = values.copy()
-    following = [*year.by_period[1:], year.by_period[0]]
+    values, probability = values.copy(), tree.node_probability
+    by_period = [np.unique(nodes) for nodes in tree.paths.T]
     # Twice round, since the year is a cycle.
-    for at, after in [*zip(year.by_period, following, strict=True)][::-1] * 2:
-        later = np.zeros((len(year.parent) + 1, len(values)))
-        np.add.at(later, year.parent[after], (values[:, after] * year.probability[after]).T)
-        worth = later[-1:].T if at is year.last else later[at].T / year.probability[at]
-        values[:, at] = np.where(np.isnan(kept[:, at]), values[:, at], kept[:, at] * worth)
+    for at, after in [*zip(by_period, [*by_period[1:], by_period[0]], strict=True)][::-1] * 2:
+        later = np.zeros((len(tree.nodes) + 1, len(values)))
+        np.add.at(later, tree.node_parent[after], (values[:, after] * probability[after]).T)
+        worth = later[-1:].T if at is by_period[-1] else later[at].T / probability[at]
+        values[:, at] = np.where(waits[:, at], worth, values[:, at])
     return values

@@ -79,7 +79,6 @@ def read_operation(problem: Problem, recourse: Recourse, dispatch: Dispatch) -> 
         tunnel=tunnel,
         bypass=bypass,
         end_volume=end_volume,
-        lost_after_all={name: series("lost after all", name, nodes) * scale for name in end_volume},
     )
 
 

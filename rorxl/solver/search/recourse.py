@@ -28,6 +28,7 @@ _COLUMNS_A_CALL = 8000
 _STEP_INSIDE = 1e-4
 # Older cuts have gone slack, and only slow the master.
 _CUTS_HANDED_ON = 30
+_CBC_INFEASIBILITY_PRICE = 1e10
 
 
 class Unbounded(Exception):
@@ -72,6 +73,11 @@ def _breach_weights(program: Compiled, tree: Tree) -> Array:
         for breach in program.breaches
     ]
     return weights
+
+
+def _only_just_infeasible(answer: Answer, upper: Array) -> bool:
+    """CBC calls such a program optimal, with its own price on infeasibility in the duals."""
+    return bool((answer.values > upper).any() and np.abs(answer.duals).max() >= _CBC_INFEASIBILITY_PRICE)
 
 
 class Recourse:
@@ -238,7 +244,7 @@ class Recourse:
             basis = self._bases.get((group, of_breach), basis if len(group) == len(self._groups[0]) else None)
             lp = Program(frame, rhs[group][:, self._plain].ravel(), np.zeros_like(limits), limits)
             answer = self.solve(lp, basis=basis)
-            if answer.status == "infeasible":
+            if answer.status == "infeasible" or (strict and _only_just_infeasible(answer, limits)):
                 return None
             basis = self._bases[group, of_breach] = answer.basis
             x[group] = answer.values.reshape(len(group), -1)

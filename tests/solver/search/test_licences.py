@@ -35,7 +35,7 @@ def test_brute_force_agrees(study):
 
 @settings(max_examples=40)
 @given(studies(licensed=True), st.sampled_from([5, 20, 60]), st.sampled_from([0, 0.5, 0.99]), st.booleans())
-def test_evaporation_never_makes_run_of_river_infeasible(study, mm_per_day, dead_share, fixed):
+def test_run_of_river_with_gates_bears_any_evaporation(study, mm_per_day, dead_share, fixed):
     case = study.cases[1].problem
     sites = [
         replace(site, **dict.fromkeys(("minimum", "lowest_opening"), dead_share * site.highest_opening))
@@ -54,10 +54,11 @@ def test_evaporation_never_makes_run_of_river_infeasible(study, mm_per_day, dead
 
 @settings(max_examples=30)
 @given(studies(licensed=True))
-def test_adding_a_clause_never_lowers_cost(study):
+def test_adding_a_clause_never_lowers_cost_unless_it_overdraws(study):
     case = study.cases[1].problem
     fewer = replace(case, clauses=tuple(clause for clause in case.clauses if clause.name != "clause 0"))
     before, after = solved(fewer), solved(case)
-    if after.status == "optimal":
+    overdrawn = any(losses.overdrawn.any() for losses in after.tree.losses.values())
+    if after.status == "optimal" and not (overdrawn and any(clause.run_of_river for clause in case.clauses)):
         assert before.status == "optimal"
         assert after.cost >= before.bound - 1e-9
