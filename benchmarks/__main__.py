@@ -135,6 +135,21 @@ class Bench:
         yield _share("Six lakes, to 0.1%", six, "two lakes, to 0.01%", times["cascade"])
         yield _share("", six, "two lakes, to 0.1%", two)
 
+    def blank_spill(self) -> Iterator[Row]:
+        for work, changes in (
+            (
+                "Run of river and its comparison, to 1%",
+                (studies.with_cases(*CASCADE[:2]), studies.to_a_hundredth),
+            ),
+            ("The same, to 0.01%", (studies.with_cases(*CASCADE[:2]),)),
+            ("All six cases, to 1%", (studies.to_a_hundredth,)),
+        ):
+            blank, gated = (
+                timed(self.command("run", self.book(*changes, *more, study="cascade-blank-spill")))
+                for more in ((), (studies.with_gates,))
+            )
+            yield _share(f"`cascade-blank-spill`: {work}", blank, "with gates", gated)
+
     def cascade_peers(self) -> Iterator[Row]:
         yield from self.against("The first two cases of `cascade`", CASCADE[:2], ("scip",), study="cascade")
         yield from self.against(
@@ -191,6 +206,7 @@ def main(names: list[str]) -> None:
             bench.size,
             bench.sweep,
             bench.cascades,
+            bench.blank_spill,
             bench.cascade_peers,
             bench.overhead,
         )

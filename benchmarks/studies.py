@@ -139,3 +139,12 @@ def fixed_head(tables: Tables) -> None:
 
 def to_a_thousandth(tables: Tables) -> None:
     tables["Settings"].append({"Setting": "Optimality gap", "Value": 1e-3})
+
+
+def to_a_hundredth(tables: Tables) -> None:
+    tables["Settings"].append({"Setting": "Optimality gap", "Value": 1e-2})
+
+
+def with_gates(tables: Tables) -> None:
+    for row in tables["Reservoirs"]:
+        row["Spill level"] = 0

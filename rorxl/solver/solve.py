@@ -19,11 +19,15 @@ from rorxl.solver.families import operating_part
 from rorxl.solver.progress import Progress, Reporter, why_slow
 from rorxl.solver.search.binaries import Binaries, Dispatch
 from rorxl.solver.search.branch_and_bound import Search
+from rorxl.solver.search.late_spill import spilling_late
 from rorxl.solver.search.margins import read_margins
 from rorxl.solver.search.readout import read_operation
 from rorxl.solver.search.recourse import Recourse, Unbounded
 from rorxl.solver.solution import Solution, Status
 from rorxl.system.problem import Problem
+
+# A plan that the time limit stopped still gets this long to have its spill put off.
+_LAST_STEP_S = 2.0
 
 
 def solve_problem(problem: Problem, progress: Progress | None = None) -> Solution:
@@ -93,6 +97,8 @@ class _Family:
         self, problem: Problem, stage: FirstStage, search: Search, best: Dispatch, deadline: float
     ) -> Solution:
         system, recourse, cost = problem.system, self._binaries.recourse, search.cost / 1e3
+        with suppress(OutOfTime), recourse.until(max(deadline, time.monotonic() + _LAST_STEP_S)):
+            best = spilling_late(problem, recourse, best)
         operation = read_operation(problem, recourse, best)
         if broken := broken_rules(problem, operation, cost):
             raise SolverError(
