@@ -89,8 +89,12 @@ class Box:
         return cls(plan[stage.builds], plan[stage.builds], tuple(Span(*pair) for pair in ends.T.tolist()))
 
     def opening_from(self, least: Array) -> "Box":
-        spans = zip(self.region, least.tolist(), strict=True)
-        return replace(self, region=tuple(replace(span, lowest=max(span.lowest, low)) for span, low in spans))
+        """Without the openings below `least`, by lake. A top that misses it only by rounding stays."""
+        spans = []
+        for span, lowest in zip(self.region, least.tolist(), strict=True):
+            lowest = min(lowest, span.highest) if lowest <= span.highest + 1e-9 else lowest
+            spans.append(replace(span, lowest=max(span.lowest, lowest)))
+        return replace(self, region=tuple(spans))
 
     def with_builds(self, builds: Array) -> "Box":
         return replace(self, fewest=builds, most=builds)

@@ -64,6 +64,13 @@ def test_a_lake_with_no_gates_opens_as_low_as_its_turbines_can_draw_it_after_its
     assert found.operation.spill["lake"][0] == pytest.approx([0, 300, 0, 0], abs=1e-6)
 
 
+def test_an_opening_that_is_fixed_at_the_least_that_will_do_is_feasible():
+    study = year([50, 400, 20.1, 29.7], lake(capacity=1000.3, opening=(0, 1000.3), fill_cost_million=0.01))
+    best = solved(**study)
+    again = solved(**study, fixed_openings=(("lake", best.operation.opening_volume["lake"] - 1e-11),))
+    assert again.cost == pytest.approx(best.cost)
+
+
 def ungated_cascade(**more):
     """Both lakes must spill in a flood, and the upper's release keeps the lower from falling."""
     sites = [
