@@ -43,7 +43,6 @@ class _Open:
     order: int
     box: Box = field(compare=False)
     plan: Array = field(compare=False)
-    put_off: Trial | None = field(default=None, compare=False)  # its solved relaxation, if it has waited
 
 
 class Search:
@@ -56,8 +55,6 @@ class Search:
         self.out_of_time = False
         self.slowed_by_spill: set[int] = set()  # the lakes whose early spill no repair could settle
         self._open: list[_Open] = []
-        # Boxes that need a search of spill. They wait, since a plan found elsewhere may close them.
-        self._put_off: list[_Open] = []
         self._closed = np.inf  # the least bound of the boxes that are done with
         self._at_hand = -np.inf
         self._joint = Joint(self.recourse) if Joint.pays(self.recourse, stage) else None
@@ -67,8 +64,7 @@ class Search:
 
     @property
     def bound(self) -> float:
-        waiting = (queue[0].bound for queue in (self._open, self._put_off) if queue)
-        return min(self.cost, self._closed, self._at_hand, *waiting)
+        return min(self.cost, self._closed, self._at_hand, self._open[0].bound if self._open else np.inf)
 
     @property
     def proven(self) -> bool:
@@ -83,17 +79,16 @@ class Search:
         return self.cost - self._tolerance(self.cost) if self.best else np.inf
 
     def run(self, seconds: float, progress: Callable[[], None] | None = None) -> None:
-        start, whole = (
-            time.monotonic(),
-            Box.whole(self.stage).opening_from(self.recourse.program.least_opening),
-        )
+        start = time.monotonic()
+        whole = Box.whole(self.stage).opening_from(self.recourse.program.least_opening)
         for known in self.binaries.dispatches.values():
             if known and self._allows(whole, known.plan):
                 self._consider(known)
         try:
             with self.recourse.until(start + seconds, progress):
                 self._queue(whole, -np.inf)
-                while node := self._next():
+                while self._open and self._open[0].bound < self._cutoff:
+                    node = heapq.heappop(self._open)
                     self._at_hand = node.bound
                     self._make_a_start(whole)
                     # Near the limit, a plan in hand is worth more than a better bound.
@@ -103,10 +98,6 @@ class Search:
             self.out_of_time = True
         with suppress(OutOfTime), self.recourse.until(start + seconds):
             self._polish()
-
-    def _next(self) -> _Open | None:
-        queues = (queue for queue in (self._open, self._put_off) if queue and queue[0].bound < self._cutoff)
-        return next(map(heapq.heappop, queues), None)
 
     def _make_a_start(self, whole: Box) -> None:
         """So that an early stop has a good plan."""
@@ -160,9 +151,6 @@ class Search:
 
     def _advance(self, node: _Open, hurry: bool) -> None:
         box, bound, recourse = node.box, node.bound, self.recourse
-        if node.put_off:
-            self._settle(box, bound, node.put_off, has_waited=True)
-            return
         trials = [trial for trial in recourse.trials.get(box.region, []) if self._allows(box, trial.plan)]
         best = min(trials, key=self._value, default=None)
         if best and hurry and not best.breached and self._value(best) < self._cutoff:
@@ -205,7 +193,7 @@ class Search:
         for half in onward:
             self._queue(half, bound)
 
-    def _settle(self, box: Box, bound: float, trial: Trial, has_waited: bool = False) -> None:
+    def _settle(self, box: Box, bound: float, trial: Trial) -> None:
         """The relaxation of this box is solved: find the true cost, and split the box if a gap is left."""
         halves = split_at_spill(self.recourse.program, self.stage, box, trial)
         flattery, tolerance = float(trial.flattery.sum()), self._tolerance(bound)
@@ -217,10 +205,6 @@ class Search:
             self._start_from_full(box, trial)
         if not halves and only_spill:
             halves = self._split_after_repair(box, bound, trial)
-            if not halves and not has_waited and bound < self._cutoff:
-                self._blame_spill(trial)
-                heapq.heappush(self._put_off, _Open(bound, -next(self._order), box, trial.plan, trial))
-                return
         lowest, highest = box.limits(self.stage)
         # A search of spill over the whole box will find its own plans.
         if not halves and not (only_spill and (lowest < highest).any()):
