@@ -93,7 +93,7 @@ class Binaries:
         return Dispatch(plan, cost, float(probability @ bounds), gap, run.x, duals)
 
     def _run_outlook(self, outlook: int, plan: Array, gap: float, quick: bool) -> tuple[float, Answer] | None:
-        """A bound and an answer with its duals. None if choices other than spill are needed."""
+        """A bound and an answer with its duals. None if the solver must make the choices."""
         region, plans = point(plan[self.recourse.stage.openings]), only_plan(plan)
         if not (search := self._spill_search([outlook], region, plans, gap)):
             return None
@@ -106,7 +106,9 @@ class Binaries:
                 pass
         if search.best is None:
             return np.inf, no_answer("infeasible")
-        answer = self._repeated(search.held(search.best))
+        answer = search.held(search.best)
+        if answer.status == "infeasible":  # a lake was full only to within our tolerance
+            return (np.inf, answer) if quick else None
         self._needs_more([outlook], region, plans, answer)
         return (search.least, answer) if self.only_spill(self._needed) else None
 
@@ -212,7 +214,9 @@ class Binaries:
             if hold:
                 choices = np.flatnonzero(whole.frame.integer)
                 held = with_fixed(whole.relaxed(), choices, np.round(answer.values[choices]))
-                answer = self._repeated(recourse.solve(held))
+                answer = recourse.solve(held)
+                if answer.status == "infeasible":
+                    raise SolverError(f"{recourse.engine.name} could not repeat an answer of its own.")
             if not self._needs_more(group, region, plans, answer):
                 return least, answer
 
@@ -221,11 +225,6 @@ class Binaries:
         before = self._needed.sum()
         self._needed |= failing_positions(self.recourse, group, region, plans, answer).all(axis=1).any(axis=0)
         return bool(self._needed.sum() > before)
-
-    def _repeated(self, answer: Answer) -> Answer:
-        if answer.status == "infeasible":
-            raise SolverError(f"{self.recourse.engine.name} could not repeat an answer of its own.")
-        return answer
 
 
 def _capped(program: Program, most: float) -> Program:

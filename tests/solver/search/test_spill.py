@@ -8,7 +8,7 @@ import pytest
 from benchmarks.studies import DATA
 from rorxl import read_study
 from rorxl.solver import progress
-from rorxl.solver.engines.linear_program import OutOfTime
+from rorxl.solver.engines.linear_program import OutOfTime, no_answer
 from rorxl.solver.search.spill import SpillSearch
 from rorxl.solver.solve import solve_problem
 from rorxl.system.components import Market, OutlookState
@@ -117,6 +117,13 @@ def test_a_cascade_with_no_gates_matches_brute_force(more, searches):
     assert (found.status, bool(searches)) == ("optimal", True)
     assert found.cost <= least_on_grid(study, 5, zooms=2) * (1 + 1e-6)
     assert found.cost == pytest.approx(cost_at(study, found.operation.opening_volume), rel=1e-6)
+
+
+def test_an_answer_that_is_full_only_to_the_tolerance_is_left_to_the_solver(monkeypatch):
+    least = solve_problem(ungated_cascade()).cost
+    monkeypatch.setattr(SpillSearch, "held", lambda *_: no_answer("infeasible"))
+    found = solve_problem(ungated_cascade())
+    assert (found.status, found.cost) == ("optimal", pytest.approx(least, rel=2e-6))
 
 
 def test_a_slow_search_gives_its_cost_its_bound_and_the_cause(monkeypatch):
