@@ -81,6 +81,8 @@ class _Family:
             return replace(
                 self._without_plan(problem, "stopped", (why.strip(),)), bound=_millions(search.bound)
             )
+        if search.proven and progress:
+            progress("no plan keeps every rule; finding out why")
         if search.proven and (
             causes := explain(problem, stage, self._least_breach, deadline - time.monotonic())
         ):
