@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rorxl.replay.plan import Plan
-from rorxl.replay.steps import Steps
-from rorxl.system.calendar import DAYS_A_YEAR, When
+from rorxl.replay.steps import Steps, changes
+from rorxl.system.calendar import ALL_YEAR, DAYS_A_YEAR, When
 from rorxl.system.components import Reservoir, System
 from rorxl.system.licence import Clause
 from rorxl.system.measures import HOURS_A_YEAR, evaporated, volume_per_hour
@@ -52,6 +52,14 @@ def by_day(when: When) -> Mask:
     """By day of the year."""
     middays = np.arange(DAYS_A_YEAR) + 0.5
     return np.asarray(np.any([(middays - start) % DAYS_A_YEAR < end - start for start, end in when.spans], 0))
+
+
+def clause_changes(plan: Plan, days: Indices) -> Mask:
+    """For days of the year in order: whether some clause begins or ends as each one does."""
+    clauses = *plan.problem.clauses, *plan.problem.rule.as_clauses(plan.system)
+    return np.asarray(
+        np.any([changes(by_day(when)[days]) for when in {ALL_YEAR, *(c.when for c in clauses)}], 0)
+    )
 
 
 def covered(plan: Plan, steps: Steps, clause: Clause) -> Mask:

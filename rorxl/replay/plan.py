@@ -1,5 +1,6 @@
 """What a replay takes as settled: the builds, the opening volumes and the contracts."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -46,22 +47,10 @@ class Plan:
             for lake in self.system.lakes
         }
 
-    @cached_property
-    def opens_drawn(self) -> dict[str, float]:
-        """How far each lake opens below the level that run of river holds in the plan."""
-        drawn = dict.fromkeys(self.openings, 0.0)
-        for lake in self.system.lakes if self.operation else ():
-            if lake.name not in self.problem.recorded_sites:
-                room = lake.capacity - self.openings[lake.name]
-                drawn[lake.name] = float(min(self.tree.losses[lake.name].opens_drawn, room))
-        return drawn
-
     @property
     def start(self) -> dict[Hashable, float]:
         """What the first step is handed, by the keys of a trajectory."""
-        volumes: dict[Hashable, float] = {("volume", site): volume for site, volume in self.openings.items()}
-        drawn = self.opens_drawn.items()
-        return volumes | {("off level", site, slack): -by for site, by in drawn for slack in (False, True)}
+        return {("volume", site): volume for site, volume in self.openings.items()}
 
     @cached_property
     def always_held(self) -> set[str]:
@@ -70,10 +59,6 @@ class Plan:
         held = (one for one in clauses if one.run_of_river and one.around_the_clock)
         return {one.site for one in held if one.when == ALL_YEAR and not one.weather}
 
-    def is_regulated(self, site: Reservoir) -> bool:
-        """Whether a lake above is ever free of run of river."""
-        return not self.always_held.issuperset(self.system.lakes_above(site.name))
-
     @property
     def units(self) -> tuple[Unit, ...]:
         """Those that the measure counts."""
@@ -81,6 +66,35 @@ class Plan:
 
     def usable_mw(self, unit: Unit) -> float:
         return unit.usable_mw_each * (unit.existing + self.builds.get(unit.name, 0))
+
+    def plant_flow_per_hour(self, site: Reservoir) -> float:
+        """What its units can pass when it is full."""
+        units = self.system.units_at(site)
+        return sum(self.usable_mw(unit) / 1e3 * unit.water_use_from(site, site.capacity) for unit in units)
+
+    def stand_in_flow_per_hour(self, site: Reservoir) -> float:
+        """A lake with no plant may release from store what the largest plant passes. With one, this is 0."""
+        return (
+            0.0
+            if self.plant_flow_per_hour(site)
+            else max(map(self.plant_flow_per_hour, self.system.reservoirs))
+        )
+
+    def may_call_for_flood(self, site: Reservoir) -> bool:
+        """Whether some rule could need more from a lake's store than its units and its own minimum take.
+
+        That is one for which it must make room or change its flow slowly, or a need further down the river.
+        """
+        problem, system = self.problem, self.system
+        below = {one.name for one in system.reservoirs if site.name in system.lakes_above(one.name)}
+        for one in (*problem.rule.as_clauses(self.system), *problem.clauses):
+            ramp = min(one.ramp_up_m3s_per_hour, one.ramp_down_m3s_per_hour, one.range_m3s)
+            caps = min(one.highest_volume, one.maximum_m3s, ramp) < math.inf or one.band is not None
+            needs = one.minimum_m3s or one.minimum_share or one.bypass_m3s or one.lowest_volume
+            if (caps and one.site == site.name) or ((caps or needs) and one.site in below):
+                return True
+        withdrawn = {row.reservoir for row in self.system.losses if row.withdrawal_m3s}
+        return not (withdrawn | problem.recorded_sites).isdisjoint(below)
 
     @property
     def yearly_charge(self) -> float:

@@ -1,19 +1,24 @@
 """One job: a plan run through the record by one operator, checked, and summed up."""
 
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rorxl.errors import SolverError
 from rorxl.jobs.job import Headway, tell
+from rorxl.replay.audit.floods import Flood, flood_faults, own_flood
 from rorxl.replay.audit.shortfalls import DRY, Shortfall, shortfalls
 from rorxl.replay.audit.verify import SiteWater, faults, money
 from rorxl.replay.conditions import power_by_step
+from rorxl.replay.natural_course import with_natural_course
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Steps, firsts
-from rorxl.replay.trajectory import Trajectory
+from rorxl.replay.trajectory import Say, Trajectory
 from rorxl.replay.weather import nodes_of
+from rorxl.stopping import POLL_S, Stop, stop_if_asked
 from rorxl.tree.tree import Array, Indices
 
 
@@ -67,21 +72,40 @@ class Run:
     shortfalls: list[Shortfall]
     gap: float | None  # millions, over the whole record
     water_left: float  # millions: what the lakes have gained by the end is worth, less what they lack
+    floods: list[Flood]  # that a clause called for
 
 
 def run(job: Job) -> Run:
     # Late, so that what only shows results does not load the solver.
-    from rorxl.replay.solving.warm_start import on_its_own_thread
-
     if job.sees_ahead:
         from rorxl.replay.solving.foresight import see_ahead as operator
     else:
         from rorxl.replay.solving.step_by_step import step_by_step as operator  # type: ignore[assignment]
 
     plan, steps = job.plan, placed(job.plan, job.steps)
-    trajectory = on_its_own_thread(lambda say: operator(plan, steps, say), lambda at: tell(Headway(0.0, at)))
-    found = checked(plan, steps, trajectory)
+    found = checked(plan, steps, _on_its_own_thread(lambda say: operator(plan, steps, say)))
     return replace(found, steps=found.steps if job.detailed else None)
+
+
+def _on_its_own_thread(work: Callable[[Say], Trajectory]) -> Trajectory:
+    """So that this thread hears a stop or a signal, and the caller's own HiGHS keeps its threads."""
+    stop_if_asked()
+    stop, news = Stop(), deque([Headway(0.0, "")], maxlen=1)
+
+    def honouring_a_stop() -> Trajectory:
+        with stop.honoured():
+            return work(lambda share, words: news.append(Headway(share, words)))
+
+    with ThreadPoolExecutor(1, "replay") as thread:
+        try:
+            running = thread.submit(honouring_a_stop)
+            while not wait([running], POLL_S).done:
+                stop_if_asked()
+                if news:
+                    tell(news.pop())
+            return running.result()
+        finally:
+            stop.request()
 
 
 def placed(plan: Plan, steps: Steps) -> Steps:
@@ -90,12 +114,13 @@ def placed(plan: Plan, steps: Steps) -> Steps:
 
 
 def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
-    system, power = plan.system, power_by_step(plan, steps)
+    system, power, steps = plan.system, power_by_step(plan, steps), with_natural_course(plan, steps)
     water = {site.name: SiteWater(plan, steps, trajectory, power, site) for site in system.reservoirs}
     wrong, missed = (
         faults(plan, steps, trajectory, power, water),
         shortfalls(plan, steps, trajectory, power, water),
     )
+    wrong += [fault for own in water.values() for fault in flood_faults(plan, steps, trajectory, own)]
     if missed and not trajectory.series["miss_cost"].any():
         wrong += [f"{one.clause} is missed at {one.site} without need" for one in missed if one.clause != DRY]
     if wrong:
@@ -119,21 +144,19 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
     by_step = Totals(cost, sum((one.gwh for one in sites.values()), none), trajectory.total("unmet"), sites)
     years = by_step.over(firsts(steps.years(system.settings.first_month)))
     gwh_lacking = sum(
-        _lacking(plan, trajectory, own) * plan.gwh_per_water(own.site) for own in water.values()
+        _lacking(plan, steps, trajectory, own) * plan.gwh_per_water(own.site) for own in water.values()
     )
     charge = gwh_lacking * system.typical_price / 1e3 * (plan.measure == "cost")
     gap = None if charge else trajectory.gap
-    return Run(years, by_step, missed, gap, (trajectory.water_left or 0.0) - charge)
+    floods = [flood for own in water.values() if (flood := own_flood(plan, steps, own))]
+    return Run(years, by_step, missed, gap, (trajectory.water_left or 0.0) - charge, floods)
 
 
-def _lacking(plan: Plan, trajectory: Trajectory, water: SiteWater) -> float:
-    """At the end: what a lake owes, and where no policy values it, how far run of river has fallen."""
-    site, lack = water.site, float(water.owed[-1])
-    held = any(one.run_of_river for clauses in plan.problem.clauses_at(site.name) for one in clauses)
-    unvalued = trajectory.water_left is None and site.name not in plan.problem.recorded_sites
-    if held and unvalued and site.stores:
-        # Not the part that a free lake would lack too, though it were full when the losses began.
-        gross = water.evaporation + water.withdrawal - water.unsupplied - water.arrival.sum(axis=0)
-        highest = site.capacity - max(np.cumsum(gross[::-1]).max(), 0.0) / site.water_per_volume
-        lack += max(float(min(water.volumes[0], highest) - water.volumes[-1]), 0.0) * site.water_per_volume
-    return lack * (abs(lack) > water.tolerance)
+def _lacking(plan: Plan, steps: Steps, trajectory: Trajectory, water: SiteWater) -> float:
+    """The water at the end that no policy values: a deficit, and as much as the natural course is down."""
+    site, lack = water.site, float(water.deficit[-1])
+    unvalued = trajectory.water_left is None or site.name in plan.always_held
+    if unvalued and site.name not in plan.problem.recorded_sites:
+        fallen = lack + float(water.volumes[0] - water.volumes[-1]) * site.water_per_volume
+        lack = max(lack, min(fallen, -float(steps.gain[site.name].sum())))
+    return lack * (lack > water.tolerance)

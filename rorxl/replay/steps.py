@@ -30,12 +30,12 @@ class Steps:
     price: Array | None = None  # per MWh, in each hour
     weekday: Indices | None = None  # of each hour's price. Monday is 0
     node: Indices | None = None  # of the plan's tree: the period in which it lies, and the weather so far
-    # By site, under run of river: what arrives less the losses; the volume gained in the step, and that still
-    # lacking after it; and what an empty site is spared.
-    net_inflow: Mapping[str, Array] = field(default_factory=dict)
+    # The natural course, by site: the water that the lake gains; what arrives and is not released; more than
+    # 0 where it is drawn down or losses could exceed what arrives; and losses that find no water to take.
     gain: Mapping[str, Array] = field(default_factory=dict)
-    drawn: Mapping[str, Array] = field(default_factory=dict)
-    may_dry: Mapping[str, Array] = field(default_factory=dict)
+    retained: Mapping[str, Array] = field(default_factory=dict)
+    low: Mapping[str, Array] = field(default_factory=dict)
+    dry: Mapping[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.hours)
@@ -58,13 +58,13 @@ class Steps:
         return replace(self._with_water(lambda values: values[at]), **taken)
 
     def by_month(self) -> "Steps":
-        """Without what only hours have. Each month takes the node of its middle."""
-        first = firsts(self.starts.astype("datetime64[M]"))
-        after = np.append(first[1:], len(self))
-        months = self._with_water(lambda values: np.add.reduceat(values, first))
-        node = None if self.node is None else self.node[(first + after) // 2]
-        drawn = {site: by_step[after - 1] for site, by_step in self.drawn.items()}
-        return replace(months, size="month", starts=self.starts[first], node=node, drawn=drawn)
+        return self.merged(firsts(self.starts.astype("datetime64[M]")), "month")
+
+    def merged(self, first: Indices, size: Size) -> "Steps":
+        """Longer steps that begin at these, without what only hours have. Each takes its middle's node."""
+        node = None if self.node is None else self.node[(first + np.append(first[1:], len(self))) // 2]
+        longer = self._with_water(lambda values: np.add.reduceat(values, first))
+        return replace(longer, size=size, starts=self.starts[first], node=node)
 
     @cached_property
     def days(self) -> tuple[Indices, Indices]:
@@ -98,7 +98,7 @@ def firsts(labels: Times | Indices) -> Indices:
     return np.flatnonzero(changes(labels))
 
 
-def changes(labels: Times | Indices) -> Mask:
+def changes(labels: Times | Indices | Mask) -> Mask:
     return np.concatenate([[True], labels[1:] != labels[:-1]])
 
 

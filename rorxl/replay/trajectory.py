@@ -1,11 +1,13 @@
 """How the river and the power system were run in every step."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from rorxl.tree.tree import Array
+
+Say = Callable[[float, str], None]  # how an operator reports the share of its work done, and what it is at
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +31,7 @@ class Trajectory:
 
     def volumes(self, site: str) -> Array:
         """At the start, and then at the end of each step."""
-        return np.append(
-            self.openings.get(site, 0.0), self.total("volume", site) + self.total("overflow", site)
-        )
+        return np.append(self.openings.get(site, 0.0), self.total("volume", site))
 
     @property
     def cost(self) -> Array:

@@ -152,11 +152,6 @@ class Reservoir:
         volumes, levels = zip(*self.levels_m, strict=True)
         return float(np.interp(level_m, levels, volumes))
 
-    @property
-    def evaporates_until_empty(self) -> bool:
-        """Then to let it dry out saves water, and breaks no Minimum."""
-        return not self.minimum and bool(self.areas_km2) and self.areas_km2[0][1] > 0
-
     def area_km2_at(self, volumes: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(np.interp(volumes, *np.array(self.areas_km2).T))
 

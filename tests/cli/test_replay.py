@@ -132,7 +132,7 @@ def test_a_case_with_no_plan_is_not_replayed_and_the_others_are(call):
 
 def test_a_withdrawal_that_no_plan_can_meet_is_said_beside_the_replay(call):
     said = call("replay dam.xlsx", dam=system_inputs(Losses=[{"Reservoir": "Lake", "Withdrawal": 28}]))
-    assert " ".join(said.split()).count("The withdrawals cannot be met in every year of the plan") == 1
+    assert " ".join(said.split()).count("The losses cannot be met in every year of the plan") == 1
 
 
 def test_a_study_with_no_record_is_told_how_to_get_one(call, tiny_workbook):

@@ -162,7 +162,7 @@ def _covers(clause, time):
 
 
 def best(river):
-    """Revenue in plain money, or else MWh. None if some rule cannot be kept."""
+    """Revenue in plain money, or else MWh. None if some rule cannot be kept, or only by a flood."""
     lp, count = pulp.LpProblem("plain", pulp.LpMaximize), itertools.count()
 
     def new(least=0.0, most=None, **more):
@@ -196,6 +196,13 @@ def best(river):
             ]
             lp += release >= sum(max(_floors(some, natural[at])) for some in by_day) / days[at]
             lp += bypass >= sum(_floors(some, natural[at])[1] for some in by_day) / days[at]
+            asked = (_floors(some, natural[at]) for some in by_day)
+            from_store = (
+                sum(max(least, site["mw"] / site["yield"] + past) for least, past in asked) / days[at]
+            )
+            passing = new(0, 1, cat="Binary")
+            lp += release <= from_store + 1000 * passing
+            lp += release <= arrives[at] + max(-site["evaporation"], 0) + 1000 * (1 - passing)
             for day, (some, later) in enumerate(itertools.pairwise(by_day), 1):
                 for clause in some if some != later else ():
                     then = volume + (end - volume) * (day / days[at])

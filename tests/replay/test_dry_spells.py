@@ -6,9 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from rorxl.replay.run import placed
-from rorxl.replay.solving import choices
-from rorxl.replay.solving.foresight import see_ahead
 from rorxl.system.calendar import DAYS_IN_MONTH
 from tests.replay.studies import (
     AREA,
@@ -77,37 +74,27 @@ def test_no_site_is_left_drier_than_run_of_river_would_leave_it():
 def test_a_weir_is_kept_wet_in_a_dry_day_only_where_that_pays(price, money):
     # 12 m3/s come on the first day. The weir takes 2 while it is wet, so on that day it can pass 10 at 20,
     # and on the next 10 for 10 / 12 of the hours.
-    tables = with_a_weir(lake(now=0), 2) | {"Units": [turbine("Weir", mw=10)]}
+    tables = with_a_weir(lake(now=0), 2) | {
+        "Units": [turbine("Weir", mw=10), turbine(mw=0.001) | {"Water use": 2e7 * MWH, "Running cost": price}]
+    }
     own = replayed([12, 0], prices=[20] * 24 + [price] * 24, **tables)
     assert earned(own) == approx(money * DAY)
 
 
 @pytest.mark.parametrize("by", ["M", "D"])
-def test_a_lake_that_opens_empty_costs_the_same_in_the_plan_and_under_both_operators(by):
+def test_seeing_ahead_a_lake_that_opens_empty_is_left_as_dry_as_the_river_leaves_it(by):
     flows = SUMMER_DRY if by == "M" else np.repeat(SUMMER_DRY, DAYS_IN_MONTH)
     tables = year_of(SUMMER_DRY, Reservoirs=[lake(capacity=3e4, now=0)], **losing({"Evaporation": 2}))
     thermal_mwh = 30 * 8760 - 8 * HOURS[np.array(SUMMER_DRY) > 0].sum()
     for one in results(flows, by=by, **tables).cases:
-        assert costs(one.own) == approx([thermal_mwh * 50 / 1e6] * 3)
+        assert one.own.cost_seeing_ahead == approx(thermal_mwh * 50 / 1e6)
 
 
-@pytest.mark.parametrize(("dear", "july_mw"), [(55, 0), (200, 10)])
-def test_both_operators_save_for_a_dry_july_only_if_it_repays_the_evaporation(dear, july_mw):
-    # 10 MW in July save dear plant, and take 12 MW from the plant at 50.
-    mw = [30] * 6 + [40] + [30] * 5
-    tables = year_of(
-        SUMMER_DRY, mw, dear, Reservoirs=[lake(capacity=3e4, now=0)], **losing({"Evaporation": 2})
-    )
-    free = results(SUMMER_DRY, by="M", **tables).cases[0].own
-    assert released(free)[6:10] == approx([july_mw, 0, 0, 0], abs=0.2)
-    assert costs(free) == approx([free.solution.cost] * 3, rel=2e-3)
-
-
-def test_where_every_year_ends_drawn_down_run_of_river_refills_first_as_in_the_plan():
+def test_run_of_river_holds_its_opening_level_though_every_year_ends_drawn_down():
     lost = 2 * HOURS[8:].sum()
-    tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4, now=100)], **losing({"Evaporation": 2}))
+    tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4)], **losing({"Evaporation": 2}))
     own = replayed(AUTUMN_DRY * 2, by="M", **tables)
-    assert held(own)[[1, 11, 13, 23]] == approx([100 + lost, 100] * 2)
+    assert held(own)[[1, 11, 13, 23]] == approx([1.5e4, 1.5e4 - lost] * 2)
     assert costs(own) == approx([own.solution.cost] * 3)
     assert not missed(own)
     assert not missed(own, seeing_ahead=True)
@@ -229,7 +216,9 @@ def test_a_lake_with_an_allowance_is_not_made_to_fall_to_its_minimum():
 def test_the_lake_above_keeps_its_minimum_flow_in_a_drought():
     rules = [{"Reservoir": "Lake", "Minimum flow": 5}, {"Reservoir": "Lower", "Run of river": "yes"}]
     own = replayed([0, 0, 40], Rules=rules, **in_cascade(lake(), lake("Lower")))
-    assert released(own, "Lower") == approx(released(own) - 2)
+    # On the natural river the lower lake falls for two days, and then refills.
+    assert (held(own, "Lower") - 500) / DAY == approx([-2, -4, 0], abs=1e-6)
+    assert released(own, "Lower") == approx(released(own) - [0, 0, 6])
     assert not missed(own)
 
 
@@ -237,7 +226,7 @@ def test_so_it_does_where_the_reach_below_loses_water():
     rules = [{"Reservoir": "Lake", "Minimum flow": 5}, {"Reservoir": "Lower", "Run of river": "yes"}]
     sites = [lake(**{"Flows into": "Lower"}), lake("Lower")]
     own = replayed({"Lake": [0, 0, 40], "Lower": [-2, -2, 0]}, Rules=rules, Reservoirs=sites)
-    assert released(own, "Lower") == approx(released(own) - [2, 2, 0])
+    assert released(own, "Lower") == approx(released(own) - [0, 0, 4])
     assert not missed(own)
 
 
@@ -251,10 +240,26 @@ def test_a_lower_lake_is_still_drawn_down_where_to_refill_it_would_not_pay():
     assert own.cost_seeing_ahead == approx(own.solution.cost)
 
 
-def test_no_bound_is_claimed_where_a_lake_above_must_send_what_a_held_lake_loses():
+def test_a_held_lake_below_a_free_one_is_linear_and_so_proven():
     cases = [PAIR[0], BOTH[1] | {"Only at reservoir": "Lower"}]
-    free, ruled = results([10] * 2, prices=PEAK * 2, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases
-    assert (free.own.bound_seeing_ahead, ruled.own.bound_seeing_ahead) == (approx(free.own.cost), None)
+    for one in results([10] * 2, prices=PEAK * 2, Cases=cases, **in_cascade(lake(), lake("Lower"))).cases:
+        assert one.own.bound_seeing_ahead == approx(one.own.cost)
+
+
+def test_free_operation_may_end_as_low_as_run_of_river_does_and_no_lower():
+    free, ruled = results([10, 0], prices=PEAK * 2, Cases=BOTH, **losing({"Evaporation": 2})).cases
+    assert [held(one.own)[-1] for one in (free, ruled)] == approx([500 - 2 * DAY] * 2)
+
+
+def test_a_season_of_run_of_river_is_no_reason_to_keep_a_lake_whose_area_grows_low():
+    # Filled on the first day, the lake loses nearly 3 m3/s, where on its natural course it would lose 2.
+    areas = losing({"Evaporation": 2}, areas=((0, AREA), (500, AREA), (1000, 1.5 * AREA)))
+    prices = [1.0] * 72 + [100.0] * 24
+    own = replayed(
+        [60, 0, 0, 10], prices=prices, Rules=[{"Run of river": "yes", "When": "2 Jan - 3 Jan"}], **areas
+    )
+    assert held(own)[23] == approx(1000) and released(own)[24:72] == approx([0] * 48, abs=1e-6)
+    assert not missed(own)
 
 
 @pytest.mark.parametrize("slack", [{}, {"Daily pondage": "yes"}, {"Storage allowance": 0.1}], ids=str)
@@ -267,15 +272,6 @@ def test_water_lacking_at_the_end_of_a_drought_is_worth_its_energy_and_no_more(s
         assert own.water_left * own.years == approx((held(own)[-1] - 5500) * 50 / 1e6, rel=0.02)
 
 
-@pytest.mark.parametrize("slack", [{}, {"Storage allowance": 0.1}], ids=str)
-def test_a_drawdown_that_a_spilt_flood_will_refill_costs_nothing(slack):
-    flows = [10] * 5 + [0] * 2 + [90] + [10] * 4
-    tables = year_of(flows, Reservoirs=[lake(capacity=3e4)], Cases=[RUN_OF_RIVER[0] | slack])
-    own = replayed(flows + flows[:7], by="M", **tables, **losing({"Evaporation": 2}))
-    assert held(own)[-1] < 1.5e4 - 1000
-    assert own.water_left == approx(0, abs=1e-4)
-
-
 def test_the_refill_is_credited_though_the_record_ends_as_a_drawdown_begins():
     tables = year_of(AUTUMN_DRY, Reservoirs=[lake(capacity=3e4)], **losing({"Evaporation": 2}))
     own = replayed(np.roll(AUTUMN_DRY, 4), "2001-09-01", by="M", **tables)
@@ -286,21 +282,6 @@ def test_changing_later_years_changes_no_earlier_decision_in_a_dry_spell():
     tables = year_of(SUMMER_DRY, **with_a_weir(lake(capacity=3e4), 2)) | {"Cases": PAIR[:1]}
     runs = [replayed(SUMMER_DRY + later, by="M", **tables) for later in ([0] * 12, [40] * 24)]
     assert np.array_equal(*(released(own)[:12] for own in runs))
-
-
-def test_in_a_long_record_each_dry_spell_is_judged_for_itself(monkeypatch):
-    # Only the first of the two dry months repays the evaporation.
-    flows, mw = (
-        [20, 20, 0, 20, 20, 20, 0, 20, 20, 20, 20, 20],
-        [20, 20, 45, 20, 20, 20, 33, 20, 20, 20, 20, 20],
-    )
-    tables = year_of(flows, mw, 90, **with_a_weir(lake(capacity=3e4), 6)) | {"Cases": PAIR[:1]}
-    tables["Units"][0] = turbine("Weir")
-    own = replayed(flows, by="M", **tables)
-    monkeypatch.setattr(choices, "_MOST_CHOICES", 0)
-    found = see_ahead(own.plan, placed(own.plan, own.steps), print)
-    assert (found.total("spared", "Weir") > 0).nonzero()[0].tolist() == [6]
-    assert found.cost.sum() == approx(own.solution.cost)
 
 
 @st.composite
@@ -326,11 +307,9 @@ def dry_rivers(draw, minimum):
 
 @settings(max_examples=8)
 @given(dry_rivers(minimum=0), st.lists(st.sampled_from([20, 60]), min_size=12, max_size=12))
-def test_on_a_river_that_runs_dry_seeing_ahead_gives_the_plans_own_cost_and_no_gain_from_the_rule(river, mw):
+def test_on_a_river_that_runs_dry_the_rule_gains_nothing_seeing_ahead(river, mw):
     flows, tables = river
     free, ruled = (one.own for one in results(flows, by="M", **year_of(flows, mw, **tables)).cases)
-    for own in (free, ruled):
-        assert own.cost_seeing_ahead == approx(own.solution.cost, rel=1e-5, abs=1e-6)
     assert free.cost_seeing_ahead <= ruled.cost_seeing_ahead + 1e-6
 
 

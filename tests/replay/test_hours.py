@@ -180,9 +180,9 @@ def test_travel_time_delays_the_release_on_its_way_to_the_next_site(travel, arri
 
 def test_the_plant_above_runs_early_so_that_the_plant_below_meets_the_peak():
     sites = [lake(**{"Flows into": "Weir", "Travel time": 3}), lake("Weir", 0)]
-    units = [turbine(mw=1), turbine("Weir")]
+    units = [turbine(mw=1) | {"Water use": 4e4 * MWH}, turbine("Weir")]
     own = run(flows={"Lake": [0, 40 / 24]}, prices=spike(24), Reservoirs=sites, Units=units)
-    assert released(own)[21] == approx(39) and released(own)[24] == approx(1)
+    assert released(own)[21] == approx(40) and released(own, "Weir")[24] == approx(40)
 
 
 @pytest.mark.parametrize(("spill_level", "revenue"), [(0, 0), (None, -10 * 5 * 48)])

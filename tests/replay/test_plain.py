@@ -14,9 +14,8 @@ def test_seeing_ahead_finds_the_best_operation_or_says_what_it_missed(step, seed
     river = plain.random_river(seed, step)
     own, best = studies.replayed(**plain.as_study(river)), plain.best(river)
     if best is None:
-        assert own.shortfalls() or any(
-            own.end_volumes(lake)[-1] < start for lake, start in own.plan.openings.items()
-        )
+        ends_low = any(own.end_volumes(lake)[-1] < start for lake, start in own.plan.openings.items())
+        assert own.shortfalls() or own.outlooks[0].ahead.floods or ends_low
     else:
         found = studies.earned(own) if step == "hour" else 1e3 * own.hydro_gwh * own.years
         assert (found, own.shortfalls()) == (approx(best, rel=1e-5, abs=1e-6), [])
@@ -28,4 +27,8 @@ def test_by_the_hour_at_dams_without_gates(seed):
     river.sites = [site | {"spill level": site["capacity"]} for site in river.sites[:2]]
     river.clauses = [clause for clause in river.clauses if clause["site"] != "site 2"]
     own, best = studies.replayed(**plain.as_study(river)), plain.best(river)
-    assert bool(own.shortfalls()) if best is None else studies.earned(own) == approx(best, rel=1e-4)
+    assert (
+        bool(own.shortfalls() or own.outlooks[0].ahead.floods)
+        if best is None
+        else studies.earned(own) == approx(best, rel=1e-4)
+    )

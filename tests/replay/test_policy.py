@@ -4,8 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rorxl.replay.solving import warm_start
-from tests.replay.studies import MWH, inflows, lake, missed, months, replayed, thermal, turbine
+from rorxl.analysis.solving import solve_all
+from rorxl.jobs.executor import LocalExecutor
+from rorxl.replay.history import history_of
+from rorxl.replay.plan import Plan
+from rorxl.replay.run import Job, run
+from rorxl.replay.solving import simplex, step_by_step
+from tests.replay import two_lakes
+from tests.replay.studies import MWH, inflows, lake, missed, months, replayed, study, thermal, turbine
 
 SHAPE = np.array([1, 2, 3, 3, 2, 1, 0.5, 0.3, 0.3, 0.3, 0.3, 0.3]) / 14 * 12
 WETNESS = {"dry": 0.45, "usual": 1.0, "wet": 1.55}
@@ -171,11 +177,31 @@ def test_water_left_is_worth_its_energy_and_not_the_price_of_a_miss():
 
 
 def test_values_that_have_drifted_are_solved_again(monkeypatch):
-    drifted, read = iter([1.0]), warm_start.Answer.__init__
+    drifted, read = iter([1.0]), simplex.Answer.__init__
 
-    def drifting(answer, highs):
-        read(answer, highs)
+    def drifting(answer, *arguments):
+        read(answer, *arguments)
         answer.x += next(drifted, 0.0)
 
-    monkeypatch.setattr(warm_start.Answer, "__init__", drifting)
+    monkeypatch.setattr(simplex.Answer, "__init__", drifting)
     assert replayed([10] * 3).hydro_gwh == approx(87.6)
+
+
+@pytest.mark.slow
+def test_on_two_large_lakes_with_head_and_evaporation_it_is_within_2_percent_of_dynamic_programming(
+    monkeypatch,
+):
+    """Droughts are rare and dear, so it takes a thousand years to tell two policies apart."""
+    records = np.random.default_rng(1).choice(list(two_lakes.WETNESS), (5, 200)).tolist()
+    studies = [study(two_lakes.flows(states), **two_lakes.study()) for states in records]
+    problem, best = studies[0].cases[0].problem, two_lakes.best_policy()
+    plan = Plan(problem, "cost", solve_all([problem], LocalExecutor(1))[0].operation)
+    policy = step_by_step.learn(plan, "month", print)
+    monkeypatch.setattr(step_by_step, "learn", lambda *_: policy)
+    ours = theirs = 0.0
+    for states, one in zip(records, studies, strict=True):
+        steps = history_of(one, [problem]).steps(problem.system)
+        found = run(Job(plan, steps, sees_ahead=False))
+        ours += found.years.cost.sum() - found.water_left
+        theirs += two_lakes.cost_of(best, states, steps.hours)
+    assert ours == approx(theirs, rel=0.02)

@@ -8,6 +8,7 @@ from pytest import approx
 
 from rorxl.analysis.replay.results import replay_study
 from rorxl.jobs.executor import LocalExecutor
+from rorxl.replay.natural_course import with_natural_course
 from rorxl.replay.run import placed
 from rorxl.study.dated_sheets import DatedSheet, Key
 from rorxl.study.inputs import make_row
@@ -71,7 +72,9 @@ def plans_own_cost_is_seen_ahead(inputs, flows):
     study = build_study(as_one_certain_year(inputs, flows))
     for one in replay_study(study, solver="HiGHS", executor=LocalExecutor(1)).done:
         own = one.own
-        if own.has_borrowed_plan:
+        # In a drought the plan carries losses forward, where the replay follows the true level.
+        drought = any(gain.any() for gain in with_natural_course(own.plan, own.steps).gain.values())
+        if own.has_borrowed_plan or drought:
             continue
         assert not own.shortfalls(seeing_ahead=True)
         # The replay may also end above the opening volume, which the plan may not.

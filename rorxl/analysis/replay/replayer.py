@@ -19,7 +19,6 @@ from rorxl.stopping import Stopped, stop_if_asked
 from rorxl.study.names import fold, quoted, suggestion
 from rorxl.system.components import System
 from rorxl.system.problem import FlowRule, Problem
-from rorxl.tree.populate import build_tree
 from rorxl.tree.shape import outlooks_of
 
 Replay = Callable[[Sequence[Problem], bool], list[Replayed]]  # the problems, and whether in detail
@@ -32,10 +31,8 @@ def _to_plan(problem: Problem) -> Iterator[Problem]:
     thirsty = replace(problem.system, withdrawals_are_firm=False)
     for one in dict.fromkeys((own, own.unruled())):
         yield one
-        eased = replace(one, system=thirsty)
-        losses = zip(*(build_tree(each).losses.values() for each in (one, eased)), strict=True)
-        if any((firm.overdrawn != short.overdrawn).any() for firm, short in losses):
-            yield eased
+        if problem.system.losses:
+            yield replace(one, system=thirsty)
 
 
 @dataclass

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rorxl.replay.audit.verify import TOLERANCE, SiteWater, usual_gwh
 from rorxl.replay.conditions import Power
-from rorxl.replay.left_alone import left_alone
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Steps, firsts
 from rorxl.replay.trajectory import Trajectory
+from rorxl.system.components import Reservoir
 from rorxl.system.dated import runs_of
 from rorxl.system.licence import Clause
 from rorxl.system.measures import volume_per_hour
@@ -59,6 +58,41 @@ def shortfalls(
     return found
 
 
+def asked_of(plan: Plan, steps: Steps, site: Reservoir) -> tuple[Array, Array]:
+    """By day of each step: the least release and the least bypass, as water in a whole step at that rate."""
+    (step, day), per_m3s = steps.days, steps.hours * volume_per_hour(1.0, plan.system.settings.water_unit)
+    least, bypass = np.zeros((2, len(step)))
+    for clause in plan.problem.clauses_at(site.name, steps.size == "hour")[0]:
+        (floor, _, past), holds = (
+            _asked(clause, steps.natural[site.name], per_m3s),
+            _holds(plan, steps, clause, step, day),
+        )
+        least, bypass = np.maximum(least, floor[step] * holds), np.maximum(bypass, past[step] * holds)
+    return least, bypass
+
+
+def _holds(plan: Plan, steps: Steps, clause: Clause, step: Indices, day: Indices) -> Mask:
+    holds = np.array([clause.when.holds(one + 0.5) for one in range(365)])[day]
+    if clause.weather and steps.node is not None:
+        holds &= np.array([node.weather in clause.weather for node in plan.tree.nodes])[steps.node[step]]
+    if steps.weekday is not None:
+        holds &= np.array([hour in clause.hours for hour in range(24)])[steps.hour_of_day]
+        holds &= np.array([weekday in clause.days for weekday in range(7)])[steps.weekday]
+    return np.asarray(holds)
+
+
+def _asked(clause: Clause, natural: Array, per_m3s: Array) -> tuple[Array, Array, Array]:
+    """By step, if it held throughout: the least release, the most, and the least bypass."""
+    natural = np.maximum(natural, 0.0)
+    cap = natural if clause.or_inflow else np.inf
+    least = np.maximum(np.minimum(clause.minimum_m3s * per_m3s, cap), clause.minimum_share * natural)
+    most = clause.maximum_m3s * per_m3s
+    if clause.band is not None:
+        least = np.maximum(least, (1 - clause.band) * natural)
+        most = np.minimum(most, (1 + clause.band) * natural)
+    return least, most, np.minimum(clause.bypass_m3s * per_m3s, cap)
+
+
 class _Site:
     """Clauses are worked out for each day of a step, and then averaged over it."""
 
@@ -71,9 +105,9 @@ class _Site:
     def misses(self) -> Misses:
         problem, hourly = self.plan.problem, self.steps.size == "hour"
         strict, slack = problem.clauses_at(self.site.name, hourly)
-        held = [(clause, self._holds(clause, self.step, self.day)) for clause in strict]
+        held = [(clause, _holds(self.plan, self.steps, clause, self.step, self.day)) for clause in strict]
         yield WITHDRAWAL, self.water.unsupplied, False
-        yield OVERDRAWN, self.water.owed, True
+        yield OVERDRAWN, self.water.deficit, True
         yield DRY, self.water.dry, False
         yield from self._flows(held)
         if self.site.stores:
@@ -87,36 +121,11 @@ class _Site:
             yield from self._ramps(clause, hours)
             yield from self._range(clause, hours)
 
-    def _holds(self, clause: Clause, step: Indices, day: Indices) -> Mask:
-        steps = self.steps
-        holds = np.array([clause.when.holds(one + 0.5) for one in range(365)])[day]
-        if clause.weather and steps.node is not None:
-            holds &= np.array([node.weather in clause.weather for node in self.plan.tree.nodes])[
-                steps.node[step]
-            ]
-        if steps.weekday is not None:
-            holds &= np.array([hour in clause.hours for hour in range(24)])[steps.hour_of_day]
-            holds &= np.array([weekday in clause.days for weekday in range(7)])[steps.weekday]
-        return np.asarray(holds)
-
-    def _asked(self, clause: Clause) -> tuple[Array, Array, Array]:
-        """By step, if it held throughout: the least release, the most, and the least bypass."""
-        natural = np.maximum(self.natural, 0.0)
-        cap = natural if clause.or_inflow else np.inf
-        least = np.maximum(np.minimum(clause.minimum_m3s * self.per_m3s, cap), clause.minimum_share * natural)
-        most = clause.maximum_m3s * self.per_m3s
-        if clause.band is not None:
-            least, most = (
-                np.maximum(least, (1 - clause.band) * natural),
-                np.minimum(most, (1 + clause.band) * natural),
-            )
-        return least, most, np.minimum(clause.bypass_m3s * self.per_m3s, cap)
-
     def _flows(self, held: Sequence[tuple[Clause, Mask]]) -> Misses:
         water, bypassed = self.water, self.run.by_block("bypass", self.site.name)
         floors: list[dict[str, Array]] = [{}, {}, {}]  # by name and day. A ceiling is a floor on the negative
         for clause, holds in held:
-            least, most, bypass = self._asked(clause)
+            least, most, bypass = _asked(clause, self.natural, self.per_m3s)
             for by_name, floor, free in zip(
                 floors, (np.maximum(least, bypass), -most, bypass), (0, -np.inf, 0), strict=True
             ):
@@ -159,7 +168,8 @@ class _Site:
             return
         water, share = self.water, self.steps.mean_of_days(np.any([holds for _, holds in held], axis=0))
         off_level, uneven = self._off_level(share == 1), self._uneven() * (share == 1)
-        passing = np.maximum(water.arrival - water.lost * water.share, 0.0) * share * (share < 1)
+        kept = np.where(self.steps.low[self.site.name] > 0, self.steps.retained[self.site.name], water.lost)
+        passing = np.maximum(water.arrival - kept * water.share, 0.0) * share * (share < 1)
         short = np.maximum(passing - water.release, 0.0).sum(axis=0)
         for name in dict.fromkeys(clause.name for clause, _ in held):
             own = (
@@ -169,37 +179,16 @@ class _Site:
             yield name, off_level * own, True
             yield name, (uneven + short) * own, False
 
-    def _off_level(self, held: Mask, allowance: float = 0.0, span: int = 1) -> Array:
-        """Losses may take a lake below its level, so long as it releases nothing.
-
-        An allowance, or pondage over a `span` of steps, is measured from the course that they give it, with
-        the water that came or with the natural river's.
-        """
-        water, (risen, drawn, natural) = self.water, np.zeros((3, len(held)))
-        net = (water.arrival.sum(axis=0) - water.lost) / self.site.water_per_volume
-        has_slack = allowance > 0 or span > 1
+    def _off_level(self, held: Mask, allowance: float = 0.0) -> Array:
+        """How far the lake is off its natural course, counted from the start of each run of held steps."""
+        water, name, banked = self.water, self.site.name, self.site.water_per_volume
+        gained = np.diff(water.volumes) - np.diff(water.deficit, prepend=0.0) / banked
+        beyond_nature = (water.arrival.sum(axis=0) - self.release - self.steps.retained[name]) / banked
+        # In a drought the flows are compared, and the lake goes where they take it.
+        change, risen = np.where(self.steps.low[name] > 0, beyond_nature, gained), np.zeros(len(held))
         for run in runs_of(held):
-            at, found = slice(run.start, run.stop), self._found_drawn(run.start)
-            risen[at] = water.volumes[1:][at] - water.volumes[run.start] - found
-            total = found - np.cumsum(net[at])[span - 1 :: span]
-            drawn[at] = np.repeat(total - np.minimum(np.minimum.accumulate(total), 0.0), span)
-            if has_slack:
-                natural[at] = found - np.cumsum(self._natural.gain[self.site.name][at])
-        if has_slack:
-            least, most = np.minimum(drawn, natural), np.maximum(drawn, natural)
-            return np.asarray(np.maximum(risen + least - allowance, -risen - most))
-        # A release in a drawdown takes the lake no further down than it lets out.
-        wrongly = np.minimum(-risen, np.maximum(-risen - drawn, self.release))
-        return np.asarray(np.maximum(risen, np.where(self.release > water.tolerance, wrongly, 0.0)))
-
-    def _found_drawn(self, step: int) -> float:
-        if not step:
-            return self.plan.opens_drawn[self.site.name]
-        return float(self._natural.drawn[self.site.name][step - 1]) * (not self.plan.is_regulated(self.site))
-
-    @cached_property
-    def _natural(self) -> Steps:
-        return left_alone(self.plan, self.steps)
+            risen[run.start : run.stop] = np.cumsum(change[run.start : run.stop])
+        return np.asarray(np.maximum(risen - allowance, -risen))
 
     def _uneven(self) -> Array:
         water = self.water
@@ -207,18 +196,24 @@ class _Site:
 
     def _with_slack(self, clause: Clause) -> Misses:
         steps, rule = self.steps, self.plan.problem.rule
-        held = self._holds(clause, np.arange(len(steps)), np.minimum(steps.middle_day.astype(np.intp), 364))
+        held = _holds(
+            self.plan,
+            self.steps,
+            clause,
+            np.arange(len(steps)),
+            np.minimum(steps.middle_day.astype(np.intp), 364),
+        )
         span = 24 if steps.size == "hour" and rule.daily_pondage else 1
         judged = np.arange(len(steps)) % span == span - 1
         if clause.band is not None:
-            least, most, _ = self._asked(clause)
+            least, most, _ = _asked(clause, self.natural, self.per_m3s)
             short, over = (
                 one.reshape(-1, span).sum(axis=1) for one in (least - self.release, self.release - most)
             )
             yield clause.name, np.repeat(np.maximum(short, over) / span, span) * held, False
         elif self.site.stores:
             allowance = rule.storage_allowance * self.water.volumes[0]
-            yield clause.name, self._off_level(held, allowance, span) * judged, span == 1
+            yield clause.name, self._off_level(held, allowance) * judged, span == 1
             yield clause.name, self._uneven() * held * (not rule.daily_pondage), False
 
     def _as_recorded(self) -> Misses:

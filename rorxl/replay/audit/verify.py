@@ -24,11 +24,13 @@ class SiteWater:
         self.site, self.share, self.volumes = site, power.share, run.volumes(site.name)
         mean = (self.volumes[1:] + self.volumes[:-1]) / 2
         passed = {"turbine": np.zeros_like(power.share), "spillway": np.zeros_like(power.share)}
+        self.units_can_pass = np.zeros(len(steps))
         usual = np.abs(steps.natural[site.name]).mean()
         for unit in plan.system.units_at(site):
             use = unit.water_use or np.interp(mean, *np.array(site.curve).T) * unit.curve_factor
             passed[unit.kind] += run.by_block("gwh", unit.name) * use
-            usual += (power.most_gwh[unit.name].sum(axis=0) * use).mean()
+            self.units_can_pass += power.most_gwh[unit.name].sum(axis=0) * use
+        usual += self.units_can_pass.mean()
         self.over_the_top = passed["spillway"] + run.by_block("spill", site.name)
         self.release = (
             passed["turbine"] + self.over_the_top + sum(run.by_block(way, site.name) for way in _OUTLETS)
@@ -43,11 +45,16 @@ class SiteWater:
             self.arrival = self.arrival + released
         per_km2, self.withdrawal = losses_by_step(plan.system, site, steps)
         self.evaporation = per_km2 * site.area_km2_at(mean) if site.areas_km2 else 0 * mean
+        self.most_rain = np.maximum(-per_km2, 0.0) * max((km2 for _, km2 in site.areas_km2), default=0.0)
         self.unsupplied = run.total("unsupplied", site.name)
-        self.dry = run.total("dry", site.name) + run.total("spared", site.name)
-        self.owed = run.total("owed", site.name)  # below its Minimum, to be made good from later water
+        self.dry = run.total("dry", site.name)
+        self.deficit = run.total("deficit", site.name)  # below its Minimum, to be made good from later water
         self.lost = (
-            self.evaporation + self.withdrawal - self.unsupplied - self.dry - np.diff(self.owed, prepend=0.0)
+            self.evaporation
+            + self.withdrawal
+            - self.unsupplied
+            - self.dry
+            - np.diff(self.deficit, prepend=0.0)
         )
         self.kept = np.diff(self.volumes) * (1 + site.bank_storage) + self.lost
         self.tolerance = TOLERANCE * float(usual) + 1e-12 * (site.capacity or 1.0)
@@ -146,10 +153,10 @@ def _water(plan: Plan, steps: Steps, run: Trajectory, water: SiteWater) -> Error
     yield f"the withdrawal {at}", _outside(water.unsupplied, 0.0, water.withdrawal), allowed
     dead, at_hand = site.minimum * site.water_per_volume, water.release.sum(axis=0) + ends - site.minimum
     at_hand += water.withdrawal - water.unsupplied
-    yield f"the water that was not there {at}", np.minimum(water.owed + water.dry, at_hand), allowed
+    yield f"the water that was not there {at}", np.minimum(water.deficit + water.dry, at_hand), allowed
     yield (
-        f"the water owed {at}",
-        _outside(water.owed, dead * (water.dry > allowed) * water.evaporation.any(), dead),
+        f"the deficit {at}",
+        _outside(water.deficit, dead * (water.dry > allowed) * water.evaporation.any(), dead),
         allowed,
     )
     if site.stores and len(outflow) > 1:

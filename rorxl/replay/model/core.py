@@ -6,15 +6,15 @@ spreads it over the steps. Water is in the study's unit, energy in GWh and money
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
-from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from pulp import LpAffineExpression, LpConstraint, LpProblem, LpVariable
 
 from rorxl.model.core import Term, water_scale
+from rorxl.replay.model.priorities import CLAUSE, MISS_IN_FORECAST, MISS_NOW, MayMiss
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import HOURS_A_MONTH, Steps
 from rorxl.tree.tree import Array, Indices, Mask
@@ -22,22 +22,7 @@ from rorxl.tree.tree import Array, Indices, Mask
 Numbers = Array | float  # by step, or one for all
 Where = Mask | bool
 ONE = 0  # the column that is always 1
-UNTUNED = 0  # the tuned factor that is always 1
-
-# What a unit of missing water costs, in multiples of the dearest energy that it could make.
-MISS_NOW, MISS_LATER = 100.0, 10.0
-# How much worse than a clause each of these is to miss. The ranks settle what gives way first.
-OVERDRAFT, CLAUSE, LEVEL, ENDING, RECORDED, WITHDRAWAL, PHYSICS = 0.5, 1.0, 2.0, 10.0, 30.0, 100.0, 300.0
-WET = 1e-3  # water at a site that the plan leaves dry: dearer than any energy, and cheaper than a clause
-
-
-class Leeway(IntEnum):
-    """What may be missed."""
-
-    NONE = 0
-    RULES = 1
-    LOSSES = 2  # withdrawals too
-    TRIAL = 3  # even what the last answer said of when a lake is low
+CONSTANT = 0  # the factor that is always 1
 
 
 @dataclass(eq=False)
@@ -46,10 +31,10 @@ class Column:
     unit: float  # what the solver counts as 1
     least: Numbers
     most: Numbers
-    opens_at: Indices | int  # the least leeway at which it may be above 0
-    cost: Numbers = 0.0
+    most_factor: int = CONSTANT
+    opens_at: Indices | int = MayMiss.NOTHING  # it is 0 until this much may be missed
     miss_cost: Numbers = 0.0
-    tie_cost: Numbers = 0.0  # too small to count: it only chooses among equally cheap answers
+    guide_cost: Numbers = 0.0  # steers the answer but is no money: a tie-break, or the value of water left
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +42,7 @@ class Entry:
     column: int
     weight: Numbers = 1.0
     back: Indices | int = 0  # steps
-    tuned: int = UNTUNED  # a further factor, which follows the answer
+    factor: int = CONSTANT  # a further multiplier, which follows a lake's volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,29 +56,22 @@ class Row:
     lazy: bool  # left out until an answer breaks it
 
 
+class Side(NamedTuple):
+    """A column is at most its limit, or with a sign of -1 at least that."""
+
+    column: int
+    sign: float
+    limit: float
+
+
 @dataclass(frozen=True, eq=False)
 class Either:
-    """Two columns, of which only one may be above 0 in a step."""
+    """In each step at least one side must hold."""
 
-    first: int
-    second: int
-    largest: tuple[Numbers, Numbers]
+    key: tuple[str, Hashable]  # the kind of rule, and where it holds
+    sides: tuple[Side, Side]
+    largest: Numbers  # more than either side can be broken by
     where: Where
-    fills: float  # how far the second falls for each unit of the first that is held back
-    in_spells: bool  # the first may pay over a run of steps, though in none of them alone
-
-
-class Tuner(Protocol):
-    """Keeps some factors true to the answer, where the equations are not linear."""
-
-    def tune(self, values: Array, steps: slice, factors: Array) -> float:
-        """Sets its factors from values by column and step, the step before first.
-
-        Returns how wrong those values are, in water, if they were found with the factors as they were.
-        """
-
-    def is_exact(self, factors: Array) -> bool:
-        """Whether every answer, and not only this one, is true to these factors."""
 
 
 @dataclass(frozen=True)
@@ -102,14 +80,17 @@ class Factor:
 
     model: "StepModel"
     weight: Numbers
-    tuned: int = UNTUNED
+    index: int = CONSTANT
 
     def __mul__(self, term: Term) -> LpAffineExpression:
         m, expression = self.model, LpAffineExpression(term)
         entries = m.entries(expression) + [Entry(ONE, expression.constant)] * bool(expression.constant)
-        assert not (self.tuned and any(entry.tuned for entry in entries))
+        assert not (self.index and any(entry.factor for entry in entries))
         return m.expression(
-            [replace(one, weight=one.weight * self.weight, tuned=self.tuned or one.tuned) for one in entries]
+            [
+                replace(one, weight=one.weight * self.weight, factor=self.index or one.factor)
+                for one in entries
+            ]
         )
 
 
@@ -119,16 +100,16 @@ class StepModel:
         plan: Plan,
         steps: Steps,
         dearest_per_mwh: float,
-        foreseen: Where = False,
-        leeway: Leeway = Leeway.TRIAL,
+        forecast: Where = False,
+        may_miss: MayMiss = MayMiss.ANYTHING,
         ranked: bool = True,
     ) -> None:
-        """`foreseen` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact.
+        """`forecast` marks steps that are only looked ahead to, where a miss is a risk and not yet a fact.
 
         Unless they are `ranked`, all such risks have one price.
         """
-        self.plan, self.system, self.steps, self.foreseen = plan, plan.system, steps, foreseen
-        self.leeway, self.ranked = leeway, ranked
+        self.plan, self.system, self.steps, self.forecast = plan, plan.system, steps, forecast
+        self.may_miss, self.ranked = may_miss, ranked
         hydro_mw = sum(plan.usable_mw(unit) for unit in self.system.units if unit.is_hydro)
         hours = {"hour": 1, "day": 24, "month": HOURS_A_MONTH}[steps.size]
         # The solver's units: a step's flows are then of the order of 100, whatever the size of the dam.
@@ -138,17 +119,14 @@ class StepModel:
         self.money = self.gwh * self.typical_per_mwh / 10
         yields = [plan.gwh_per_water(site) for site in self.system.reservoirs]
         self.dearest_water = dearest_per_mwh * max([*yields, self.gwh / self.water])
-        self.columns = [Column("one", 1.0, 1.0, 1.0, Leeway.NONE)]
+        self.columns = [Column("one", 1.0, 1.0, 1.0)]
         self.rows: list[Row] = []
         self.eithers: list[Either] = []
-        self.tuners: list[Tuner] = []
         self.factor_count = 1
-        self.guesses: dict[int, Numbers] = {}  # by column, for the first tuning; NaN where there is none
-        self.steered: list[int] = []  # the columns on which curves depend
-        self.overflows: list[int] = []  # the columns that only a trial may use
-        self.state: list[int] = []  # the columns that a step hands to the next
-        self.held_throughout: set[str] = set()  # the lakes that are run of river in every step
-        self.owed: list[int] = []  # handed on too, but the policy does not know them
+        self.cost: list[Entry] = []
+        self.state: list[int] = []  # the columns that a step hands to the next, and the policy values
+        self.deficits: list[int] = []  # handed on too, but the policy does not know them
+        self.steady_heads: Collection[str] = ()  # the lakes whose head is known to move little
         self.sooner: Numbers = 1.0  # on the price of a miss that is to come as late as it can
         self.reported: dict[Hashable, Term] = {}
         self._lp = LpProblem("replay")
@@ -182,10 +160,14 @@ class StepModel:
         *,
         least: Numbers = 0.0,
         unit: float = 0.0,
-        opens_at: Indices | int = Leeway.NONE,
+        times: Factor | None = None,
     ) -> LpAffineExpression:
-        """Water, unless a unit is given. With a key it is reported, and later steps can look back at it."""
-        self.columns.append(Column(key, unit or self.water, least, most, opens_at))
+        """Water, unless a unit is given. With a key it is reported, and later steps can look back at it.
+
+        `times` is a factor on the most.
+        """
+        times = times or self.each(1.0)
+        self.columns.append(Column(key, unit or self.water, least, most * times.weight, times.index))
         term = self.expression([Entry(len(self.columns) - 1)])
         if key is not None:
             self.reported[key] = term
@@ -198,25 +180,22 @@ class StepModel:
         key: Hashable = None,
         most: Numbers = math.inf,
         unit: float = 0.0,
-        leeway: Leeway = Leeway.RULES,
+        needs: MayMiss = MayMiss.RULES,
     ) -> LpAffineExpression:
-        """A way to break a rule. It is shut for as long as there is an answer with less leeway."""
-        if leeway > self.leeway:
+        """A slack: a way to break a rule. It stays shut for as long as there is an answer without it."""
+        if needs > self.may_miss:
             return LpAffineExpression()
-        opens_at = np.where(self.foreseen, Leeway.NONE, leeway)
-        term = self.decide(key, np.where(where, most, 0.0), unit=unit, opens_at=opens_at)
-        price = (
-            np.where(self.foreseen, MISS_LATER * rank ** (0.25 * self.ranked), MISS_NOW * rank)
-            * self.dearest_water
-        )
-        self.columns[-1].miss_cost = price * self.water / (unit or self.water)
+        term = self.decide(key, np.where(where, most, 0.0), unit=unit)
+        price = np.where(self.forecast, MISS_IN_FORECAST * rank ** (0.25 * self.ranked), MISS_NOW * rank)
+        self.columns[-1].miss_cost = price * self.dearest_water * self.water / (unit or self.water)
+        self.columns[-1].opens_at = np.where(self.forecast, MayMiss.NOTHING, needs)
         return term
 
     def each(self, numbers: Numbers | Mask) -> Factor:
         return Factor(self, np.asarray(numbers, dtype=float))
 
-    def tuned(self, weight: Numbers = 1.0) -> Factor:
-        """A factor that a tuner will set."""
+    def new_factor(self, weight: Numbers = 1.0) -> Factor:
+        """Its value in each step is set anew whenever the curves are linearised."""
         self.factor_count += 1
         return Factor(self, weight, self.factor_count - 1)
 
@@ -226,42 +205,68 @@ class StepModel:
     def before(self, term: Term, steps: Indices | int = 1) -> LpAffineExpression:
         """The same decisions, so many steps earlier."""
         entries = self.entries(term)
-        assert all(np.ndim(entry.weight) == 0 and not entry.tuned for entry in entries)
+        assert all(np.ndim(entry.weight) == 0 and not entry.factor for entry in entries)
         earlier = self.expression([replace(entry, back=entry.back + steps) for entry in entries])
         return earlier + LpAffineExpression(term).constant
 
     def pay(self, term: Term, price: Numbers) -> None:
-        for entry in self.entries(term):
-            self.columns[entry.column].cost = self.columns[entry.column].cost + price * entry.weight
+        self.cost += [replace(entry, weight=entry.weight * price) for entry in self.entries(term)]
+
+    def guide(self, term: Term, price: Numbers) -> None:
+        """The solver pays this price, but it is no part of any reported cost."""
+        for column in (self.columns[entry.column] for entry in self.entries(term)):
+            column.guide_cost = column.guide_cost + price
 
     def discourage(self, term: Term, times: Numbers = 1.0) -> None:
-        """Among equally cheap answers, prefer one with less of this."""
-        for column in (self.columns[entry.column] for entry in self.entries(term)):
-            column.tie_cost = column.tie_cost + times * 1e-6 * self.money / column.unit
+        """Among equally cheap answers, prefer one with less of this water."""
+        self.guide(term, times * 1e-6 * self.money / self.water)
 
     def require(
-        self, constraint: LpConstraint, where: Where = True, unit: float = 0.0, summed_back: Indices | int = 0
-    ) -> None:
+        self,
+        constraint: LpConstraint,
+        where: Where = True,
+        unit: float = 0.0,
+        summed_back: Indices | int = 0,
+        lazy: bool = False,
+    ) -> int:
         limit = -constraint.constant
         least, most = (limit if constraint.sense != side else side * math.inf for side in (-1, 1))
         entries = self.entries(constraint.expr)
-        self.rows.append(Row(entries, least, most, unit or self.water, where, summed_back, lazy=False))
+        self.rows.append(Row(entries, least, most, unit or self.water, where, summed_back, lazy))
+        return len(self.rows) - 1
 
     def between(self, least: Numbers, term: Term, most: Numbers, lazy: bool = False) -> None:
-        """In the steps in which either limit is finite."""
+        """In the steps in which either limit is finite. Limits on one decision become its bounds."""
         where, constant = np.isfinite(least) | np.isfinite(most), LpAffineExpression(term).constant
-        self.rows.append(
-            Row(self.entries(term), least - constant, most - constant, self.water, where, 0, lazy)
-        )
+        entries, least, most = self.entries(term), least - constant, most - constant
+        if len(entries) == 1 and _is_plain(entries[0]) and not self.columns[entries[0].column].most_factor:
+            column = self.columns[entries[0].column]
+            column.least, column.most = np.maximum(column.least, least), np.minimum(column.most, most)
+        else:
+            self.rows.append(Row(entries, least, most, self.water, where, 0, lazy))
 
     def either(
         self,
-        first: Term,
-        second: Term,
-        largest: tuple[Numbers, Numbers],
+        key: tuple[str, Hashable],
+        first: LpConstraint,
+        second: LpConstraint,
+        largest: Numbers,
         where: Where = True,
-        fills: float = 0.0,
-        in_spells: bool = False,
     ) -> None:
-        columns = self.column_of(first), self.column_of(second)
-        self.eithers.append(Either(*columns, largest, where, fills, in_spells))
+        """One of two inequalities must hold, except in a forecast, which has to stay convex."""
+        if np.any(where := where & ~np.asarray(self.forecast)):
+            sides = self._side(first, where), self._side(second, where)
+            self.eithers.append(Either(key, sides, largest, where))
+
+    def _side(self, constraint: LpConstraint, where: Where) -> Side:
+        """A bound on one decision stays a bound. Any other inequality gets a column for its excess."""
+        (entry, *others), sign = self.entries(constraint.expr), -constraint.sense
+        if not others and _is_plain(entry):
+            return Side(entry.column, sign, -constraint.constant)
+        excess = self.decide(most=np.where(where, np.inf, 0.0))
+        self.require(constraint.expr * sign <= excess, where)
+        return Side(self.column_of(excess), 1.0, 0.0)
+
+
+def _is_plain(entry: Entry) -> bool:
+    return not (entry.factor or np.any(entry.back)) and bool(np.all(entry.weight == 1))

@@ -6,13 +6,12 @@ from pulp import lpSum
 from rorxl.model.balances import pond_limit
 from rorxl.model.core import Term
 from rorxl.replay.conditions import Power
-from rorxl.replay.model.core import CLAUSE, LEVEL, RECORDED, Numbers, StepModel, Where
+from rorxl.replay.model.core import Numbers, StepModel, Where
 from rorxl.replay.model.limits import SiteLimits
-from rorxl.replay.model.power import Generation
-from rorxl.replay.model.run_of_river import Drawdown, hold_level
-from rorxl.replay.model.water import Flows, water_through
+from rorxl.replay.model.priorities import CLAUSE, LEVEL, RECORDED
+from rorxl.replay.model.run_of_river import hold_level, retained
+from rorxl.replay.model.water import Flows
 from rorxl.replay.steps import changes
-from rorxl.system.components import Reservoir
 from rorxl.tree.tree import Array, Indices, Mask
 
 # A miss of a limit on flow comes in so many grades up to the natural flow, and as many past it.
@@ -20,15 +19,12 @@ _GRADES = 3
 _DEARER = 0.05  # each grade than the last: far more than any gain from timing, far less than another rank
 
 
-def add_flow_rules(
-    m: StepModel, site: Reservoir, limits: SiteLimits, flows: Flows, power: Power, generation: Generation
-) -> Term:
-    """Returns how far losses have drawn the lake down under run of river."""
-    rows, drawn = _Rows(m, site, limits, flows), lpSum([])
+def add_flow_rules(m: StepModel, limits: SiteLimits, flows: Flows, power: Power) -> None:
+    site, rows = flows.site, _Rows(m, limits, flows, power)
     for block in range(len(flows.share)):
         rows.release_by_stretch(block)
         rows.bypass(block)
-        rows.turbines_by_stretch(block, power, generation)
+        rows.turbines_by_stretch(block)
     if any(clause.band is not None for clause in rows.slack_clauses):
         rows.band_with_pondage()
     if site.name in m.plan.problem.recorded_sites and site.name in m.steps.recorded_release:
@@ -36,18 +32,18 @@ def add_flow_rules(
     if site.stores:
         rows.volume_between()
         if len(flows.share) > 1 and m.plan.measure == "cost":
-            rows.pond(power, generation)
+            rows.pond()
         if any(clause.run_of_river for clause in rows.slack_clauses):
-            drawn = hold_level(m, site, flows, limits.slack.holds_level, with_slack=True)
+            hold_level(m, flows, limits.slack.holds_level, with_slack=True)
         if rows.of_river:
-            drawn += hold_level(m, site, flows, limits.strict.holds_level, with_slack=False)
-    return drawn
+            hold_level(m, flows, limits.strict.holds_level, with_slack=False)
 
 
 class _Rows:
     """Which rows there are depends on the clauses alone, and never on what the record holds."""
 
-    def __init__(self, m: StepModel, site: Reservoir, limits: SiteLimits, flows: Flows) -> None:
+    def __init__(self, m: StepModel, limits: SiteLimits, flows: Flows, power: Power) -> None:
+        site, self.power = flows.site, power
         self.m, self.site, self.flows, self.limits, self.slack = m, site, flows, limits.strict, limits.slack
         self.clauses, self.slack_clauses = m.plan.problem.clauses_at(site.name, hourly=True)
         self.of_river = site.stores and any(clause.run_of_river for clause in self.clauses)
@@ -59,8 +55,6 @@ class _Rows:
         self.is_cut = len(self.limits.share) > 1
         # In these stretches run of river holds for a part of a step only.
         self.passes = (self.limits.run_of_river > 0) & ~self.limits.holds_level
-        if self.is_cut and self.of_river:
-            self.drawdown = Drawdown(m, site, flows, np.asarray(self.passes.any(axis=0)), None)
 
     def release_by_stretch(self, block: int) -> None:
         """A clause that covers some of a step counts for its share of the hours."""
@@ -84,13 +78,13 @@ class _Rows:
             asked = (self.limits.share * self.limits.bypass).sum(axis=0)
             self._flow_at_least(self.flows.bypass[block], asked, self.flows.share[block])
 
-    def turbines_by_stretch(self, block: int, power: Power, generation: Generation) -> None:
+    def turbines_by_stretch(self, block: int) -> None:
         """What a maximum holds back on some days, the units can make up only as far as their size allows."""
         m, limits, units = self.m, self.limits, self.m.system.units_at(self.site)
         if not (self.is_cut and units and (self.capped or self.of_river)):
             return
         several = limits.share[0] < 1
-        for at, water in enumerate(self._turbined_by_stretch(block, power, generation)):
+        for at, water in enumerate(self._turbined_by_stretch(block)):
             if self.capped:
                 self._at_most(
                     water, _part_of(limits.most[at], self.flows.share[block] * limits.share[at] * several)
@@ -98,16 +92,13 @@ class _Rows:
             if self.of_river:
                 m.require(water - m.miss(self.passes[at]) <= self._passing(block, at), self.passes[at])
 
-    def _turbined_by_stretch(self, block: int, power: Power, generation: Generation) -> list[Term]:
-        m, units, head = self.m, self.m.system.units_at(self.site), self.flows.head
-        made = [
-            {unit: m.decide(most=power.most_gwh[unit.name][block] * share, unit=m.gwh) for unit in units}
-            for share in self.limits.share
-        ]
-        for unit in units:
-            m.require(lpSum(gwh[unit] for gwh in made) == generation[unit.name][block], unit=m.gwh)
-        passed = (water_through(self.site, head, gwh) for gwh in made)
-        return [water + head.use * gwh if head and gwh is not None else water for water, gwh in passed]
+    def _turbined_by_stretch(self, block: int) -> list[Term]:
+        m, flows, by_unit = self.m, self.flows, []
+        for unit, flow in flows.through.items():
+            most, use = self.power.most_gwh[unit.name][block], flows.curves.water_use(unit)
+            by_unit.append([m.decide(most=most * share, times=use) for share in self.limits.share])
+            m.require(lpSum(by_unit[-1]) == flow[block])
+        return [lpSum(parts[at] for parts in by_unit) for at in range(len(self.limits.share))]
 
     def band_with_pondage(self) -> None:
         m, steps, release = self.m, self.m.steps, lpSum(self.flows.release)
@@ -121,7 +112,7 @@ class _Rows:
         """In each step of the record. The timing within it is free."""
         m, steps, name = self.m, self.m.steps, self.site.name
         back: Indices | int = 0
-        first: Where = ~np.asarray(m.foreseen)
+        first: Where = ~np.asarray(m.forecast)
         if steps.record_step is not None:
             first = changes(steps.record_step)
             back = np.arange(len(steps)) - np.searchsorted(steps.record_step, steps.record_step)
@@ -134,7 +125,7 @@ class _Rows:
         if name in steps.recorded_spill:
             # What a bypass takes is a part of what passed no unit.
             spilt, recorded = lpSum(self.flows.recorded_spill), m.given(steps.recorded_spill[name])
-            m.require(spilt <= recorded, first | np.asarray(m.foreseen), summed_back=back)
+            m.require(spilt <= recorded, first | np.asarray(m.forecast), summed_back=back)
             m.require(spilt + lpSum(self.flows.bypass) + m.miss(first) >= recorded, first, summed_back=back)
 
     def volume_between(self) -> None:
@@ -151,7 +142,7 @@ class _Rows:
                     volume, np.where(limits.highest[at] < self.site.capacity, limits.highest[at], np.inf)
                 )
 
-    def pond(self, power: Power, generation: Generation) -> None:
+    def pond(self) -> None:
         """Where a band covers some days, each stretch has its own water, units and room."""
         m, site, limits, flows = self.m, self.site, self.limits, self.flows
         room = np.minimum(site.capacity, limits.highest) - np.maximum(site.minimum, limits.lowest)
@@ -161,11 +152,8 @@ class _Rows:
             outs: list[list[Term]] = [[m.decide() for _ in flows.release] for _ in limits.share]
             for block, release in enumerate(flows.release):
                 m.require(lpSum(out[block] for out in outs) == release)
-                by_stretch = self._turbined_by_stretch(block, power, generation)
-                # Their water use is the last answer's. What that leaves out is spread over them.
-                rest = flows.turbined[block] - lpSum(by_stretch)
-                for out, water, share in zip(outs, by_stretch, limits.share, strict=True):
-                    m.require(water + m.each(share) * rest <= out[block])
+                for out, water in zip(outs, self._turbined_by_stretch(block), strict=True):
+                    m.require(water <= out[block])
             for out, share in zip(outs[1:], limits.share[1:], strict=True):
                 m.require(lpSum(out) == m.each(share) * lpSum(flows.release))
             arrivals = [[m.each(share) * one for one in flows.arrival] for share in limits.share]
@@ -178,8 +166,9 @@ class _Rows:
 
     def _passing(self, block: int, stretch: int) -> Term:
         """What run of river would release: nothing, if the losses are more than arrives."""
-        net = self.flows.arrival[block] - self.m.each(self.flows.share[block]) * self.flows.lost
-        return self.m.each(self.limits.share[stretch]) * (net - self.drawdown.low * net)
+        m, flows = self.m, self.flows
+        net = flows.arrival[block] - m.each(flows.share[block]) * retained(m, flows)
+        return m.each(self.limits.share[stretch]) * net
 
     def _flow_at_least(self, flow: Term, least: Array, share: Array) -> None:
         least, natural = least * share, np.minimum(self.natural, least) * share
@@ -193,7 +182,7 @@ class _Rows:
 
     def _graded_miss(self, where: Mask, to_natural: Array, beyond: Array) -> Term:
         """Deeper is dearer. At one price, a dam would put all that it must miss where it earns the most."""
-        if self.m.foreseen is True:
+        if self.m.forecast is True:
             return self.m.miss(where)
         depths: list[Numbers] = [
             *[to_natural / _GRADES] * _GRADES,

@@ -35,15 +35,22 @@ class StepLimits:
     def at_end(self, by_stretch: Array) -> Array:
         return np.asarray(by_stretch[(self.share > 0).sum(axis=0) - 1, np.arange(by_stretch.shape[1])])
 
+    def take(self, at: slice) -> "StepLimits":
+        return StepLimits(*(getattr(self, field.name)[:, at] for field in fields(self)))
+
     def merged(self, first: Indices) -> "StepLimits":
         """For longer steps that begin at these. Each step here must be one stretch."""
-        last = np.append(first[1:], self.share.shape[1]) - 1
         least, most, bypass = (
-            np.add.reduceat(one, first, axis=1) for one in (self.least, self.most, self.bypass)
+            np.add.reduceat(one, first, axis=1)
+            for one in (np.maximum(self.least, self.bypass), self.most, self.bypass)
         )
         held = np.minimum.reduceat(self.run_of_river, first, axis=1)
-        ends = (np.ones_like(held), self.lowest[:, last], self.highest[:, last])
-        return StepLimits(ends[0], least, most, bypass, ends[1], ends[2], held)
+        # A lake must be within a step's limits as that step begins, which is as the one before it ends.
+        lowest, highest = (
+            tightest(by_step := tightest.reduceat(one, first, axis=1), np.c_[by_step[:, 1:], by_step[:, -1]])
+            for tightest, one in ((np.maximum, self.lowest), (np.minimum, self.highest))
+        )
+        return StepLimits(np.ones_like(held), least, most, bypass, lowest, highest, held)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +75,7 @@ def _limits(
 ) -> StepLimits:
     if not clauses:
         free = (1.0, 0.0, math.inf, 0.0, 0.0, math.inf, 0.0)
-        return StepLimits(*(np.full((1, len(steps)), value) for value in free))
+        return StepLimits(*(np.broadcast_to(value, (1, len(steps))) for value in free))
     in_season = np.array([by_day(clause.when) for clause in clauses])
     begins = np.flatnonzero(changes(step) | changes(_kinds(in_season)[day]))
     own = step[begins]

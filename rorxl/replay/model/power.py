@@ -13,11 +13,12 @@ Generation = dict[str, list[Term]]  # by unit and block
 _ROUNDING = 1e-6
 
 
-def add_power(m: StepModel, power: Power) -> Generation:
+def add_power(m: StepModel, power: Power, hydro: Generation) -> None:
     generation: Generation = {}
     for unit, ceilings in power.most_gwh.items():
-        generation[unit] = [m.decide(("gwh", unit, at), most, unit=m.gwh) for at, most in enumerate(ceilings)]
-        for gwh, price in zip(generation[unit], power.cost_per_mwh[unit], strict=True):
+        generation[unit] = hydro.get(unit) or [m.decide(most=most, unit=m.gwh) for most in ceilings]
+        for block, (gwh, price) in enumerate(zip(generation[unit], power.cost_per_mwh[unit], strict=True)):
+            m.reported["gwh", unit, block] = gwh
             m.pay(gwh, price)
     if power.load:
         for block in range(len(power.share)):
@@ -26,7 +27,6 @@ def add_power(m: StepModel, power: Power) -> Generation:
             _fuel(m, power.load, fuel, generation)
         if m.system.settings.hydro_credit_by_water:
             _reserve(m, power.load, generation)
-    return generation
 
 
 def _balance(m: StepModel, load: Load, block: int, generated: Term) -> None:
@@ -53,7 +53,8 @@ def _balance(m: StepModel, load: Load, block: int, generated: Term) -> None:
     prices = m.plan.tree.non_firm_price
     # Elsewhere buying and selling at once gains nothing.
     if not m.system.settings.wheeling_allowed and (prices.sell > prices.buy).any():
-        m.either(sold, bought, most[::-1], load.price.sell[block] > load.price.buy[block])
+        pays = load.price.sell[block] > load.price.buy[block]
+        m.either(("wheeling", block), sold <= 0, bought <= 0, np.maximum(*most), pays)
 
 
 def _fuel(m: StepModel, load: Load, name: str, generation: Generation) -> None:

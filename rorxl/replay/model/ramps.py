@@ -112,7 +112,7 @@ class _Rows:
             same_row = np.append(np.zeros(apart, dtype=bool), row[apart:] == row[:-apart])[:count]
             most = np.where(same_row, limit + tightest[apart], np.inf)[self.now]
             change = self.release - m.before(self.release, apart)
-            if m.leeway:  # an hour may then be too high for one of those before it, and too low for another
+            if m.may_miss:  # an hour may then be too high for one of those before it, and too low for another
                 m.between(-np.inf, change - over, most, lazy=True)
                 m.between(-most, change + under, np.inf, lazy=True)
             else:

@@ -1,174 +1,216 @@
-"""A linear program with pairs of columns, of which one must be shut: spill, wheeling, and a dry site."""
+"""The either-or rules: spill only when full, no flood of its own, no release when low, and no wheeling.
 
-from collections.abc import Iterator
+The program is first solved without them, as if every dam had gates. Most answers keep them all. Otherwise the
+water is routed again as the dams really could, which shows the side of each rule that holds in each step.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from rorxl.replay.model.core import Leeway
-from rorxl.replay.solving.program import Program
-from rorxl.replay.solving.warm_start import TOLERANCE, Answer, WarmStart
+from rorxl.replay.model.formulation import River
+from rorxl.replay.model.priorities import ABOVE_EARNINGS
+from rorxl.replay.solving.program import Values
+from rorxl.replay.solving.rerouting import reroute
+from rorxl.replay.solving.simplex import TOLERANCE, Answer, Simplex
+from rorxl.solver.engines.highs import new_highs
 from rorxl.tree.tree import Array, Mask
 
-_MOST_TURNS, _MOST_PULLS, _MOST_TOLLS = 80, 25, 6
-_MOST_CHOICES = 150  # beyond that, a search of them all could take hours
+# Gives the costs and the bounds. Given values by column and step, it first linearises at their volumes.
+Pose = Callable[[Array | None], tuple[Array, Array, Array]]
+_MOST_SWAPS, _MOST_PULLS, _MOST_PASSES = 6, 10, 8
+_MARGIN = 0.01  # of what a plant can pass, where that follows the head
+ROOM_TO_CHOOSE = 0.02  # the least trust region in which to choose sides anew, as a share of each lake
+_WORTH_A_SWAP = 2e-5  # of the cost
+_FEW_CHOICES, _MOST_NODES = 150, 2000  # beyond these, a search of them all could take hours
 
 
 class Choices:
-    """For one group of steps at a time."""
+    """A choice is one rule in one step. A mask of `sides` is true where the second side is made to hold."""
 
-    def __init__(self, program: Program) -> None:
-        self.program, self.model, self.highs = program, program.model, WarmStart(program)
-        self._overflows = program.index[self.model.overflows, program.lead :].ravel()
+    def __init__(self, river: River, simplex: Simplex, factors: Array, exhaustive: bool) -> None:
+        """If `exhaustive`, it searches every choice where there are few."""
+        self.river, self.simplex, self.factors, self.exhaustive = river, simplex, factors, exhaustive
+        self.program = program = simplex.program
+        eithers, span = program.model.eithers, program.span
+        sides = np.array([one.sides for one in eithers]).reshape(-1, 2, 3).T  # field, side, rule
+        columns = sides[0].astype(np.intp)
+        places = program.index[columns, program.lead :].reshape(2, -1)
+        # A column that the program has left out is 0, and there the first side always holds.
+        self._kept = kept = (places >= 0).all(axis=0)
+        self.places, units = places[:, kept], np.repeat(program.units[columns], span, axis=1)[:, kept]
+        self.signs, limits = (np.repeat(one, span, axis=1)[:, kept] for one in sides[1:])
+        self.limits = limits * (1 / units)  # rounded as the program's own bounds are
+        shape = program.groups, len(eithers), span
+        holds, largest = np.zeros(shape, dtype=bool), np.zeros(shape)
+        for at, one in enumerate(eithers):
+            holds[:, at], largest[:, at] = program.by_group(one.where), program.by_group(one.largest)
+        self._holds = holds.reshape(program.groups, -1)[:, kept]
+        self._largest = largest[0].ravel()[kept] / units
+        m = program.model
+        self._dear = (
+            1.5 * ABOVE_EARNINGS * m.dearest_water * m.water / m.money
+        )  # dearer than a window's target
+        self._is_spill = np.repeat([one.key[0] == "spill" for one in eithers], span).astype(bool)[kept]
 
-    def _begin(self, group: int, leeway: int) -> None:
-        program = self.program
-        self.group = self.highs.group = group
-        self.plain_cost = program.cost[group] + program.miss_cost[group]
-        self.cost = self.plain_cost + program.tie_cost[group]
-        self._leeway, self._chosen_bound = leeway, -np.inf
-        self._first_shut: Mask | None = None  # by pair
-        self.answer: Answer | None = None  # of the latest round
+    def begin(self, group: int, steps: slice) -> None:
+        self.holds, self.steps, self.miss_cost = self._holds[group], steps, self.program.miss_cost[group]
+        self.sides: Mask | None = None
 
-    def _without_overflow(self, answer: Answer, least: Array, most: Array) -> Answer | None:
-        """No price keeps a lake within its banks for sure, as a little more room can spare many misses."""
-        most, (first, second) = most.copy(), self.program.pairs
-        most[self._overflows] = 0.0
-        spillway_open = (answer.x[second] <= TOLERANCE) & (self.program.pair_fills > 0)
-        return self._improved(~spillway_open & (answer.x[first] <= TOLERANCE), least, most)
+    def solve(self, pose: Pose, improve: bool, reach: float) -> Answer | None:
+        """With the sides last chosen, if they still serve. `reach` is that of the trust region.
 
-    def _opened(self, most: Array, leeway: int) -> Array:
-        return np.where(self.program.opens_at[self.group] > leeway, 0.0, most)
-
-    def _leeways(self) -> range:
-        return range(self._leeway, max(self._leeway, min(self.program.leeway, Leeway.LOSSES)) + 1)
-
-    def _within(self, least: Array, most: Array, afresh: bool) -> Answer | None:
-        as_before = None if afresh else self._first_shut
-        if as_before is not None and (answer := self._improved(as_before, least, most)):
-            return answer
-        relaxed = self.highs.solve(self.cost, least, self._opened(most, self._leeway))
-        if relaxed is None or not self._clashes(relaxed).any():
-            self._first_shut = None
+        None if it finds no answer, or needs a wider region to look for one.
+        """
+        self._posed, thorough = pose(None), self.holds.sum() <= _FEW_CHOICES
+        self._worth_a_swap, self._most_swaps = (1e-9, 80) if thorough else (_WORTH_A_SWAP, _MOST_SWAPS)
+        if self.sides is not None:
+            if found := self._improved(self.sides, np.inf if improve else -np.inf):
+                answer, self.sides = found
+                return answer
+            if reach < ROOM_TO_CHOOSE:
+                return None
+        relaxed, self.sides = self.simplex.solve(*self._posed), None
+        if relaxed is None or not self.broken(relaxed).any():
             return relaxed
-        return self._chosen(relaxed, least, most)
-
-    def _clashes(self, answer: Answer) -> Mask:
-        if not self.program.pairs.size:
-            return np.zeros(0, dtype=bool)
-        both = (answer.x[self.program.pairs] > TOLERANCE).all(axis=0)
-        return np.asarray(both & self.program.pair_holds[self.group])
-
-    def _chosen(self, relaxed: Answer, least: Array, most: Array) -> Answer | None:
-        """Shut the spillway where the lake is low; or fill the lake where it wants to spill; or try all."""
-        program, (first, second) = self.program, self.program.pairs
-        found: list[tuple[Answer, Mask | None]] = []
-        unbeatable = relaxed.objective + 1e-8 * abs(relaxed.objective)
-
-        spells = program.pair_in_spells & program.pair_holds[self.group]
-
-        seen: set[tuple[bytes, bool]] = set()
-
-        def cheapest() -> tuple[Answer | None, Mask | None]:
-            return min(found, key=lambda one: one[0].objective, default=(None, None))
-
-        def tried(first_shut: Mask, with_more_leeway: bool = True) -> bool:
-            """Whether that settles it."""
-            for shut in (first_shut & ~spells, first_shut):
-                if (trial := (shut.tobytes(), with_more_leeway)) not in seen:
-                    seen.add(trial)
-                    if answer := self._improved(shut, least, most, with_more_leeway):
-                        found.append((answer, self._first_shut))
-            return any(one.objective <= unbeatable for one, _ in found)
-
-        def shut_as_in(answer: Answer) -> Mask:
-            return np.asarray((answer.x[second] > TOLERANCE) | (answer.x[first] <= TOLERANCE))
-
-        pairs, low = np.flatnonzero(program.pair_holds[self.group]), shut_as_in(relaxed)
-        filled = self._once_filled(relaxed) & low
-        settled = tried(low, with_more_leeway=not filled.any())
-        if not settled and filled.any():
-            settled = tried(low & ~filled)
-        if not settled and self.answer:
-            # Other tangents move the floods little, so where the lake was full it can spill again.
-            was_full = (self.answer.x[second] <= TOLERANCE) & (program.pair_fills > 0)
-            settled = tried(shut_as_in(self.answer) & ~was_full)
-        few = len(pairs) <= _MOST_CHOICES
-        misses_more = all(self.missed(one) > self.missed(relaxed) + TOLERANCE for one, _ in found)
-        if not settled and (few or misses_more) and (answer := self._pulled_full(relaxed, least, most)):
-            settled = tried(shut_as_in(answer) & ~self._once_filled(answer))
-        if not settled and spells.sum() > 1:
-            others = cheapest()[1]
-            for wet in self._tolled(relaxed, spells, least, most):
-                tried(np.where(spells, wet, low if others is None else others))
-        for leeway in self._leeways() if not settled and few and program.is_whole else ():
-            if chosen := self.highs.choose(self.plain_cost, least, self._opened(most, leeway), pairs):
-                first_shut = np.ones(len(second), dtype=bool)
-                first_shut[pairs], self._chosen_bound = chosen[0] < 0.5, chosen[1]
-                tried(first_shut)
-                break
-        if not found:
-            tried(np.ones(len(second), dtype=bool))
-        best, self._first_shut = cheapest()
+        best: Answer | None = None
+        for sides in (
+            self._trials(relaxed, pose, thorough) if reach == np.inf else [self._routed(relaxed, pose)]
+        ):
+            # With many choices, a trial is improved only if it starts better than the best so far.
+            to_beat = -np.inf if not improve else np.inf if thorough or best is None else best.objective
+            if found := self._improved(sides, to_beat):
+                if best is None or found[0].objective < best.objective:
+                    best, self.sides = found
+                as_good = best.objective <= relaxed.objective + 1e-8 * abs(relaxed.objective)
+                misses_more = best.total(self.miss_cost) > relaxed.total(self.miss_cost) + TOLERANCE
+                if as_good or not (thorough or misses_more):
+                    break
         return best
 
-    def _pulled_full(self, relaxed: Answer, least: Array, most: Array) -> Answer | None:
-        """With a price on being low wherever a low lake has spilt. None if that cures nothing."""
-        m, second = self.model, self.program.pairs[1]
-        cost, pulled, clashes = self.cost.copy(), np.zeros(len(second), dtype=bool), self._clashes(relaxed)
-        answer: Answer | None = relaxed
-        for _ in range(_MOST_PULLS):
-            if answer is None or not (clashes & ~pulled).any():
+    def _trials(self, relaxed: Answer, pose: Pose, thorough: bool) -> Iterator[Mask]:
+        yield self._routed(relaxed, pose)
+        yield self._routed(
+            relaxed, pose, of_answer=1.0
+        )  # demand or a rule may be what holds the turbines back
+        for way in (self._filled_first, self._held_back) if self.program.model.plan.problem.is_ruled else ():
+            answer = way(relaxed)
+            if not (broken := self.broken(answer)).any():
+                yield self._excess(answer)[0] > TOLERANCE
+            elif not (broken >= self.broken(relaxed)).all():
+                yield self._routed(answer, pose)
+        if thorough and self.exhaustive and (searched := self._searched(*self._posed)):
+            yield searched[0]
+        # With the turbines stopped, the sides are sure to hold.
+        for shares in (0.9, None), (0.8, 0.8), (0.0, 0.0):
+            if self.sides is None:
+                yield self._routed(relaxed, pose, *shares)
+
+    def bound(self, cost: Array, least: Array, most: Array) -> float:
+        """On the cost of any answer that keeps the rules, if there are few enough choices to search."""
+        searched = (
+            self.sides is not None and self.holds.sum() <= _FEW_CHOICES and self._searched(cost, least, most)
+        )
+        return searched[1] if searched else -np.inf
+
+    def _excess(self, answer: Answer) -> Array:
+        """By side and choice: how far it is broken."""
+        return np.asarray(self.signs * (answer.x[self.places] - self.limits))
+
+    def broken(self, answer: Answer) -> Mask:
+        return np.asarray((self._excess(answer) > TOLERANCE).all(axis=0) & self.holds)
+
+    def _improved(self, sides: Mask, to_beat: float) -> tuple[Answer, Mask] | None:
+        """Where both sides hold, the other is chosen instead while that pays, if it starts well enough."""
+        (cost, least, most), choices, best = self._posed, np.arange(len(sides)), None
+        for _ in range(self._most_swaps):
+            chosen = sides.astype(np.intp), choices
+            places, signs, limits = self.places[chosen], self.signs[chosen], self.limits[chosen]
+            low, high, up, down = (
+                least.copy(),
+                most.copy(),
+                self.holds & (signs < 0),
+                self.holds & (signs > 0),
+            )
+            np.maximum.at(low, places[up], limits[up])
+            np.minimum.at(high, places[down], limits[down])
+            answer = self.simplex.solve(cost, low, high)
+            if answer is None or (best and answer.objective >= best[0].objective):
                 break
-            cost[second[clashes & ~pulled]] += 3 * m.dearest_water * m.water / m.money
-            pulled |= clashes
-            if answer := self.highs.solve(cost, least, self._opened(most, self._leeway)):
-                clashes = self._clashes(answer)
-        return None if (clashes >= self._clashes(relaxed)).all() else answer
+            gain, best = best[0].objective - answer.objective if best else np.inf, (answer, sides)
+            both = (self._excess(answer) <= TOLERANCE).all(axis=0) & self.holds
+            swap = both & (signs * answer.reduced_cost[places] < -1e-7)
+            missed = answer.total(self.miss_cost)
+            worth = self._worth_a_swap * (abs(answer.objective - missed) + 50 * missed)
+            if gain < worth or answer.objective > to_beat or not swap.any():
+                break
+            sides = sides ^ swap
+        return best
 
-    def _tolled(self, relaxed: Answer, spells: Mask, least: Array, most: Array) -> Iterator[Mask]:
-        """Which pairs stay wet, if what a wet step loses is a toll on the water that it last had."""
-        (first, second), cost = self.program.pairs, self.cost.copy()
-        lost, water = np.maximum(-relaxed.reduced_cost[first], 0.0) * relaxed.x[first], relaxed.x[second]
-        for _ in range(_MOST_TOLLS):
-            wet = spells & (water > TOLERANCE)
-            cost[second[wet]] = lost[wet] / water[wet]
-            answer = self.highs.solve(cost, least, self._opened(most, self._leeway))
-            if answer is None or np.allclose(answer.x[second], water):
-                return
-            water = answer.x[second]
-            yield water > TOLERANCE
+    def _routed(
+        self, answer: Answer, pose: Pose, of_most: float = 1.0, of_answer: float | None = None
+    ) -> Mask:
+        """The sides that hold if each lake keeps as near to this answer's volumes as it really can.
 
-    def _once_filled(self, relaxed: Answer) -> Mask:
-        """By pair: whether the lake would stand at its spill level, had it kept this spell's spill so far."""
-        over, below = relaxed.x[self.program.pairs]
-        spills = over > TOLERANCE
-        kept = np.cumsum(over * self.program.pair_fills)
-        since = kept - np.maximum.accumulate(np.where(spills, 0.0, kept))
-        return np.asarray(spills & (since >= below) & (self.program.pair_fills > 0))
-
-    def missed(self, answer: Answer) -> float:
-        return float(self.program.miss_cost[self.group] @ answer.x)
-
-    def _improved(
-        self, first_shut: Mask, least: Array, most: Array, with_more_leeway: bool = True
-    ) -> Answer | None:
-        """Where both columns of a pair come out at 0, the other one may be shut instead, while that pays."""
-        pairs, holds, best = self.program.pairs, self.program.pair_holds[self.group], None
-        leeways = list(self._leeways() if with_more_leeway else [self._leeway])
-        for _ in range(_MOST_TURNS):
-            shut, limits = np.where(first_shut, pairs[0], pairs[1]), most.copy()
-            limits[shut[holds]] = 0.0
-            answer = None
-            # A leeway that was too little once is not tried again.
-            while leeways and not (
-                answer := self.highs.solve(self.cost, least, self._opened(limits, leeways[0]))
+        The program is left linearised at the volumes that they then have.
+        """
+        program, eithers = self.program, self.program.model.eithers
+        values = Values(program.model, program.grid(answer.x), self.factors, self.steps)
+        # To take a lake as full a step too soon can be mended, but a step too late leaves no answer.
+        of_most *= 1 - _MARGIN * any(one.curves.head_varies for one in self.river.sites.values())
+        routed = replace(values, columns=values.columns.copy())
+        for _ in range(_MOST_PASSES):  # each with the head and the area that the last one found
+            before, second = self.factors.copy(), reroute(self.river, values, routed, of_most, of_answer)
+            self._posed = pose(routed.columns)
+            if all(
+                one.curves.head_is_as(before, self.factors, _MARGIN / 4) for one in self.river.sites.values()
             ):
-                del leeways[0]
-            if answer is None or (best and answer.objective > best.objective - 1e-10 * abs(best.objective)):
                 break
-            best, self._first_shut = answer, first_shut
-            turn = (answer.x[pairs] <= TOLERANCE).all(axis=0) & (answer.reduced_cost[shut] < -1e-7) & holds
-            if not turn.any():
+        sides, nearer = np.zeros((2, len(eithers), program.span), dtype=bool)
+        nearer.ravel()[self._kept] = self._excess(answer).argmin(axis=0)
+        for at, one in enumerate(eithers):
+            sides[at] = second.get(one.key, nearer[at])
+        return np.asarray(sides.ravel()[self._kept])
+
+    def _filled_first(self, relaxed: Answer) -> Answer:
+        """With a price on being low wherever a low lake has spilt."""
+        (cost, least, most), answer = self._posed, relaxed
+        cost, pulled = cost.copy(), ~self._is_spill
+        for _ in range(_MOST_PULLS):
+            if not (new := self.broken(answer) & ~pulled).any():
                 break
-            first_shut = first_shut ^ turn
-        return best
+            cost[self.places[1, new]] -= self._dear
+            answer, pulled = self.simplex.solve(cost, least, most) or answer, pulled | new
+        return answer
+
+    def _held_back(self, relaxed: Answer) -> Answer:
+        """With a price on spill wherever the lake was low, so that those above it send less if they can."""
+        cost, least, most = self._posed
+        cost = cost.copy()
+        cost[self.places[0, self._is_spill & (self._excess(relaxed)[1] > TOLERANCE)]] += self._dear
+        return self.simplex.solve(cost, least, most) or relaxed
+
+    def _searched(self, cost: Array, least: Array, most: Array) -> tuple[Mask, float] | None:
+        """With a binary for each choice: the best sides found, and a bound."""
+        at = np.flatnonzero(self.holds)
+        highs, count, width = new_highs(mip_max_nodes=_MOST_NODES, mip_rel_gap=1e-7), len(at), len(cost)
+        self.simplex.load(highs, cost, least, most, with_lazy=True)
+        binaries = width + np.arange(count, dtype=np.int32)
+        highs.addVars(count, np.zeros(count), np.ones(count))
+        highs.changeColsIntegrality(count, binaries, np.ones(count, dtype=np.uint8))
+        for side, way in enumerate((-1.0, 1.0)):
+            places, signs, limits = self.places[side, at], self.signs[side, at], self.limits[side, at]
+            furthest = signs * (np.where(signs > 0, most[places], least[places]) - limits)
+            largest = np.clip(furthest, 0.0, self._largest[side, at])
+            columns, values = np.c_[places, binaries].astype(np.int32), np.c_[signs, way * largest]
+            ceiling, starts = signs * limits + side * largest, 2 * np.arange(count, dtype=np.int32)
+            highs.addRows(
+                count, np.full(count, -np.inf), ceiling, 2 * count, starts, columns.ravel(), values.ravel()
+            )
+        highs.run()
+        if not (solution := highs.getSolution()).value_valid:
+            return None
+        sides = np.zeros(len(self.holds), dtype=bool)
+        sides[at] = np.array(solution.col_value)[width:] > 0.5
+        return sides, highs.getInfo().mip_dual_bound

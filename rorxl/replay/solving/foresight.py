@@ -1,78 +1,57 @@
-"""The operator who sees the whole record ahead."""
+"""The operator who sees the whole record ahead: perfect foresight, on a rolling horizon if it is long."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from rorxl.errors import SolverError
-from rorxl.replay.conditions import power_by_step, selling
-from rorxl.replay.left_alone import left_alone
-from rorxl.replay.model.core import Leeway, StepModel
-from rorxl.replay.model.formulation import Course, dearest_per_mwh, formulate
+from rorxl.replay.model.formulation import Horizon, River, Target, dearest_per_mwh, formulate
 from rorxl.replay.model.limits import SiteLimits, limits_by_step
-from rorxl.replay.model.run_of_river import Drawdown
+from rorxl.replay.model.priorities import MayMiss
+from rorxl.replay.natural_course import natural_volumes, with_natural_course
 from rorxl.replay.plan import Plan
-from rorxl.replay.solving.program import Program, readings
+from rorxl.replay.solving.outline import merged
 from rorxl.replay.solving.search import NoAnswer, Search
-from rorxl.replay.solving.warm_start import Say
-from rorxl.replay.solving.windows import Window, long_windows, short_windows
-from rorxl.replay.steps import Steps, changes, firsts
-from rorxl.replay.trajectory import Trajectory
+from rorxl.replay.solving.windows import Window, outline_cuts, windows_of
+from rorxl.replay.steps import Steps
+from rorxl.replay.tangents import Tangents
+from rorxl.replay.trajectory import Say, Trajectory
 from rorxl.tree.tree import Array
 
 Series = dict[Hashable, Array]
-_PRICE_BLOCKS = 12
+_MOST_WINDOWS_BACK = 8
+_STEADY_HEAD = 1.1  # the highest head in a window over the lowest
+_OUTLINE_SHARE = 0.1  # of the time
 
 
 def see_ahead(plan: Plan, steps: Steps, say: Say, at_once: bool = False) -> Trajectory:
-    steps = left_alone(plan, steps)
-    ends = {site: volume for site, volume in plan.openings.items() if site not in plan.problem.recorded_sites}
-    whole = Course(plan.openings, ends, steps.take(slice(0)))
-    if not at_once and (short := short_windows(plan, steps)):
-        # A rule that is hard to keep may need a longer view.
-        with suppress(NoAnswer):
-            return _by_windows(plan, steps, whole, short, None, say)
-    if not at_once and (long := long_windows(plan, steps)):
-        return _by_windows(plan, steps, whole, long, _in_outline(plan, steps, whole), say)
-    if steps.size == "hour" and any(lake.spill_level > lake.minimum for lake in plan.system.lakes):
-        say("a lake that spills only from its Spill level up, which can take minutes")
-    series, search = _solved(partial(formulate, plan, steps, whole), _before_the_record(plan, steps))
+    steps = with_natural_course(plan, steps)
+    if not at_once and (windows := windows_of(plan, steps)):
+        say(0.0, "the outline")
+        return Trajectory(_Rolling(plan, steps).through(windows, say), plan.openings)
+    series, search = _whole(plan, steps, exhaustive=True)
     gap = search.gap()
     return Trajectory(series, plan.openings, None if gap is None else gap / 1e3)
 
 
-def _by_windows(
-    plan: Plan, steps: Steps, whole: Course, windows: list[Window], outline: Series | None, say: Say
-) -> Trajectory:
-    """Each aims to end as the outline does. With none, it aims at the openings and may miss no rule."""
-    past, kept = _before_the_record(plan, steps), []
-    memory = 24 * (2 + int(max(site.travel_hours for site in plan.system.reservoirs)) // 24)
-    month = np.cumsum(changes(steps.starts.astype("datetime64[M]"))) - 1
-    for first, last, seen in windows:
-        say(str(steps.starts[first].astype("datetime64[Y]")))
-        final, aims = seen == len(steps), whole.end
-        if outline and not final:
-            aims = {site: float(outline["volume", site][month[seen - 1]]) for site in aims}
-        start = {site: float(past["volume", site][-1]) for site in plan.openings}
-        course = Course(start, aims, steps.take(slice(max(first - memory, 0), first)), final)
-        model = partial(formulate, plan, steps.take(slice(first, seen)), course)
-        series, _ = (
-            _solved(model, past)
-            if outline or _has_no_choice(plan)
-            else _settled(model(leeway=Leeway.NONE), past)
-        )
-        kept.append({key: values[: last - first] for key, values in series.items()})
-        past = {key: np.append(past.get(key, ()), values)[-memory:] for key, values in kept[-1].items()}
-    keys = dict.fromkeys(key for one in kept for key in one)
-    joined = {key: np.concatenate([one.get(key, 0 * one["cost"]) for one in kept]) for key in keys}
-    return Trajectory(joined, plan.openings)
+def _whole(
+    plan: Plan, steps: Steps, model: Callable[..., River] = formulate, exhaustive: bool = False
+) -> tuple[Series, Search]:
+    horizon = Horizon(_final_targets(plan, steps), steps.take(slice(0)))
+    guesses = {
+        one.name: np.maximum(natural_volumes(plan, steps, one), one.minimum) for one in plan.system.lakes
+    }
+    return _solved(
+        partial(model, plan, steps, horizon), _before_the_record(plan, steps), guesses, False, exhaustive
+    )
 
 
-def _has_no_choice(plan: Plan) -> bool:
-    """Where every lake holds its level all year, a longer view could spare no miss."""
-    return plan.always_held >= plan.openings.keys() and not plan.problem.rule.storage_allowance
+def _final_targets(plan: Plan, steps: Steps) -> dict[str, Target]:
+    """A lake ends no lower than on its natural course. One that follows that, or the record, needs none."""
+    settled = plan.always_held | plan.problem.recorded_sites
+    lakes = (lake for lake in plan.system.lakes if lake.name not in settled)
+    return {lake.name: Target(float(natural_volumes(plan, steps, lake)[-1])) for lake in lakes}
 
 
 def _before_the_record(plan: Plan, steps: Steps) -> Series:
@@ -81,57 +60,95 @@ def _before_the_record(plan: Plan, steps: Steps) -> Series:
     return past | {("spill", site, 0): np.maximum(flow[:1], 0.0) for site, flow in steps.natural.items()}
 
 
-def _solved(model: Callable[..., StepModel], before: Series) -> tuple[Series, Search]:
+def _solved(
+    model: Callable[..., River],
+    before: Series,
+    guesses: Mapping[str, Array],
+    expects_miss: bool,
+    exhaustive: bool = False,
+) -> tuple[Series, Search]:
     """Most rules can be kept, and the program is half the size without the ways to miss them."""
-    with suppress(NoAnswer):
-        return _settled(model(leeway=Leeway.NONE), before)
-    return _settled(model(), before, Leeway.RULES)
+
+    def settled(river: River, may_miss: MayMiss) -> tuple[Series, Search]:
+        search = Search(river, exhaustive=exhaustive)
+        lead = search.program.lead
+        past = np.zeros((len(river.model.columns), lead))
+        for at, column in enumerate(river.model.columns):
+            if (values := before.get(column.key)) is not None:
+                past[at] = values[np.maximum(np.arange(len(values) - lead, len(values)), 0)]
+        search.begin(0, past, guesses)
+        series = search.settle(may_miss).reported()
+        for lake in (one.site for one in river.sites.values() if not one.tracked):
+            volumes = before["volume", lake.name][-1] + np.cumsum(series.pop(("rise", lake.name)))
+            if volumes.min() < lake.minimum or volumes.max() > (
+                lake.spill_level if lake.spill_level > lake.minimum else lake.capacity
+            ):
+                raise NoAnswer
+            series["volume", lake.name] = volumes
+        return series, search
+
+    if not expects_miss:
+        with suppress(NoAnswer):
+            return settled(model(may_miss=MayMiss.NOTHING), MayMiss.NOTHING)
+    return settled(model(), MayMiss.RULES)
 
 
-def _settled(m: StepModel, before: Series, leeway: Leeway = Leeway.NONE) -> tuple[Series, Search]:
-    program = Program(m)
-    past = np.zeros((len(m.columns), program.lead))
-    for at, column in enumerate(m.columns):
-        if (values := before.get(column.key)) is not None:
-            past[at] = values[np.maximum(np.arange(len(values) - program.lead, len(values)), 0)]
+class _Rolling:
+    def __init__(self, plan: Plan, steps: Steps) -> None:
+        self.plan, self.steps, self.series = plan, steps, Series()
+        self.memory = 24 * (2 + int(max(site.travel_hours for site in plan.system.reservoirs)) // 24)
+        self.dearest, cuts = dearest_per_mwh(plan, steps), outline_cuts(plan, steps)
+        self.limits = {site.name: limits_by_step(plan, steps, site) for site in plan.system.reservoirs}
+        longer, power, limits = merged(plan, steps, self.limits, cuts)
+        self.ends = np.append(cuts[1:], len(steps))  # of the outline's steps
+        self.outline, search = _whole(
+            plan, longer, partial(formulate, power=power, limits=limits, dearest=self.dearest)
+        )
+        self.water_values = {lake: search.water_values(lake) for lake in plan.openings}
 
-    def searched() -> tuple[float, Array, Search]:
-        search = Search(program)
-        search.begin(0, past, leeway)
-        values = search.settle()
-        assert search.answer is not None
-        return search.answer.objective, values, search
+    def through(self, windows: list[Window], say: Say) -> Series:
+        for at, (first, last, seen) in enumerate(windows):
+            share = _OUTLINE_SHARE + (1 - _OUTLINE_SHARE) * first / len(self.steps)
+            say(share, str(self.steps.starts[first].astype("datetime64[Y]")))
+            outlined = slice(self.ends.searchsorted(first, "right"), self.ends.searchsorted(seen) + 1)
+            expects_miss, back = bool(self.outline["miss_cost"][outlined].max() > 1e-9), 0
+            series, search = self._window(first, seen, expects_miss)
+            # The outline does not know every rule, so a miss that it did not expect may be a poor start's.
+            while not expects_miss and back < min(at, _MOST_WINDOWS_BACK) and search.regrets_its_start():
+                back = min(2 * back or 1, at)
+                series, search = self._window(first := windows[at - back].first, seen, expects_miss)
+            for key in dict.fromkeys([*self.series, *series]):
+                kept = series[key][: last - first] if key in series else 0.0
+                self.series.setdefault(key, np.zeros(len(self.steps)))[first:last] = kept
+        return self.series
 
-    found, drawdowns = [searched()], [one for one in m.tuners if isinstance(one, Drawdown)]
-    if any(one.has_tried for one in drawdowns):  # to draw down as on the natural river may still be best
-        for one in drawdowns:
-            one.may_try = False
-        with suppress(SolverError):
-            found.append(searched())
-    _, values, search = min(found, key=lambda one: one[0])
-    series = readings(m, values[:, program.lead :], slice(None))
-    for lake in (lake for lake in m.plan.openings if ("rise", lake) in series):
-        series["volume", lake] = before["volume", lake][-1] + np.cumsum(series.pop(("rise", lake)))
-    return series, search
-
-
-def _in_outline(plan: Plan, steps: Steps, course: Course) -> Series:
-    """The whole record by month, with each month's hours in blocks by price. It tells each window its aim."""
-    months, first = steps.by_month(), firsts(steps.starts.astype("datetime64[M]"))
-    limits = {}
-    for site in plan.system.reservoirs:
-        own = limits_by_step(plan, steps, site)
-        limits[site.name] = SiteLimits(own.strict.merged(first), own.slack.merged(first))
-    if steps.price is None:
-        power = power_by_step(plan, months)
-    else:
-        blocks = [
-            np.array_split(np.sort(prices), _PRICE_BLOCKS) for prices in np.split(steps.price, first[1:])
-        ]
-        hours = np.array([[len(block) for block in month] for month in blocks]).T
-        prices = np.array([[block.mean() for block in month] for month in blocks]).T
-        power = selling(plan, months, hours / months.hours, prices)
-    model = partial(
-        formulate, plan, months, course, merged=(power, limits), dearest=dearest_per_mwh(plan, steps)
-    )
-    return _solved(model, _before_the_record(plan, months))[0]
+    def _window(self, first: int, seen: int, expects_miss: bool) -> tuple[Series, Search]:
+        plan, steps, past = self.plan, self.steps, slice(max(first - self.memory, 0), first)
+        before = {key: values[past] for key, values in self.series.items()}
+        before = before if first else _before_the_record(plan, steps)
+        targets, guesses, steady, end = {}, {}, [], self.ends.searchsorted(seen)
+        for lake in plan.system.lakes:
+            volumes, deficit = self.outline["volume", lake.name], self.outline.get(("deficit", lake.name))
+            volume = volumes[end] - (0.0 if deficit is None else deficit[end] / lake.water_per_volume)
+            targets[lake.name] = Target(float(volume), float(self.water_values[lake.name][end]))
+            later = self.ends > first
+            known = (
+                np.append(first, self.ends[later]),
+                np.append(before["volume", lake.name][-1], volumes[later]),
+            )
+            guesses[lake.name] = np.interp(np.arange(first, seen) + 1, *known)
+            uses, _ = Tangents(lake.curve).at(guesses[lake.name])
+            steady += [lake.name] * bool(steps.size == "hour" and uses.max() <= _STEADY_HEAD * uses.min())
+        in_deficit = [lake for lake in plan.openings if before.get(("deficit", lake), [0.0])[-1] > 0]
+        horizon = Horizon(
+            targets if seen < len(steps) else _final_targets(plan, steps),
+            steps.take(past),
+            in_deficit,
+            steady,
+        )
+        at = slice(first, seen)
+        limits = {
+            site: SiteLimits(own.strict.take(at), own.slack.take(at)) for site, own in self.limits.items()
+        }
+        model = partial(formulate, plan, steps.take(at), horizon, limits=limits, dearest=self.dearest)
+        return _solved(model, before, guesses, expects_miss)

@@ -5,54 +5,53 @@ from typing import Any
 
 import numpy as np
 
-from rorxl.replay.left_alone import left_alone
 from rorxl.replay.model.formulation import formulate
+from rorxl.replay.natural_course import with_natural_course
 from rorxl.replay.plan import Plan
-from rorxl.replay.solving.policy import Planes, Policy, add_future, learn
-from rorxl.replay.solving.program import Program, readings
+from rorxl.replay.solving.policy import Policy, add_future, begin_with, learn
+from rorxl.replay.solving.program import Values
 from rorxl.replay.solving.search import Search
 from rorxl.replay.solving.typical_year import expected_steps
-from rorxl.replay.solving.warm_start import Rows, Say
 from rorxl.replay.solving.water_left import water_left
 from rorxl.replay.steps import Steps
-from rorxl.replay.trajectory import Trajectory
+from rorxl.replay.trajectory import Say, Trajectory
 
 _STEPS_HELD = 2000  # in memory at once
+_LEARNING_AS_STEPS = 5000  # for each lake, learning takes about as long as so many steps
 
 
 def step_by_step(plan: Plan, steps: Steps, say: Say) -> Trajectory:
-    policy, steps = learn(plan, steps.size, say), left_alone(plan, steps)
-    futures = policy.planes_after(steps)
-    state, parts = policy.state_of(plan.start), []
+    learning = 1 - len(steps) / (len(steps) + _LEARNING_AS_STEPS * len(plan.openings))
+    policy = learn(plan, steps.size, lambda share, words: say(share * learning, words))
+    steps, span = with_natural_course(plan, steps), 2 if steps.size == "day" else 1
+    futures, state, parts = policy.cuts_after(steps), policy.state_of(plan.start), []
     for first in range(0, len(steps), _STEPS_HELD):
         some = steps.take(slice(first, first + _STEPS_HELD))
-        span = 2 if steps.size == "day" else 1
-        foreseen = np.arange(len(some) * span) % span > 0
-        m = (
-            formulate(plan, _with_the_rest(plan, some, policy), foreseen=foreseen)
+        position = np.arange(len(some) * span) % span
+        river = (
+            formulate(plan, _with_the_rest(plan, some, policy), forecast=position > 0)
             if span > 1
             else formulate(plan, some)
         )
-        future = add_future(m, np.arange(len(m.steps)) % span == span - 1)
-        search, past = Search(Program(m, span)), np.zeros((len(m.columns), 1))
+        m, future = river.model, add_future(river.model, position == span - 1)
+        search, past = Search(river, span), np.zeros((len(m.columns), 1))
         if not first:
-            owed = np.zeros(len(m.owed))
-        rows: dict[Planes, Rows] = {}
-        values = np.zeros((len(m.columns), len(some)))
-        for at, planes in enumerate(futures[first : first + len(some)]):
+            deficits = np.zeros(len(m.deficits))
+        values, factors = np.zeros((len(m.columns), 1 + len(some))), np.zeros((m.factor_count, len(some)))
+        values[m.state, 0] = state
+        for at, cuts in enumerate(futures[first : first + len(some)]):
             if at % 100 == 0:
-                say(str(some.starts[at].astype("datetime64[Y]")))
-            if planes not in rows:
-                rows[planes] = planes.rows(search.program, future)
-            past[m.state, 0], past[m.owed, 0] = state, owed
-            search.highs.add(rows[planes])
-            search.begin(at, past)
-            values[:, at] = search.settle()[:, 1]
-            state, owed = values[m.state, at], values[m.owed, at]
-        parts.append(readings(m, values, slice(None, None, span)))
+                share = learning + (1 - learning) * (first + at) / len(steps)
+                say(share, str(some.starts[at].astype("datetime64[Y]")))
+            past[m.state, 0], past[m.deficits, 0] = state, deficits
+            begin_with(search, cuts, future, at, past)
+            found = search.settle()
+            values[:, at + 1], factors[:, at] = found.columns[:, 1], found.factors[:, 0]
+            state, deficits = values[m.state, at + 1], values[m.deficits, at + 1]
+        parts.append(Values(m, values, factors, slice(None, None, span)).reported())
     series = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     ended = dict(zip(policy.keys, state.tolist(), strict=True))
-    return Trajectory(series, plan.openings, water_left=water_left(plan, steps, policy, ended, say))
+    return Trajectory(series, plan.openings, water_left=water_left(plan, steps, policy, ended))
 
 
 def _with_the_rest(plan: Plan, days: Steps, policy: Policy) -> Steps:

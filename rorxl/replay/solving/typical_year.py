@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rorxl.replay.conditions import by_day
-from rorxl.replay.left_alone import left_alone
+from rorxl.replay.conditions import clause_changes
+from rorxl.replay.natural_course import with_natural_course
 from rorxl.replay.plan import Plan
 from rorxl.replay.steps import Size, Steps, changes, day_of_year, month_of, natural_flow
 from rorxl.replay.weather import periods_of
@@ -39,9 +39,7 @@ def typical_year(plan: Plan, size: Size) -> TypicalYear:
     day = day_of_year(dates)
     begins = changes(month_of(dates))
     if size == "day":
-        begins |= changes(periods_of(system, day.astype(float) + 0.5))
-        for clause in (*plan.problem.clauses, *plan.problem.rule.as_clauses(system)):
-            begins |= changes(by_day(clause.when)[day].astype(np.intp))
+        begins |= changes(periods_of(system, day.astype(float) + 0.5)) | clause_changes(plan, day)
     first, stage = np.flatnonzero(begins), np.cumsum(begins) - 1
     lengths = np.bincount(stage)
     period = periods_of(system, day[first] + lengths / 2)
@@ -77,7 +75,7 @@ def expected_steps(plan: Plan, size: Size, starts: Times, hours: Array, node: In
         site: (volume / plan.tree.node_hours)[node] * hours for site, volume in plan.tree.inflow.items()
     }
     steps = Steps(size, starts, hours, inflow, natural_flow(plan.system, inflow, hourly=False), node=node)
-    return left_alone(plan, steps, foreseen=True)
+    return with_natural_course(plan, steps, forecast=True)
 
 
 def _states(plan: Plan, period: int) -> tuple[Indices, Indices]:

@@ -17,7 +17,7 @@ from rorxl.report.elements import Column, Part, Table, Text
 from rorxl.report.replay import misses
 from rorxl.report.replay.view import View, long_date
 from rorxl.study.names import counted, joined, listed
-from rorxl.system.measures import HOURS_A_YEAR
+from rorxl.system.measures import HOURS_A_YEAR, M3S_PER_FLOW_UNIT
 
 STATUS = {
     "replayed": "was replayed",
@@ -181,9 +181,10 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
             f"No plan can keep the rules of {name} in every year that ends as it began, so it is replayed on "
             "the plan made without them. Other builds might make it cheaper."
         )
+    yield from _on_floods(name, own)
     if own.plan_lacks_water:
         yield (
-            "The withdrawals cannot be met in every year of the plan, which ends as it began. So the plan "
+            "The losses cannot be met in every year of the plan, which ends as it began. So the plan "
             "does without what is not there. The replay still asks for all of them."
         )
     missed = own.shortfalls()
@@ -207,6 +208,26 @@ def on_replay(name: str, own: Replayed) -> Iterator[str]:
                 f"{'more' if change > 0 else 'less'} in {lake} "
                 "than it began with. No value is put on that."
             )
+
+
+def _on_floods(name: str, own: Replayed) -> Iterator[str]:
+    system, plan = own.problem.system, own.plan
+    for flood in own.outlooks[0].headline.floods:
+        unit, top = system.settings.flow_unit, int(flood.release_m3s.argmax())
+        yield (
+            f"To keep its rules, {name} releases more from {flood.site} than both its units can pass and "
+            f"arrives, in {counted(len(flood.steps), own.steps.size)}: up to "
+            f"{words.number(flood.release_m3s[top] / M3S_PER_FLOW_UNIT[unit])} {unit} on "
+            f"{long_date(own.steps.starts[flood.steps[top]].astype('datetime64[D]'))}. "
+            "A Maximum flow on Rules would limit that."
+        )
+    for site in system.reservoirs:
+        for lake in (lake for lake in system.lakes if lake.flows_into == site.name):
+            if 0 < plan.plant_flow_per_hour(lake) < plan.plant_flow_per_hour(site) / 2:
+                yield (
+                    f"{lake.name} releases from store no more than its own units can pass, though those at "
+                    f"{site.name} could use far more. If it has gates for that, its storage is undervalued."
+                )
 
 
 def troubles(view: View) -> list[Part]:
