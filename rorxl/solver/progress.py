@@ -49,4 +49,4 @@ def why_slow(search: Search) -> str:
     blank = all(lake.spill_level == lake.capacity for lake in lakes)
     when = "when full, as a blank Spill level means" if blank else "from the Spill level"
     names = listed(lake.name for lake in lakes)
-    return f"It is slow because {names} can spill only {when}. Give a dam with gates a Spill level of 0."
+    return f"It is slow because {names} can spill only {when}. If it has gates, say so on Reservoirs."

@@ -131,7 +131,7 @@ def test_a_slow_search_gives_its_cost_its_bound_and_the_cause(monkeypatch):
     words = []
     found = solve_problem(ungated_cascade(), words.append)
     assert words[0] == "looking for a plan"
-    assert words[-1].endswith("as a blank Spill level means. Give a dam with gates a Spill level of 0.")
+    assert words[-1].endswith("as a blank Spill level means. If it has gates, say so on Reservoirs.")
     ranges = [word.split(". ")[0].split()[2::2] for word in words if word.startswith("cost between")]
     bounds, costs = np.array(ranges, dtype=float).T
     assert bounds.max() <= round(found.cost, 2) <= costs.min()
