@@ -1,10 +1,10 @@
 """`python -m benchmarks [NAME...]` runs us and our peers side by side, and prints a Markdown table."""
 
+import itertools
 import json
 import os
 import pickle
 import platform
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -15,9 +15,18 @@ from typing import Any
 import numpy as np
 import openpyxl
 
-from benchmarks import replay, studies
+from benchmarks import real_dams, replay, replay_studies, studies
 from benchmarks.peers import PROCESSES
-from benchmarks.timing import Timing, peak_megabytes, python, timed
+from benchmarks.timing import (
+    FIRST_RELEASE,
+    LAST_RELEASE,
+    Timing,
+    checked_out,
+    peak_megabytes,
+    python,
+    side_by_side,
+    timed,
+)
 from rorxl import read_study
 from rorxl.analysis.solving import solve_all
 from rorxl.excel.writing.study_workbook import write_study_file
@@ -26,7 +35,6 @@ Row = tuple[str, str, str, str]  # work, ours, theirs, ratio
 Change = Callable[[studies.Tables], None]
 EIGHT = ("IA", "IB", "IIA", "IIB", "IIIA", "IIIB", "IVA", "IVB")
 CASCADE = ("Least cost", "Run of river", "Upper only", "Lower only", "Band 100%", "Band 50%")
-FIRST_RELEASE = "312adb5"
 PAIR = studies.with_cases("IA", "IB")
 
 
@@ -101,12 +109,7 @@ class Bench:
             yield _share(f"A 20-point sweep of {work}", together, "20 separate runs", apart)
 
     def cascades(self) -> Iterator[Row]:
-        """The first release is taken from the repository's history."""
-        release = self.folder / "release"
-        subprocess.run(
-            ["git", "clone", "--quiet", "--no-checkout", Path(__file__).parents[1], release], check=True
-        )
-        subprocess.run(["git", "-C", release, "checkout", "--quiet", FIRST_RELEASE], check=True)
+        release = checked_out(self.folder, FIRST_RELEASE)
         times = {}
         for study in ("cascade", "cascade-of-three"):
             command = self.command("run", studies.DATA / study)
@@ -155,6 +158,41 @@ class Bench:
         yield from self.against(
             "`cascade` with fixed head", CASCADE, ("pypsa",), studies.fixed_head, study="cascade"
         )
+
+    def last_release(self) -> Iterator[Row]:
+        """The other benchmarks' studies, turn about with the last release."""
+        release, folder = checked_out(self.folder, LAST_RELEASE), self.folder / "last release"
+
+        def plan(*changes: Change, study: str = "", verb: str = "run", more: str = "") -> list[str]:
+            older = studies.with_setting("Format version", 2)
+            return self.command(verb, self.book(*changes, older, study=study), *more.split())
+
+        sweep = {"Sweep": "price", "Sheet": "Markets", "Row": "non-firm / wet", "Column": "Buy price"}
+        swept = [sweep | {"Values": tuple(np.linspace(33, 52, 20).tolist())}]
+        commands = {
+            "The paper's eight cases": plan(studies.with_cases(*EIGHT)),
+            "IIIA with Fill cost 0.12": plan(studies.with_cases("IIIA"), studies.cheap_fill),
+            "IA with firm sales": plan(studies.with_cases("IA"), studies.firm_sales),
+            "8,100 scenarios": plan(PAIR, studies.with_states(30)),
+            "Twelve monthly periods": plan(PAIR, studies.monthly),
+            "A sweep of import price": plan(
+                PAIR, lambda t: t.update(Sweeps=swept), verb="ask", more="sweeps"
+            ),
+            "Two lakes": plan(study="cascade"),
+            "Three lakes": plan(study="cascade-of-three"),
+            "Two lakes with a licence": plan(studies.losses_and_licence, study="cascade"),
+            "Two lakes with fixed head": plan(studies.fixed_head, study="cascade"),
+            "Six lakes": plan(studies.six_lakes, studies.to_a_thousandth, study="cascade-of-three"),
+            "30 years by hour": replay.ours(replay_studies.peaking_dam(folder / "30", 30)),
+        }
+        for step in ("month", "day"):
+            commands[f"100 years by {step}"] = replay.ours(replay_studies.drought(folder / step, 100, step))
+        for over, recorded in itertools.product(("day", "24 hours"), (True, False)):
+            work = f"A year by hour, range over {over}" + ", set releases" * recorded
+            commands[work] = replay.ours(replay_studies.peaking_dam(folder / work, 1, over, recorded))
+        for work, command in commands.items():
+            new, old = side_by_side(command, release)
+            yield _share(work, new, "rorxl 0.2.0", old)
 
     def overhead(self) -> Iterator[Row]:
         book, answers, shapes = self.book(), self.folder / "answers", self.folder / "shapes"
@@ -209,9 +247,12 @@ def main(names: list[str]) -> None:
             bench.blank_spill,
             bench.cascade_peers,
             bench.overhead,
+            bench.last_release,
         )
         known: dict[str, Callable[[], Iterator[Row]]] = {run.__name__: run for run in every}
-        known |= {run.__name__: partial(run, Path(folder)) for run in replay.BENCHMARKS}
+        known |= {
+            run.__name__: partial(run, Path(folder)) for run in (*real_dams.BENCHMARKS, *replay.BENCHMARKS)
+        }
         if not set(names) <= set(known):
             sys.exit(f"Choose from {', '.join(known)}.")
         for name in names or known:

@@ -16,7 +16,7 @@ from benchmarks import replay_studies
 from benchmarks.peers import PROCESSES
 from benchmarks.timing import python
 
-Row = tuple[str, str, str, str]  # work, ours, theirs, ratio
+Row = tuple[str, str, str, str]  # work, own, theirs, ratio
 _SAME = 5e-4
 
 
@@ -25,13 +25,13 @@ class _Timing:
     seconds: float
     cpu_seconds: float  # of all its processes
     megabytes: float
-    costs: dict[str, float]  # seeing ahead
+    totals: dict[str, float]  # by case: the cost seeing ahead, or else the GWh
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s ({self.cpu_seconds:.2f} s of CPU, {self.megabytes:.0f} MB)"
 
 
-def _ours(study: Path) -> list[str]:
+def ours(study: Path) -> list[str]:
     return python(
         "-m", "rorxl", "replay", study, "-o", study.with_name("replay.xlsx"), "--jobs", PROCESSES, "--json"
     )
@@ -41,9 +41,11 @@ def _theirs(study: Path) -> list[str]:
     return python("-m", "benchmarks.pypsa_peer", study)
 
 
-def _once(command: Sequence[str]) -> _Timing:
+def _once(command: Sequence[str], folder: Path | None) -> _Timing:
     start, cpu, peak = time.perf_counter(), sum(os.times()[2:4]), 0
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as running:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, cwd=folder
+    ) as running:
         root, output = psutil.Process(running.pid), None
         while output is None:
             with suppress(psutil.Error):
@@ -54,27 +56,30 @@ def _once(command: Sequence[str]) -> _Timing:
     if running.returncode:
         raise subprocess.CalledProcessError(running.returncode, command)
     if "rorxl" in command:
-        costs = {case["name"]: case["cost_seeing_ahead"] for case in json.loads(output)["cases"]}
+        costs = {
+            case["name"]: case["cost_seeing_ahead"] or case["hydro_gwh"]
+            for case in json.loads(output)["cases"]
+        }
     else:
         costs = json.loads(output.splitlines()[-1])
     return _Timing(seconds, cpu, peak / 1e6, costs)
 
 
-def _in_turns(*commands: Sequence[str], runs: int = 3) -> list[_Timing]:
+def in_turns(*commands: Sequence[str], runs: int = 3, folder: Path | None = None) -> list[_Timing]:
     """The median of each, taken turn about so that a busy machine slows them alike."""
     compileall.compile_dir(replay_studies.ROOT / "rorxl", quiet=1)  # as pip has done for PyPSA
-    rounds = [[_once(command) for command in commands] for _ in range(runs)]
+    rounds = [[_once(command, folder) for command in commands] for _ in range(runs)]
     return [sorted(own, key=lambda one: one.seconds)[runs // 2] for own in zip(*rounds, strict=True)]
 
 
-def _times(ours: _Timing, other: _Timing, words: str = "the time") -> str:
-    return f"{ours.seconds / other.seconds:.2f} x {words} ({ours.cpu_seconds / other.cpu_seconds:.2f} by CPU)"
+def times(own: _Timing, other: _Timing, words: str = "the time") -> str:
+    return f"{own.seconds / other.seconds:.2f} x {words} ({own.cpu_seconds / other.cpu_seconds:.2f} by CPU)"
 
 
-def _peer(ours: _Timing, theirs: _Timing) -> str:
-    apart = max(abs(cost / theirs.costs[name] - 1) for name, cost in ours.costs.items())
+def _peer(own: _Timing, theirs: _Timing) -> str:
+    apart = max(abs(cost / theirs.totals[name] - 1) for name, cost in own.totals.items())
     if apart > _SAME:
-        raise SystemExit(f"PyPSA disagrees: {theirs.costs} against {ours.costs}.")
+        raise SystemExit(f"PyPSA disagrees: {theirs.totals} against {own.totals}.")
     return f"PyPSA, seeing ahead: {theirs}, within {apart:.4%}"
 
 
@@ -82,23 +87,23 @@ def replay_months(folder: Path) -> Iterator[Row]:
     short, long = (
         replay_studies.drought(folder / f"{years} by month", years, "month") for years in (10, 100)
     )
-    tenth, ours, theirs = _in_turns(_ours(short), _ours(long), _theirs(long))
+    tenth, own, theirs = in_turns(ours(short), ours(long), _theirs(long))
     work = "100 years by month, two cases, both operators"
-    yield work, str(ours), _peer(ours, theirs), _times(ours, theirs)
-    yield "The same", str(ours), f"10 years: {tenth}", _times(ours, tenth)
+    yield work, str(own), _peer(own, theirs), times(own, theirs)
+    yield "The same", str(own), f"10 years: {tenth}", times(own, tenth)
 
 
 def replay_days(folder: Path) -> Iterator[Row]:
     short, long = (replay_studies.drought(folder / f"{years} by day", years, "day") for years in (10, 100))
     months = replay_studies.drought(folder / "months for PyPSA", 100, "month")
-    tenth, ours, theirs = _in_turns(_ours(short), _ours(long), _theirs(months), runs=1)
+    tenth, own, theirs = in_turns(ours(short), ours(long), _theirs(months), runs=1)
     yield (
         "100 years by day, two cases, both operators",
-        str(ours),
+        str(own),
         f"PyPSA by month: {theirs}",
-        _times(ours, theirs),
+        times(own, theirs),
     )
-    yield "The same", str(ours), f"10 years: {tenth}", _times(ours, tenth)
+    yield "The same", str(own), f"10 years: {tenth}", times(own, tenth)
 
 
 def replay_hours(folder: Path) -> Iterator[Row]:
@@ -107,16 +112,16 @@ def replay_hours(folder: Path) -> Iterator[Row]:
             replay_studies.peaking_dam(folder / f"{name} {over}", 1, over, recorded)
             for over in ("day", "24 hours")
         )
-        ours, theirs, any_24 = _in_turns(_ours(daily), _theirs(daily), _ours(rolling))
+        own, theirs, any_24 = in_turns(ours(daily), _theirs(daily), ours(rolling))
         work = f"A year by hour with ramps and a daily range, {name}"
-        yield work, str(ours), _peer(ours, theirs), _times(theirs, ours, "faster")
-        yield "The same with a 24-hour range", str(any_24), f"daily: {ours}", _times(any_24, ours)
+        yield work, str(own), _peer(own, theirs), times(theirs, own, "faster")
+        yield "The same with a 24-hour range", str(any_24), f"daily: {own}", times(any_24, own)
 
 
 def replay_decades(folder: Path) -> Iterator[Row]:
     short, long = (replay_studies.peaking_dam(folder / f"{years} by hour", years) for years in (3, 30))
-    tenth, ours = _in_turns(_ours(short), _ours(long), runs=1)
-    yield "30 years by hour with ramps and a daily range", str(ours), f"3 years: {tenth}", _times(ours, tenth)
+    tenth, own = in_turns(ours(short), ours(long), runs=1)
+    yield "30 years by hour with ramps and a daily range", str(own), f"3 years: {tenth}", times(own, tenth)
 
 
 def replay_windows(folder: Path) -> Iterator[Row]:
@@ -132,7 +137,7 @@ def replay_windows(folder: Path) -> Iterator[Row]:
         steps = history_of(study, [problem]).steps(problem.system)
         for at_once in (False, True):
             start = time.process_time()
-            revenue = -see_ahead(Plan(problem, "revenue"), steps, lambda _: None, at_once).cost.sum()
+            revenue = -see_ahead(Plan(problem, "revenue"), steps, lambda *_: None, at_once).cost.sum()
             found.append((revenue, f"{revenue:.6f} in {time.process_time() - start:.1f} s of CPU"))
         work = f"Revenue of two years in windows, with storage for {holds}"
         yield work, found[0][1], f"one solve: {found[1][1]}", f"{1 - found[0][0] / found[1][0]:z.4%} lost"
