@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks.replay import Row, in_turns, ours, times
 from benchmarks.replay_studies import ROOT
 from benchmarks.timing import LAST_RELEASE, checked_out
+from rorxl.study.names import counted
 
 DATA = Path(__file__).with_name("data") / "real-dams"
 # The folder, the work, its years, and those of them that the last release is given.
@@ -67,7 +68,7 @@ def real_dams(folder: Path) -> Iterator[Row]:
         (new,), (old,) = in_turns(short), in_turns(short, runs=1, folder=release)
         ((case, total),) = new.totals.items()
         said = f"rorxl 0.2.0: {old}; ours earns {total / old.totals[case]:.3%} of it"
-        yield f"{work}, {old_years} years", str(new), said, times(old, new, "faster")
+        yield f"{work}, {counted(old_years, 'year')}", str(new), said, times(old, new, "faster")
         if years > old_years:
             (whole,) = in_turns(ours(study(folder, name, years)), runs=1)
             yield f"The same, {years} years", str(whole), f"{old_years} years: {new}", times(whole, new)
@@ -83,7 +84,12 @@ def real_growth(folder: Path) -> Iterator[Row]:
         ("three-by-day", "by day", 30),
     ):
         one, ten = in_turns(*(ours(study(folder, name, years, dams)) for dams in (1, 10)), runs=1)
-        yield f"Ten dams {work}, {years} years", str(ten), f"the first alone: {one}", times(ten, one)
+        yield (
+            f"Ten dams {work}, {counted(years, 'year')}",
+            str(ten),
+            f"the first alone: {one}",
+            times(ten, one),
+        )
 
 
 BENCHMARKS = (real_dams, real_growth)

@@ -168,7 +168,8 @@ class Flows:
         dead_storage = site.minimum * site.water_per_volume
         deficit = m.decide(("deficit", name), dead_storage)
         dry = m.decide(most=m.steps.dry[name]) + m.miss(True, DRY, most=most_unmet)
-        m.discourage(outflow, 100.0 * (m.steps.dry[name] > 0))  # a steady flow is no reason to keep it wet
+        # A steady flow is no reason to keep it wet.
+        m.discourage(outflow, np.where(m.steps.dry[name] > 0, 100.0, 0.0))
         m.reported["dry", name] = dry
         m.deficits.append(m.column_of(deficit))
         m.require(deficit - m.before(deficit) <= m.miss(True, DEFICIT, most=most_unmet))
