@@ -214,12 +214,14 @@ def _on_floods(name: str, own: Replayed) -> Iterator[str]:
     system, plan = own.problem.system, own.plan
     for flood in own.outlooks[0].headline.floods:
         unit, top = system.settings.flow_unit, int(flood.release_m3s.argmax())
+        capped = any(one.site == flood.site and one.maximum_m3s < math.inf for one in own.problem.clauses)
         yield (
             f"To keep its rules, {name} releases more from {flood.site} than both its units can pass and "
             f"arrives, in {counted(len(flood.steps), own.steps.size)}: up to "
             f"{words.number(flood.release_m3s[top] / M3S_PER_FLOW_UNIT[unit])} {unit} on "
-            f"{long_date(own.steps.starts[flood.steps[top]].astype('datetime64[D]'))}. "
-            "A Maximum flow on Rules would limit that."
+            f"{long_date(own.steps.starts[flood.steps[top]].astype('datetime64[D]'))}."
+            + " A Maximum flow on Rules would limit that."
+            * (not capped)
         )
     for site in system.reservoirs:
         for lake in (lake for lake in system.lakes if lake.flows_into == site.name):
