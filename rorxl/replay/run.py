@@ -9,7 +9,7 @@ import numpy as np
 
 from rorxl.errors import SolverError
 from rorxl.jobs.job import Headway, tell
-from rorxl.replay.audit.floods import Flood, flood_faults, own_flood
+from rorxl.replay.audit.floods import Flood, own_floods
 from rorxl.replay.audit.shortfalls import DRY, Shortfall, shortfalls
 from rorxl.replay.audit.verify import SiteWater, faults, money
 from rorxl.replay.conditions import power_by_step
@@ -120,7 +120,8 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
         faults(plan, steps, trajectory, power, water),
         shortfalls(plan, steps, trajectory, power, water),
     )
-    wrong += [fault for own in water.values() for fault in flood_faults(plan, steps, trajectory, own)]
+    floods, uncalled_for = own_floods(plan, steps, trajectory, water)
+    wrong += uncalled_for
     if missed and not trajectory.series["miss_cost"].any():
         wrong += [f"{one.clause} is missed at {one.site} without need" for one in missed if one.clause != DRY]
     if wrong:
@@ -148,7 +149,6 @@ def checked(plan: Plan, steps: Steps, trajectory: Trajectory) -> Run:
     )
     charge = gwh_lacking * system.typical_price / 1e3 * (plan.measure == "cost")
     gap = None if charge else trajectory.gap
-    floods = [flood for own in water.values() if (flood := own_flood(plan, steps, own))]
     return Run(years, by_step, missed, gap, (trajectory.water_left or 0.0) - charge, floods)
 
 

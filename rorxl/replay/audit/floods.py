@@ -1,6 +1,5 @@
 """Finds the steps in which a site released more than both its units could pass and arrived."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,19 +22,24 @@ class Flood:
     release_m3s: Array  # in each of them
 
 
-def own_flood(plan: Plan, steps: Steps, water: SiteWater) -> Flood | None:
-    if not len(at := np.flatnonzero(_excess(plan, steps, water) > water.tolerance)):
-        return None
+def own_floods(
+    plan: Plan, steps: Steps, run: Trajectory, water: dict[str, SiteWater]
+) -> tuple[list[Flood], list[str]]:
+    """The floods, and a fault for each site that made one which nothing called for.
+
+    A flood passes only if the case has a rule that can call for one, and the solver paid for it.
+    """
+    floods, faults = [], []
     per_m3s = steps.hours * volume_per_hour(1.0, plan.system.settings.water_unit)
-    return Flood(water.site.name, at, (water.release.sum(axis=0) / per_m3s)[at])
-
-
-def flood_faults(plan: Plan, steps: Steps, run: Trajectory, water: SiteWater) -> Iterator[str]:
-    """A flood passes only if the case has a rule that can call for one, and the solver paid for it."""
-    paid_for = run.total("flood", water.site.name) * plan.may_call_for_flood(water.site)
-    if (wrong := _excess(plan, steps, water) - paid_for > water.tolerance).any():
-        day = steps.starts[wrong.argmax()].astype("datetime64[D]")
-        yield f"{water.site.name} makes a flood of its own on {day}"
+    for name, own in water.items():
+        excess = _excess(plan, steps, own)
+        if len(at := np.flatnonzero(excess > own.tolerance)):
+            floods.append(Flood(name, at, (own.release.sum(axis=0) / per_m3s)[at]))
+        paid_for = run.total("flood", name) * plan.may_call_for_flood(own.site)
+        if (wrong := excess - paid_for > own.tolerance).any():
+            day = steps.starts[wrong.argmax()].astype("datetime64[D]")
+            faults.append(f"{name} makes a flood of its own on {day}")
+    return floods, faults
 
 
 def _excess(plan: Plan, steps: Steps, water: SiteWater) -> Array:

@@ -6,10 +6,11 @@ import numpy as np
 
 from rorxl.analysis.replay.replayed import Replayed
 from rorxl.analysis.replay.results import CaseReplay
+from rorxl.replay.conditions import by_day
 from rorxl.replay.history import History
 from rorxl.report.causes import CHOSEN, LakeRun, causes
 from rorxl.report.replay.view import View
-from rorxl.system.calendar import DAYS_A_YEAR, When
+from rorxl.system.calendar import When
 from rorxl.system.measures import volume_per_hour
 from rorxl.tree.tree import Mask
 
@@ -30,8 +31,7 @@ def lake_runs(history: History, case: str, own: Replayed) -> Iterator[LakeRun]:
 
     def covers(when: When) -> Mask:
         step, day = steps.days
-        holds = np.array([when.holds(one + 0.5) for one in range(DAYS_A_YEAR)])
-        return np.bincount(step, holds[day]) > 0
+        return np.bincount(step, by_day(when)[day]) > 0
 
     for lake in system.lakes:
         water = own.by_step.sites[lake.name]
